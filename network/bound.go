@@ -1,0 +1,94 @@
+package network
+
+import (
+	"container/heap"
+	"math"
+	"slices"
+)
+
+// Distances returns the length of each demand's shortest path, or +Inf where
+// it has none. It needs one non-negative length per link.
+func (in *Instance) Distances(length []float64) []float64 {
+	bySource := make([][]int32, len(in.Nodes))
+	for i, demand := range in.Demands {
+		bySource[demand.From] = append(bySource[demand.From], int32(i))
+	}
+	out := in.hops(false)
+	distances := make([]float64, len(in.Demands))
+	dist := make([]float64, len(in.Nodes))
+	for source, demands := range bySource {
+		if len(demands) == 0 {
+			continue
+		}
+		in.dijkstra(out, source, length, dist)
+		for _, i := range demands {
+			distances[i] = dist[in.Demands[i].To]
+		}
+	}
+	return distances
+}
+
+// Bound returns the lower bound on congestion that non-negative link prices
+// prove: Σ amount·distance / Σ capacity·price. Every routing pays at least the
+// numerator, and one of congestion U pays at most U times the denominator.
+func (in *Instance) Bound(prices []float64) float64 {
+	// The ratio ignores a common factor. Removing it rules out overflow, which
+	// would otherwise let huge prices prove an infinite bound.
+	scaled := slices.Clone(prices)
+	var highest, paid, volume float64
+	for e, link := range in.Links {
+		if link.Capacity > 0 {
+			highest = max(highest, prices[e])
+		}
+	}
+	if highest == 0 {
+		return 0
+	}
+	for e, link := range in.Links {
+		if link.Capacity > 0 {
+			scaled[e] /= highest
+			volume += link.Capacity * scaled[e]
+		}
+	}
+	for i, distance := range in.Distances(scaled) {
+		paid += in.Demands[i].Amount * distance
+	}
+	return paid / volume
+}
+
+func (in *Instance) dijkstra(out [][]hop, source int, length, dist []float64) {
+	for v := range dist {
+		dist[v] = math.Inf(1)
+	}
+	dist[source] = 0
+	queue := labels{{source, 0}}
+	for len(queue) > 0 {
+		at := heap.Pop(&queue).(label)
+		if at.dist > dist[at.node] || at.node != source && in.Nodes[at.node].NoTransit {
+			continue
+		}
+		for _, h := range out[at.node] {
+			if d := at.dist + length[h.link]; d < dist[h.node] {
+				dist[h.node] = d
+				heap.Push(&queue, label{h.node, d})
+			}
+		}
+	}
+}
+
+type label struct {
+	node int
+	dist float64
+}
+
+type labels []label
+
+func (q labels) Len() int           { return len(q) }
+func (q labels) Less(i, j int) bool { return q[i].dist < q[j].dist }
+func (q labels) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *labels) Push(x any)        { *q = append(*q, x.(label)) }
+func (q *labels) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
+}

@@ -1,0 +1,130 @@
+package network
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+)
+
+const (
+	resultFormat  = "mcfboard-result"
+	resultVersion = 1
+)
+
+// resultHead is a result file without its links, demands and extra fields.
+type resultHead struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	*Result
+}
+
+// WriteSummary writes the result as JSON, without its links and demands.
+func (r *Result) WriteSummary(w io.Writer) error {
+	head, err := r.openObject()
+	if err != nil {
+		return err
+	}
+	_, err = w.Write(append(head, "}\n"...))
+	return err
+}
+
+// Write writes the whole result as JSON, one link or demand a line. It streams,
+// so it needs little memory beyond the result.
+func (r *Result) Write(w io.Writer) error {
+	head, err := r.openObject()
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(w, 1<<16)
+	// A bufio.Writer keeps its first error, and Flush returns it.
+	put := func(b []byte) { _, _ = out.Write(b) }
+	put(append(head, ",\n\"links\":["...))
+	for e, link := range r.Links {
+		line, err := json.Marshal(link)
+		if err != nil {
+			return fmt.Errorf("link %d: %w", e, err)
+		}
+		put(append(appendItemStart(out.AvailableBuffer(), e), line...))
+	}
+	put([]byte("],\n\"demands\":["))
+	names := quotedNames{}
+	for i, routing := range r.Demands {
+		line, err := appendRouting(appendItemStart(out.AvailableBuffer(), i), routing, names)
+		if err != nil {
+			return fmt.Errorf("demand %d: %w", i, err)
+		}
+		put(line)
+	}
+	put([]byte("]}\n"))
+	return out.Flush()
+}
+
+// openObject returns the summary without its closing brace.
+func (r *Result) openObject() ([]byte, error) {
+	head, err := json.Marshal(resultHead{resultFormat, resultVersion, r})
+	if err != nil {
+		return nil, err
+	}
+	head = head[:len(head)-1]
+	for _, name := range slices.Sorted(maps.Keys(r.Extra)) {
+		field, err := json.Marshal(map[string]json.RawMessage{name: r.Extra[name]})
+		if err != nil {
+			return nil, err
+		}
+		head = append(append(head, ','), field[1:len(field)-1]...)
+	}
+	return head, nil
+}
+
+func appendItemStart(b []byte, index int) []byte {
+	if index > 0 {
+		b = append(b, ',')
+	}
+	return append(b, '\n')
+}
+
+// quotedNames caches node names as JSON strings: millions of demands repeat few.
+type quotedNames map[string][]byte
+
+func (q quotedNames) of(name string) []byte {
+	quoted, ok := q[name]
+	if !ok {
+		quoted, _ = json.Marshal(name) // a string always encodes
+		q[name] = quoted
+	}
+	return quoted
+}
+
+func appendRouting(b []byte, routing Routing, names quotedNames) ([]byte, error) {
+	b = append(append(b, `{"from":`...), names.of(routing.From)...)
+	b = append(append(b, `,"to":`...), names.of(routing.To)...)
+	b = strconv.AppendFloat(append(b, `,"amount":`...), routing.Amount, 'g', -1, 64)
+	sum := routing.Amount
+	for j, path := range routing.Paths {
+		if j == 0 {
+			b = append(b, `,"paths":[{"links":[`...)
+		} else {
+			b = append(b, `,{"links":[`...)
+		}
+		for k, e := range path.Links {
+			if k > 0 {
+				b = append(b, ',')
+			}
+			b = strconv.AppendInt(b, int64(e), 10)
+		}
+		b = append(strconv.AppendFloat(append(b, `],"flow":`...), path.Flow, 'g', -1, 64), '}')
+		sum += path.Flow
+	}
+	if math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return nil, fmt.Errorf("its amount or a path's flow is %v", sum)
+	}
+	if len(routing.Paths) > 0 {
+		b = append(b, ']')
+	}
+	return append(b, '}'), nil
+}

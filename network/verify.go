@@ -1,0 +1,140 @@
+package network
+
+import (
+	"fmt"
+	"math"
+)
+
+// Tolerance is the relative error that the checks allow for rounding.
+const Tolerance = 1e-9
+
+func near(a, b float64) bool {
+	return isNonNegative(a) && isNonNegative(b) && math.Abs(a-b) <= Tolerance*max(a, b)
+}
+
+// Verify rechecks a least-congestion result from the instance alone. It
+// returns nil only if every demand is routed in full, the stated flows and
+// congestion follow from the paths, and the prices prove the stated bound.
+func Verify(in *Instance, r *Result) error {
+	if err := VerifyPaths(in, r); err != nil {
+		return err
+	}
+	for i, routing := range r.Demands {
+		var routed float64
+		for _, path := range routing.Paths {
+			routed += path.Flow
+		}
+		if !near(routed, in.Demands[i].Amount) {
+			return fmt.Errorf("%s: its paths carry %v, not %v", in.describeDemand(i), routed, in.Demands[i].Amount)
+		}
+	}
+	return VerifyCertificate(in, r)
+}
+
+// VerifyPaths is the part of [Verify] that holds for any objective: the result
+// is about this instance, each path is simple and allowed, and the paths add up
+// to the link flows. It does not ask that demands be met.
+func VerifyPaths(in *Instance, r *Result) error {
+	if err := verifySubject(in, r); err != nil {
+		return err
+	}
+	flow := make([]float64, len(in.Links))
+	visitedBy := make([]int, len(in.Nodes))
+	serial := 0
+	for i, routing := range r.Demands {
+		for j, path := range routing.Paths {
+			serial++
+			if err := verifyPath(in, in.Demands[i], path, visitedBy, serial); err != nil {
+				return fmt.Errorf("%s, path %d: %w", in.describeDemand(i), j, err)
+			}
+			for _, e := range path.Links {
+				flow[e] += path.Flow
+			}
+		}
+	}
+	for e, link := range r.Links {
+		if !near(flow[e], link.Flow) {
+			return fmt.Errorf("%s: the paths put %v on it, but its stated flow is %v", in.describeLink(e), flow[e], link.Flow)
+		}
+	}
+	return nil
+}
+
+func verifyPath(in *Instance, demand Demand, path Path, visitedBy []int, serial int) error {
+	if !isNonNegative(path.Flow) {
+		return fmt.Errorf("flow %v is negative or not finite", path.Flow)
+	}
+	at := demand.From
+	visitedBy[at] = serial
+	for _, e := range path.Links {
+		if e < 0 || int(e) >= len(in.Links) {
+			return fmt.Errorf("there is no link %d", e)
+		}
+		link := in.Links[e]
+		switch {
+		case link.From != at:
+			return fmt.Errorf("%s does not continue from %q", in.describeLink(int(e)), in.Nodes[at].ID)
+		case link.Capacity == 0:
+			return fmt.Errorf("%s has no capacity", in.describeLink(int(e)))
+		case at != demand.From && in.Nodes[at].NoTransit:
+			return fmt.Errorf("it crosses %q, which allows no transit", in.Nodes[at].ID)
+		case visitedBy[link.To] == serial:
+			return fmt.Errorf("it visits %q twice", in.Nodes[link.To].ID)
+		}
+		at = link.To
+		visitedBy[at] = serial
+	}
+	if at != demand.To {
+		return fmt.Errorf("it ends at %q", in.Nodes[at].ID)
+	}
+	return nil
+}
+
+// VerifyCertificate is the part of [Verify] that needs no paths: the congestion
+// follows from the link flows, the bound from the prices, and the gap from both.
+func VerifyCertificate(in *Instance, r *Result) error {
+	if err := verifySubject(in, r); err != nil {
+		return err
+	}
+	var congestion float64
+	for _, link := range r.Links {
+		congestion = max(congestion, link.Utilization())
+	}
+	if !near(congestion, r.Congestion) {
+		return fmt.Errorf("the link flows give congestion %v, but the result states %v", congestion, r.Congestion)
+	}
+	if bound := in.Bound(r.Prices()); !near(bound, r.LowerBound) {
+		return fmt.Errorf("the prices prove a lower bound of %v, but the result states %v", bound, r.LowerBound)
+	}
+	if gap := (Sample{Congestion: r.Congestion, LowerBound: r.LowerBound}).Gap(); !near(1+gap, 1+r.Gap) {
+		return fmt.Errorf("congestion and bound give a gap of %v, but the result states %v", gap, r.Gap)
+	}
+	return nil
+}
+
+// verifySubject checks that the result lists this instance's links and demands.
+func verifySubject(in *Instance, r *Result) error {
+	if err := in.Validate(); err != nil {
+		return err
+	}
+	if len(r.Links) != len(in.Links) || len(r.Demands) != len(in.Demands) {
+		return fmt.Errorf("the result has %d links and %d demands, but the instance has %d and %d",
+			len(r.Links), len(r.Demands), len(in.Links), len(in.Demands))
+	}
+	for e, link := range in.Links {
+		switch got := r.Links[e]; {
+		case got.From != in.Nodes[link.From].ID || got.To != in.Nodes[link.To].ID || !near(got.Capacity, link.Capacity):
+			return fmt.Errorf("%s has capacity %v, but the result lists %q to %q with %v", in.describeLink(e), link.Capacity, got.From, got.To, got.Capacity)
+		case !isNonNegative(got.Flow) || !isNonNegative(got.Price):
+			return fmt.Errorf("%s: flow %v or price %v is negative or not finite", in.describeLink(e), got.Flow, got.Price)
+		case link.Capacity == 0 && got.Flow > 0:
+			return fmt.Errorf("%s has no capacity, but carries %v", in.describeLink(e), got.Flow)
+		}
+	}
+	for i, demand := range in.Demands {
+		if got := r.Demands[i]; got.From != in.Nodes[demand.From].ID || got.To != in.Nodes[demand.To].ID || !near(got.Amount, demand.Amount) {
+			return fmt.Errorf("%s has amount %v, but the result lists %q to %q with %v", in.describeDemand(i), demand.Amount, got.From, got.To, got.Amount)
+		}
+	}
+	return nil
+}
