@@ -1,0 +1,138 @@
+package solver
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// A Sequential solver reports to the monitor until it is told to stop or its
+// method ends. However it stops, it returns paths that carry each commodity in
+// full. The problem has at least one commodity.
+type Sequential func(p *Problem, m *Monitor) ([][]network.Path, error)
+
+// Verdict returns the status with which a solve ends after this round, or ""
+// if it goes on.
+func Verdict(opts option.Options, s network.Sample) network.Status {
+	switch {
+	case s.Gap() <= withMargin(opts.Gap):
+		return network.Converged
+	case opts.MaxRounds > 0 && s.Round >= opts.MaxRounds:
+		return network.RoundLimit
+	}
+	return ""
+}
+
+// withMargin tightens a gap slightly, because a result sums its link flows
+// afresh and may differ from a solver's running totals in the last bits.
+func withMargin(gap float64) float64 { return gap - min(gap/1024, 1e-11) }
+
+// StatusOf returns the status of a solve that a finished context stopped.
+func StatusOf(ctx context.Context) network.Status {
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return network.TimedOut
+	}
+	return network.Interrupted
+}
+
+// A Monitor keeps a solve's best bound and its history, and says when to stop.
+// It is for one goroutine, but for Cancelled.
+type Monitor struct {
+	// Work is for the solver to add to.
+	Work network.Work
+
+	ctx     context.Context
+	p       *Problem
+	began   time.Time
+	bound   float64
+	prices  []float64
+	rounds  int
+	history History
+	status  network.Status
+}
+
+// NewMonitor starts the clock.
+func NewMonitor(ctx context.Context, p *Problem) *Monitor {
+	return &Monitor{ctx: ctx, p: p, began: time.Now(), prices: make([]float64, p.Graph.Links)}
+}
+
+// Offer keeps the lengths if their bound is the best so far. The caller has
+// computed the bound under exactly these lengths.
+func (m *Monitor) Offer(bound float64, length []float64) {
+	if bound > m.bound {
+		m.bound = bound
+		m.prices = Prices(m.p.Graph.Capacity, length, m.prices)
+	}
+}
+
+// Prices scales lengths into out so that Σ capacity·price = 1. A price is then
+// comparable between solvers, and 0 on a link without capacity.
+func Prices(capacity, length, out []float64) []float64 {
+	var volume float64
+	for e, c := range capacity {
+		if c > 0 {
+			volume += c * length[e]
+		}
+	}
+	for e, c := range capacity {
+		if out[e] = 0; c > 0 && volume > 0 {
+			out[e] = length[e] / volume
+		}
+	}
+	return out
+}
+
+// Certify computes the bound that the lengths prove, offers it and returns it.
+func (m *Monitor) Certify(length []float64) float64 {
+	bound := m.p.Bound(length)
+	m.Work.ShortestPaths += int64(len(m.p.Sources))
+	m.Offer(bound, length)
+	return bound
+}
+
+// Bound returns the best lower bound so far.
+func (m *Monitor) Bound() float64 { return m.bound }
+
+// Cancelled reports whether the solve must stop without finishing its round.
+func (m *Monitor) Cancelled() bool { return m.ctx.Err() != nil }
+
+// Round records one more round, after which the solver could return a flow of
+// this congestion. It reports whether to go on.
+func (m *Monitor) Round(congestion float64) bool { return m.Rounds(1, congestion) }
+
+// Rounds is Round for n rounds at once.
+func (m *Monitor) Rounds(n int, congestion float64) bool {
+	m.rounds += n
+	s := network.Sample{Round: m.rounds, Seconds: time.Since(m.began).Seconds(), Congestion: congestion, LowerBound: m.bound}
+	m.history.Add(s)
+	if m.p.Options.Progress != nil {
+		m.p.Options.Progress(s)
+	}
+	m.status = Verdict(m.p.Options, s)
+	return m.status == "" && !m.Cancelled()
+}
+
+// Result assembles the result. Its status is Converged exactly if the paths and
+// the best bound certify the requested gap.
+func (m *Monitor) Result(routes [][]network.Path) *network.Result {
+	r := m.p.Result(routes, m.prices, m.bound)
+	r.Rounds, r.Work, r.History = m.rounds, m.Work, m.history.Samples()
+	r.Seconds = time.Since(m.began).Seconds()
+	switch {
+	case r.Gap <= max(m.p.Options.Gap, roundingGap):
+		r.Status = network.Converged
+	case m.status == network.RoundLimit:
+		r.Status = m.status
+	case m.Cancelled():
+		r.Status = StatusOf(m.ctx)
+	default:
+		r.Status = network.Exhausted
+	}
+	return r
+}
+
+// roundingGap is the gap below which only rounding is left.
+const roundingGap = 1e-14
