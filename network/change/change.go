@@ -1,0 +1,236 @@
+// Package change describes changes to the demands and links of an instance, and
+// applies them. Links keep their indices: a failed link has capacity 0.
+package change
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// A Change is applied whole or not at all.
+type Change struct {
+	// Label names the change in reports, in place of a description.
+	Label string `json:"label,omitempty"`
+	// Replace drops every demand first, so that Demands is a whole new matrix.
+	Replace bool     `json:"replace,omitempty"`
+	Demands []Demand `json:"demands,omitempty"`
+	Links   []Link   `json:"links,omitempty"`
+}
+
+// A Demand sets the traffic between two nodes, in place of all demands that they
+// have. An amount of 0 removes them.
+type Demand struct {
+	From   string  `json:"from"`
+	To     string  `json:"to"`
+	Amount float64 `json:"amount"`
+}
+
+// An Action is what happens to a link.
+type Action string
+
+// The actions. A failed link remembers its capacity, which Resize may change
+// before Restore brings it back.
+const (
+	Fail    Action = "fail"
+	Restore Action = "restore"
+	Resize  Action = "resize"
+)
+
+// A Link changes the directed links from one node to another.
+type Link struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+	// Parallel picks the k-th such link, counting from 1. With 0 it is all.
+	Parallel int    `json:"parallel,omitempty"`
+	Action   Action `json:"action"`
+	// Capacity is for Resize, and is positive.
+	Capacity float64 `json:"capacity,omitempty"`
+}
+
+// Matrix returns the change that replaces all demands by those of an instance.
+func Matrix(label string, in *network.Instance) Change {
+	c := Change{Label: label, Replace: true, Demands: make([]Demand, len(in.Demands))}
+	for i, d := range in.Demands {
+		c.Demands[i] = Demand{in.Nodes[d.From].ID, in.Nodes[d.To].ID, d.Amount}
+	}
+	return c
+}
+
+// String describes the change in one line.
+func (c Change) String() string {
+	if c.Label != "" {
+		return c.Label
+	}
+	const shown = 3
+	var parts []string
+	for _, l := range c.Links[:min(shown, len(c.Links))] {
+		parts = append(parts, fmt.Sprintf("%s %s -> %s", l.Action, l.From, l.To))
+	}
+	more := len(c.Links) - len(parts)
+	if c.Replace {
+		parts = append(parts, fmt.Sprintf("new matrix of %d demands", len(c.Demands)))
+	} else {
+		for _, d := range c.Demands[:min(shown, len(c.Demands))] {
+			parts = append(parts, fmt.Sprintf("demand %s -> %s = %g", d.From, d.To, d.Amount))
+		}
+		more += max(0, len(c.Demands)-shown)
+	}
+	if more > 0 {
+		parts = append(parts, fmt.Sprintf("%d more", more))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// A Network is a valid instance that remembers its failed links.
+type Network struct {
+	*network.Instance
+	// Dormant is nil, or has for each failed link the capacity that Restore
+	// gives back, and 0 for the others.
+	Dormant []float64
+}
+
+// Apply returns the changed network, and leaves n as it is. The error matches
+// [network.ErrInvalid]; a demand that would be left without a path is one.
+func (n Network) Apply(c Change) (Network, error) {
+	if !c.Replace && len(c.Demands)+len(c.Links) == 0 {
+		return n, network.Invalidf("the change is empty")
+	}
+	next := Network{
+		Instance: &network.Instance{Name: n.Name, Nodes: n.Nodes, Links: slices.Clone(n.Links), Demands: n.Demands},
+		Dormant:  make([]float64, len(n.Links)),
+	}
+	copy(next.Dormant, n.Dormant)
+	nodes := make(names, len(n.Nodes))
+	for v, node := range n.Nodes {
+		nodes[node.ID] = v
+	}
+	if err := next.changeLinks(nodes, c.Links); err != nil {
+		return n, err
+	}
+	if err := next.changeDemands(nodes, c); err != nil {
+		return n, err
+	}
+	if err := next.Validate(); err != nil {
+		return n, fmt.Errorf("after the change, %w", err)
+	}
+	return next, nil
+}
+
+type (
+	names map[string]int
+	ends  struct{ from, to int }
+)
+
+func (n names) ends(from, to string) (ends, error) {
+	for _, name := range []string{from, to} {
+		if _, ok := n[name]; !ok {
+			return ends{}, network.Invalidf("there is no node %q", name)
+		}
+	}
+	return ends{n[from], n[to]}, nil
+}
+
+func (n Network) changeLinks(nodes names, changes []Link) error {
+	between := map[ends][]int{}
+	for e, link := range n.Links {
+		key := ends{link.From, link.To}
+		between[key] = append(between[key], e)
+	}
+	for _, c := range changes {
+		key, err := nodes.ends(c.From, c.To)
+		if err == nil {
+			err = n.changeLink(between[key], c)
+		}
+		if err != nil {
+			return fmt.Errorf("link %q to %q: %w", c.From, c.To, err)
+		}
+	}
+	return nil
+}
+
+func (n Network) changeLink(links []int, c Link) error {
+	switch {
+	case len(links) == 0:
+		return network.Invalidf("there is no such link")
+	case c.Parallel < 0 || c.Parallel > len(links):
+		return network.Invalidf("there is no parallel link %d, only %d", c.Parallel, len(links))
+	case c.Action != Fail && c.Action != Restore && c.Action != Resize:
+		return network.Invalidf("action %q is not %s, %s or %s", c.Action, Fail, Restore, Resize)
+	case c.Action != Resize && c.Capacity != 0:
+		return network.Invalidf("%s takes no capacity", c.Action)
+	case c.Action == Resize && !(c.Capacity >= network.MinQuantity && c.Capacity <= network.MaxQuantity):
+		return network.Invalidf("capacity %g is not between %g and %g; to take a link away, fail it", c.Capacity, network.MinQuantity, network.MaxQuantity)
+	case c.Parallel > 0:
+		links = links[c.Parallel-1 : c.Parallel]
+	}
+	changed := false
+	for _, e := range links {
+		live, dormant := &n.Links[e].Capacity, &n.Dormant[e]
+		switch {
+		case c.Action == Fail && *live > 0, c.Action == Restore && *dormant > 0:
+			*live, *dormant = *dormant, *live
+		case c.Action == Resize && *dormant > 0:
+			*dormant = c.Capacity
+		case c.Action == Resize:
+			*live = c.Capacity
+		default:
+			continue
+		}
+		changed = true
+	}
+	switch {
+	case changed:
+		return nil
+	case c.Action == Fail:
+		return network.Invalidf("it is down already")
+	}
+	return network.Invalidf("it has not failed")
+}
+
+// changeDemands keeps a resized demand in its place, and appends new ones.
+func (n Network) changeDemands(nodes names, c Change) error {
+	listed := make([]network.Demand, len(c.Demands))
+	for i, d := range c.Demands {
+		key, err := nodes.ends(d.From, d.To)
+		if err != nil {
+			return fmt.Errorf("demand %q to %q: %w", d.From, d.To, err)
+		}
+		listed[i] = network.Demand{From: key.from, To: key.to, Amount: d.Amount}
+	}
+	if c.Replace {
+		n.Demands = slices.DeleteFunc(listed, isRemoval)
+		return nil
+	}
+	index := make(map[ends]int, len(listed))
+	for i, d := range listed {
+		if _, twice := index[ends{d.From, d.To}]; twice {
+			return network.Invalidf("demand %q to %q is set twice", c.Demands[i].From, c.Demands[i].To)
+		}
+		index[ends{d.From, d.To}] = i
+	}
+	placed := make([]bool, len(listed))
+	demands := make([]network.Demand, 0, len(n.Demands)+len(listed))
+	for _, d := range n.Demands {
+		if i, ok := index[ends{d.From, d.To}]; !ok {
+			demands = append(demands, d)
+		} else if !placed[i] {
+			demands, placed[i] = append(demands, listed[i]), true
+		}
+	}
+	for i, d := range listed {
+		switch {
+		case placed[i]:
+		case isRemoval(d):
+			return network.Invalidf("there is no demand %q to %q to remove", c.Demands[i].From, c.Demands[i].To)
+		default:
+			demands = append(demands, d)
+		}
+	}
+	n.Demands = slices.DeleteFunc(demands, isRemoval)
+	return nil
+}
+
+func isRemoval(d network.Demand) bool { return d.Amount == 0 }
