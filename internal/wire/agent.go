@@ -1,0 +1,102 @@
+package wire
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"time"
+
+	"github.com/mcfboard/mcfboard/algorithms/option"
+)
+
+// A Key is the secret of one agent process, made anew at each start. It proves
+// who sends a message, and seals what the leader answers.
+type Key [16]byte
+
+// An AgentID is the public name of a key. It is never 0, which is nobody.
+type AgentID uint64
+
+// ID returns the key's public name.
+func (k Key) ID() AgentID {
+	hash := sha256.Sum256(k[:])
+	return AgentID(binary.LittleEndian.Uint64(hash[:]) | 1)
+}
+
+// Heartbeat is the time between an agent process's Hellos.
+const Heartbeat = 200 * time.Millisecond
+
+// FromAgent wraps all that an agent process sends.
+type FromAgent struct {
+	Key     Key
+	Message Message
+}
+
+// Hello offers a process for work, and shows that it lives.
+type Hello struct {
+	Name  string
+	Cores int
+}
+
+// Goodbye hands back a process's shards.
+type Goodbye struct{}
+
+// Welcome answers Hello with the runs that need agents as of a log index.
+type Welcome struct {
+	Index uint64
+	Runs  []string
+}
+
+// RollCall is a new leader's request to send everything unanswered again.
+type RollCall struct{}
+
+// A Place is a point in a run: the board that follows so many turns of a stage.
+// A stage is what users see as a step, and a turn is one board.
+type Place struct {
+	Run         string
+	Stage, Turn int
+}
+
+// A Notice is the part of a committed board that agents read.
+type Notice struct {
+	Place
+	// Index is the run's last log entry, which orders notices.
+	Index uint64
+	// Epoch grows whenever Owners, which has one entry a shard, changes.
+	Epoch  int
+	Owners []AgentID
+	// Collect ends the stage: agents hand in their routes and do not step.
+	Collect bool
+	// Save asks for a checkpoint of every shard that has none since this turn.
+	Save    int
+	Numbers []float64
+}
+
+// A Post is the sum over all shards that one process owns in an epoch.
+type Post struct {
+	Place
+	Epoch int
+	// Sum is in the form of AppendSum.
+	Sum     []byte
+	Compute time.Duration
+}
+
+// AskBrief asks for what it takes to set up shards.
+type AskBrief struct{ Run string }
+
+// A Brief answers AskBrief.
+type Brief struct {
+	Run     string
+	Options option.Options
+	Stage   Stage
+	// Checkpoints has each shard's latest, or a zero BlobID.
+	Checkpoints []BlobID
+}
+
+// AskPast asks for the notices from a place on.
+type AskPast struct{ Place }
+
+// Past answers AskPast with some notices in the form of AppendFloats, or with
+// none if they are no longer kept.
+type Past struct {
+	Place
+	Notices [][]byte
+}

@@ -1,0 +1,95 @@
+package wire
+
+import "github.com/mcfboard/mcfboard/billboard/record"
+
+// A Request wraps all that a client sends. Every request may be repeated.
+type Request struct {
+	// Client and Serial say where the Reply goes.
+	Client, Serial uint64
+	// Seen is the highest index that the client knows of. A leader that is
+	// behind it has been deposed, and keeps silent.
+	Seen    uint64
+	Message Message
+}
+
+// A Reply answers a Request, as of a log index.
+type Reply struct {
+	Serial, Index uint64
+	// Error is empty on success. Invalid blames it on the request.
+	Error   string
+	Invalid bool
+	Message Message
+}
+
+// An Event tells that a run has changed.
+type Event struct {
+	Index uint64
+	Run   record.Run
+}
+
+// AskRuns asks for Runs.
+type AskRuns struct{}
+
+// Runs lists all runs, oldest first.
+type Runs struct{ Runs []record.Run }
+
+// AskHistory asks for the History after so many boards and steps.
+type AskHistory struct {
+	Run           string
+	Boards, Steps int
+}
+
+// History answers AskHistory.
+type History struct{ record.History }
+
+// AskFrame asks for the latest Frame that is no later than a board.
+type AskFrame struct {
+	Run   string
+	Board int
+}
+
+// Frame answers AskFrame.
+type Frame struct{ record.Frame }
+
+// AskRun asks for a Run.
+type AskRun struct{ Run string }
+
+// Run answers AskRun with what it takes to fetch the instance and the result.
+type Run struct {
+	Info  record.Run
+	Stage Stage
+	// Solved is the latest stage that has ended, or nil.
+	Solved *Solved
+	// Prices are the lengths that prove its bound.
+	Prices  []float64
+	Updates []Outcome
+}
+
+// Solved is a stage whose routes are stored.
+type Solved struct {
+	Stage  Stage
+	Routes []BlobID
+	Step   record.Step
+	// Last is the stage's last round.
+	Last record.Round
+}
+
+// An Outcome is what became of a live update: it made a stage, or was refused.
+type Outcome struct {
+	Nonce     uint64
+	Stage     int
+	Restarted bool
+	Refusal   string
+}
+
+// AskStatus asks every replica for its Status.
+type AskStatus struct{}
+
+// Status is one replica's view. Only the leader's has agents and runs.
+type Status struct {
+	Self record.Replica
+	record.Cluster
+}
+
+// Membership adds a replica or, without an address, removes one.
+type Membership struct{ Name, Address string }

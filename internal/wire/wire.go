@@ -1,0 +1,102 @@
+// Package wire defines every message and log entry of a cluster, and their
+// encoding. docs/protocol.md describes how they are used.
+package wire
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"reflect"
+	"slices"
+)
+
+// Version leads every message and log entry. Any change to a type's fields, or
+// to the order of the kinds, needs a new one.
+const Version = 1
+
+// A Message is a pointer to one of the structs in kinds.
+type Message any
+
+// kinds numbers the messages by their place. Kind 0 is no message.
+var kinds = [...]Message{
+	nil, (*Fragment)(nil),
+	// Between agent processes and the leader.
+	(*FromAgent)(nil), (*Hello)(nil), (*Goodbye)(nil), (*Welcome)(nil), (*RollCall)(nil),
+	(*Notice)(nil), (*Post)(nil), (*AskBrief)(nil), (*Brief)(nil), (*AskPast)(nil), (*Past)(nil),
+	// Blobs.
+	(*Put)(nil), (*Stored)(nil), (*Read)(nil), (*Data)(nil),
+	// Log entries, besides Put.
+	(*Create)(nil), (*Start)(nil), (*Round)(nil), (*Assign)(nil), (*Measured)(nil),
+	(*Begin)(nil), (*Refuse)(nil), (*Cancel)(nil), (*Fail)(nil), (*Delete)(nil),
+	// Between clients and replicas.
+	(*Request)(nil), (*Reply)(nil), (*Event)(nil), (*AskRuns)(nil), (*Runs)(nil),
+	(*AskHistory)(nil), (*History)(nil), (*AskFrame)(nil), (*Frame)(nil), (*AskRun)(nil), (*Run)(nil),
+	(*AskStatus)(nil), (*Status)(nil), (*Membership)(nil),
+}
+
+// A VersionError says that data was written in another version of the format.
+type VersionError struct{ Version int }
+
+func (e VersionError) Error() string {
+	return fmt.Sprintf("format version %d, but this mcfboard has version %d", e.Version, Version)
+}
+
+// Checksum continues a CRC-32C, which starts at 0, over more data.
+func Checksum(sum uint32, data []byte) uint32 {
+	return crc32.Update(sum, crc32.MakeTable(crc32.Castagnoli), data)
+}
+
+// Encode returns the version, the message's kind, its fields and a checksum.
+func Encode(m Message) []byte {
+	b := appendMessage(append(make([]byte, 0, 128), Version), m)
+	return binary.LittleEndian.AppendUint32(b, Checksum(0, b))
+}
+
+// Decode is the inverse of [Encode], and is safe on any input. The message
+// shares data's memory.
+func Decode(data []byte) (Message, error) {
+	end := len(data) - 4
+	if end < 2 || Checksum(0, data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
+		return nil, ErrMalformed
+	}
+	if data[0] != Version {
+		return nil, VersionError{int(data[0])}
+	}
+	r := NewReader(data[1:end])
+	m := r.message(1)
+	r.Require(m != nil)
+	if err := r.Close(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func appendMessage(b []byte, m Message) []byte {
+	t := reflect.TypeOf(m)
+	kind := slices.IndexFunc(kinds[:], func(k Message) bool { return reflect.TypeOf(k) == t })
+	switch {
+	case kind < 0:
+		panic("wire: not a message: " + t.String())
+	case kind == 0:
+		return append(b, 0)
+	}
+	return appendValue(AppendInt(b, kind), reflect.ValueOf(m).Elem())
+}
+
+func (r *Reader) message(nesting int) Message {
+	kind := r.Below(len(kinds))
+	if r.Require(nesting <= maxNesting); r.bad || kind == 0 {
+		return nil
+	}
+	v := reflect.New(reflect.TypeOf(kinds[kind]).Elem())
+	r.value(v.Elem(), nesting)
+	return v.Interface()
+}
+
+// A Fragment is one piece of an encoded message that is too large to send whole.
+type Fragment struct {
+	// ID is random, and the same in all pieces of one message.
+	ID           uint64
+	Index, Count int
+	Data         []byte
+}
