@@ -1,0 +1,95 @@
+package equalize
+
+import "math"
+
+// A step is one link of a detour, with its place in the origin's flows.
+type step struct{ link, slot int32 }
+
+// A detour is two link-disjoint ways between the same two nodes. Moving an
+// origin's flow from one to the other keeps all its demands met. One way may be
+// empty; the other is then a cycle.
+type detour struct {
+	// The ways are origin.steps[lo:mid] and origin.steps[mid:hi].
+	lo, mid, hi int32
+	// key identifies the pair of ways, whichever comes first.
+	key uint64
+}
+
+// A side sums one way's lengths, and their derivatives by flow.
+type side struct{ length, slope float64 }
+
+func (ls *links) measure(way []step) (s side) {
+	for _, st := range way {
+		l := &ls.at[st.link]
+		s.length += l.length
+		s.slope += l.length * l.slope
+	}
+	return s
+}
+
+// try measures a way as it would be with more flow, and notes its lengths.
+func (ls *links) try(way []step, more float64, lengths []float64) (s side) {
+	for i, st := range way {
+		l := &ls.at[st.link]
+		length := l.lengthAt(l.flow + more)
+		lengths[i] = length
+		s.length += length
+		s.slope += length * l.slope
+	}
+	return s
+}
+
+func (ls *links) commit(o *origin, way []step, more float64, lengths []float64) {
+	for i, st := range way {
+		l := &ls.at[st.link]
+		l.flow += more
+		l.length = lengths[i]
+		o.flow[st.slot] += more
+	}
+}
+
+// newton returns the flow to move so that both sides cost the same, if each
+// were a single exponential. Working on logarithms makes long steps safe.
+func newton(dear, cheap side) float64 {
+	return math.Log(dear.length/cheap.length) / (dear.slope/dear.length + cheap.slope/cheap.length)
+}
+
+var omega = tune("OMEGA", 1)
+
+// balance moves flow from a detour's dearer way to its cheaper one, unless they
+// differ by less than neglect. It returns the cost that the dearer way wasted.
+func (ls *links) balance(o *origin, d *detour, neglect float64) float64 {
+	from, to := o.steps[d.lo:d.mid], o.steps[d.mid:d.hi]
+	dear, cheap := ls.measure(from), ls.measure(to)
+	if dear.length < cheap.length {
+		from, to, dear, cheap = to, from, cheap, dear
+	}
+	saving := dear.length - cheap.length
+	if saving <= neglect {
+		return 0
+	}
+	movable := o.least(from)
+	if movable <= 0 {
+		return 0
+	}
+	move := movable
+	if len(to) > 0 {
+		move = min(move, omega*newton(dear, cheap))
+	}
+	fromLengths, toLengths := ls.trial[:len(from)], ls.trial[len(from):]
+	for {
+		after, other := ls.try(from, -move, fromLengths), ls.try(to, move, toLengths)
+		// A link that was cheap and is narrow can make the step overshoot.
+		if other.length-after.length <= 0.9*saving {
+			break
+		}
+		if back := move + newton(after, other); back > 0 && back < 0.9*move {
+			move = back
+		} else {
+			move /= 2
+		}
+	}
+	ls.commit(o, from, -move, fromLengths)
+	ls.commit(o, to, move, toLengths)
+	return saving * movable
+}

@@ -1,0 +1,184 @@
+package equalize
+
+import (
+	"slices"
+
+	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// A scout is one core's workspace for looking at one origin at a time.
+type scout struct {
+	g    *graph.Graph
+	tree *graph.Tree
+	// slot is 1 more than each link's slot in the origin at hand, and 0
+	// between origins.
+	slot []int32
+	// feeder is the link that brings each node most of the origin's flow, or -1.
+	feeder []int32
+	amount []float64
+	// mark holds, for each node, the stamp of the last walk that met it.
+	mark  []int64
+	stamp int64
+	ways  [2][]int32
+	dear  []int32
+}
+
+func newScout(g *graph.Graph) *scout {
+	return &scout{
+		g: g, tree: graph.NewTree(g), slot: make([]int32, g.Links),
+		feeder: make([]int32, g.Nodes), amount: make([]float64, g.Nodes), mark: make([]int64, g.Nodes),
+	}
+}
+
+func (sc *scout) slotOf(o *origin, e int32) int32 {
+	if sc.slot[e] == 0 {
+		o.link, o.flow = append(o.link, e), append(o.flow, 0)
+		sc.slot[e] = int32(len(o.link))
+	}
+	return sc.slot[e] - 1
+}
+
+func (sc *scout) leave(o *origin) {
+	for _, e := range o.link {
+		sc.slot[e] = 0
+	}
+}
+
+func (sc *scout) grow(o *origin, length []float64) {
+	sc.tree.Grow(o.source(), length)
+	var cost float64
+	for _, c := range o.own {
+		cost += c.Amount * sc.tree.Dist[c.To]
+	}
+	o.cost = cost
+}
+
+// load gives an origin its first flow: each commodity's start paths, or else
+// its shortest path.
+func (sc *scout) load(o *origin, start [][]network.Path, length []float64) {
+	sc.grow(o, length)
+	room := min(sc.g.Nodes+sc.g.Nodes/4, 64*len(o.own))
+	o.link, o.flow = make([]int32, 0, room), make([]float64, 0, room)
+	clear(sc.amount)
+	for i, c := range o.own {
+		if start == nil || len(start[i]) == 0 {
+			sc.amount[c.To] += c.Amount
+			continue
+		}
+		for _, path := range start[i] {
+			for _, e := range path.Links {
+				slot := sc.slotOf(o, e)
+				o.flow[slot] += path.Flow
+			}
+		}
+	}
+	for _, v := range slices.Backward(sc.tree.Order[1:]) {
+		if e := sc.tree.Parent[v]; sc.amount[v] > 0 {
+			slot := sc.slotOf(o, e)
+			o.flow[slot] += sc.amount[v]
+			sc.amount[sc.g.From[e]] += sc.amount[v]
+		}
+	}
+	sc.leave(o)
+}
+
+// survey grows the origin's tree, and adds a detour for each link in use that
+// reaches its head at more than neglect above the tree's cost.
+func (sc *scout) survey(o *origin, length []float64, ls *links, neglect float64) {
+	sc.grow(o, length)
+	o.prune(ls, neglect)
+	g, dist := sc.g, sc.tree.Dist
+	sc.dear = sc.dear[:0]
+	for slot, e := range o.link {
+		if dist[g.From[e]]+length[e]-dist[g.To[e]] > neglect && o.flow[slot] > 0 {
+			sc.dear = append(sc.dear, e)
+		}
+	}
+	if len(sc.dear) == 0 {
+		return
+	}
+	sc.enter(o, o.flow)
+	// Nearer heads go first: their flow includes that of the farther ones.
+	slices.SortFunc(sc.dear, func(a, b int32) int {
+		if dist[g.To[a]] < dist[g.To[b]] {
+			return -1
+		}
+		return 1
+	})
+	for _, e := range sc.dear {
+		if sc.trace(e) {
+			sc.record(o)
+		}
+	}
+	sc.leave(o)
+}
+
+// enter indexes an origin's slots, and finds each node's feeder.
+func (sc *scout) enter(o *origin, flow []float64) {
+	for v := range sc.feeder {
+		sc.feeder[v], sc.amount[v] = -1, 0
+	}
+	for slot, e := range o.link {
+		sc.slot[e] = int32(slot) + 1
+		if v := sc.g.To[e]; flow[slot] > sc.amount[v] {
+			sc.feeder[v], sc.amount[v] = e, flow[slot]
+		}
+	}
+}
+
+// trace follows the flow on link e upstream until it meets the tree's path to
+// e's head, and leaves both ways in sc.ways. If the flow runs in a cycle, that
+// cycle is the first way. It reports false if e carries only rounding residue.
+func (sc *scout) trace(e int32) bool {
+	g, parent := sc.g, sc.tree.Parent
+	sc.stamp += 2
+	onTree, onFlow := sc.stamp, sc.stamp+1
+	head := g.To[e]
+	for v := head; ; v = g.From[parent[v]] {
+		if sc.mark[v] = onTree; parent[v] < 0 {
+			break
+		}
+	}
+	used, better := append(sc.ways[0][:0], e), sc.ways[1][:0]
+	v := g.From[e]
+	for ; sc.mark[v] < onTree; v = g.From[e] {
+		if e = sc.feeder[v]; e < 0 {
+			return false
+		}
+		sc.mark[v] = onFlow
+		used = append(used, e)
+	}
+	if sc.mark[v] == onFlow {
+		used = slices.Delete(used, 0, slices.IndexFunc(used, func(e int32) bool { return g.To[e] == v }))
+	} else {
+		for at := head; at != v; at = g.From[parent[at]] {
+			better = append(better, parent[at])
+		}
+	}
+	sc.ways = [2][]int32{used, better}
+	return true
+}
+
+// record adds sc.ways to the origin's detours, unless it has them already.
+func (sc *scout) record(o *origin) {
+	var key uint64
+	for _, way := range sc.ways {
+		for _, e := range way {
+			x := (uint64(e) + 1) * 0x9e3779b97f4a7c15
+			key += (x ^ x>>29) * x
+		}
+	}
+	for i := range o.detours {
+		if o.detours[i].key == key {
+			return
+		}
+	}
+	lo := int32(len(o.steps))
+	for _, way := range sc.ways {
+		for _, e := range way {
+			o.steps = append(o.steps, step{e, sc.slotOf(o, e)})
+		}
+	}
+	o.detours = append(o.detours, detour{lo, lo + int32(len(sc.ways[0])), int32(len(o.steps)), key})
+}

@@ -1,0 +1,81 @@
+package shift
+
+import (
+	"github.com/mcfboard/mcfboard/internal/rounds"
+	"github.com/mcfboard/mcfboard/internal/solver"
+)
+
+// A share is the flow that an agent holds on one path. An agent's first share
+// is on the path that it last found cheapest, and its others propose moves there.
+type share struct {
+	path int32
+	lane uint8
+	// more says that the agent's next share follows this one.
+	more       bool
+	flow, move float64
+}
+
+// take appends to held the agent's shares at the front of shares, with their
+// proposals carried out, and returns the rest. Empty paths are let go.
+func take(held, shares []share, step []float64) (mine, rest []share) {
+	first := len(held)
+	held = append(held, share{path: shares[0].path, flow: shares[0].flow})
+	i := 1
+	for ; shares[i-1].more; i++ {
+		s := shares[i]
+		moved := s.move * step[s.lane]
+		held[first].flow += moved
+		if s.flow > moved {
+			held = append(held, share{path: s.path, flow: s.flow - moved})
+		}
+	}
+	if held[first].flow == 0 {
+		held[first] = held[len(held)-1]
+		held = held[:len(held)-1]
+	}
+	return held, shares[i:]
+}
+
+var smallShare = tune("SMALL", 0.02)
+
+// act is one agent's step. It reads the agent's own commodity and shares, the
+// notice, and what follows from the notice: path costs and the shortest-path
+// tree. The shares are w.next[first:].
+func (m *method) act(w *workspace, t *trie, n *notice, c solver.Commodity, first int) {
+	mine := w.next[first:]
+	best := 0
+	for i := 1; i < len(mine); i++ {
+		if w.cost[mine[i].path] < w.cost[mine[best].path] {
+			best = i
+		}
+	}
+	// A new path must be worth the trouble of holding it.
+	if cost := w.cost[mine[best].path]; w.tree.Dist[c.To] < cost-n.head[atMargin]*cost-n.head[atFloor] {
+		best = len(mine)
+		w.next = append(w.next, share{path: w.treePath(t, c.To)})
+		mine = w.next[first:]
+	}
+	mine[0], mine[best] = mine[best], mine[0]
+	for i := 1; i < len(mine); i++ {
+		s := &mine[i]
+		mine[i-1].more = true
+		f := w.forkOf(t, n, s.path, mine[0].path)
+		f.crowd += m.scale.Fix(f.urge * s.flow)
+		if f.rate == 1 && s.flow < smallShare*c.Amount {
+			mine[0].flow += s.flow
+			s.flow = 0
+		}
+		s.lane, s.move = uint8(f.lane), f.rate*s.flow
+		f.change += m.scale.Fix(s.move)
+		w.load[s.path] += m.scale.Fix(s.flow)
+	}
+	w.load[mine[0].path] += m.scale.Fix(mine[0].flow)
+}
+
+// addCost posts one commodity's part of the lower bound, rounded down.
+func addCost(total *[2]int64, scale rounds.Scale, cost float64) {
+	units := cost * float64(scale)
+	whole := int64(units)
+	total[0] += whole
+	total[1] += int64((units - float64(whole)) * costFraction)
+}
