@@ -40,9 +40,12 @@ func ReadResult(r io.Reader, name string) (*Result, error) {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, Invalidf("%s:%d: the file ends before the result does", name, 1+text.lines)
 	}
-	// The decoder stands before the value at fault, with the rest buffered.
+	// The decoder stands after a value of the wrong type, but before one that
+	// it cannot parse. What it has read beyond that is in its buffer.
 	ahead, _ := io.ReadAll(decoder.Buffered())
-	ahead = bytes.TrimLeft(ahead, ", \t\r\n")
+	if _, unparsed := errors.AsType[*json.SyntaxError](err); unparsed {
+		ahead = bytes.TrimLeft(ahead, ", \t\r\n")
+	}
 	return nil, Invalidf("%s:%d: %w", name, 1+text.lines-bytes.Count(ahead, []byte{'\n'}), err)
 }
 
