@@ -1,0 +1,190 @@
+package transport
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// ErrRefused says that the two ends of a connection do not accept each other's
+// credentials. Trying again does not help.
+var ErrRefused = errors.New("credentials refused")
+
+const (
+	dialTimeout = 2 * time.Second
+	// A client leaves a paused or cut-off server after missedPings+1 intervals.
+	pingInterval = 400 * time.Millisecond
+	missedPings  = 3
+	maxRetryWait = 500 * time.Millisecond
+)
+
+// A Resolver turns a replica's name into the address that it has now. It may
+// wait for one until ctx ends.
+type Resolver func(ctx context.Context, name string) (string, error)
+
+// Dial describes a client's connection to NATS.
+type Dial struct {
+	// URL lists servers with commas between them, each HOST[:PORT] with an
+	// optional nats:// or tls:// before it.
+	URL string
+	// Name labels the connection in the server's log.
+	Name        string
+	Credentials *Credentials
+	// AllowPlaintext permits addresses off loopback without TLS.
+	AllowPlaintext bool
+	// Wait keeps trying while no server can be reached.
+	Wait bool
+	// Resolve, if set, takes the place of DNS, and servers are tried in order.
+	Resolve Resolver
+	Logger  *slog.Logger
+}
+
+// Connect returns a connection that moves to another server when its own fails,
+// and never gives up. ctx bounds the first attempt only. What is published
+// between two servers is dropped, so that no stale message arrives late.
+func Connect(ctx context.Context, d Dial) (*nats.Conn, error) {
+	d.Logger = orDiscard(d.Logger)
+	config, err := d.Credentials.clientTLS()
+	if err != nil {
+		return nil, err
+	}
+	if err := checkURLs(d.URL, config != nil); err != nil {
+		return nil, err
+	}
+	dialer := &clientDialer{resolve: d.Resolve, confined: config == nil && !d.AllowPlaintext}
+	options := append(clientOptions(d.Name, d.Credentials, d.Logger), nats.SetCustomDialer(dialer), nats.SkipHostLookup())
+	if config != nil {
+		options = append(options, nats.Secure(config))
+	}
+	if d.Resolve != nil {
+		options = append(options, nats.DontRandomize())
+	}
+	for attempt := 0; ; attempt++ {
+		conn, err := nats.Connect(d.URL, options...)
+		if err == nil {
+			return conn, nil
+		}
+		err = explain(err, dialer, d.URL)
+		if !d.Wait || errors.Is(err, ErrRefused) || errors.Is(err, network.ErrInvalid) {
+			return nil, err
+		}
+		if attempt == 0 {
+			d.Logger.Info("waiting for the cluster", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+			return nil, fmt.Errorf("%w: %w", err, ctx.Err())
+		case <-time.After(retryWait(attempt)):
+		}
+	}
+}
+
+func retryWait(attempt int) time.Duration {
+	return min(5*time.Millisecond<<min(attempt, 10), maxRetryWait)
+}
+
+func clientOptions(name string, c *Credentials, logger *slog.Logger) []nats.Option {
+	return []nats.Option{
+		nats.Name(name),
+		nats.UserInfo(c.Role.user(), c.password()),
+		nats.Timeout(dialTimeout),
+		nats.MaxReconnects(-1),
+		nats.IgnoreAuthErrorAbort(),
+		nats.CustomReconnectDelay(retryWait),
+		nats.ReconnectBufSize(-1),
+		nats.PingInterval(pingInterval),
+		nats.MaxPingsOutstanding(missedPings),
+		nats.FlusherTimeout(handshakeTimeout),
+		nats.NoCallbacksAfterClientClose(),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { logger.Warn("NATS", "error", err) }),
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { logger.Warn("lost the NATS server", "error", err) }),
+		nats.ReconnectHandler(func(conn *nats.Conn) { logger.Info("connected to NATS", "server", conn.ConnectedUrlRedacted()) }),
+	}
+}
+
+func checkURLs(list string, withTLS bool) error {
+	for entry := range strings.SplitSeq(list, ",") {
+		entry = strings.TrimSpace(entry)
+		if strings.Contains(entry, "@") {
+			return network.Invalidf("a cluster's URL takes no user or password: they come from the credentials file")
+		}
+		full := entry
+		if !strings.Contains(entry, "://") {
+			full = "nats://" + entry
+		}
+		u, err := url.Parse(full)
+		switch {
+		case err != nil || u.Hostname() == "" || u.Scheme != "nats" && u.Scheme != "tls":
+			return network.Invalidf("%q is not the URL of a cluster: write nats://HOST:PORT, with commas between several", entry)
+		case u.Scheme == "tls" && !withTLS:
+			return network.Invalidf("%s asks for TLS, but the credentials have no certificates", entry)
+		}
+	}
+	return nil
+}
+
+// explain turns a failed first connection into an error that says what to do.
+func explain(err error, dialer *clientDialer, urls string) error {
+	if cause := dialer.failure.Load(); cause != nil && errors.Is(err, nats.ErrNoServers) {
+		err = *cause
+	}
+	if dial, ok := errors.AsType[*net.OpError](err); ok && errors.Is(err, network.ErrInvalid) {
+		return dial.Err
+	}
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	switch {
+	case errors.Is(err, nats.ErrAuthorization):
+		return fmt.Errorf("%w by %s: are they this cluster's?", ErrRefused, urls)
+	case untrusted:
+		return fmt.Errorf("%w: the certificate of %s does not match them (%w)", ErrRefused, urls, err)
+	case errors.Is(err, nats.ErrSecureConnWanted):
+		return fmt.Errorf("%w: they call for TLS, which %s does not offer", ErrRefused, urls)
+	}
+	return fmt.Errorf("cannot reach the cluster at %s: %w", urls, err)
+}
+
+// clientDialer opens the sockets of one NATS connection.
+type clientDialer struct {
+	resolve  Resolver
+	confined bool
+	failure  atomic.Pointer[error] // the latest, which the NATS client would hide
+}
+
+func (d *clientDialer) Dial(_, address string) (net.Conn, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), dialTimeout)
+	defer cancel()
+	if d.resolve != nil {
+		name, _, _ := net.SplitHostPort(address)
+		var err error
+		if address, err = d.resolve(ctx, name); err != nil {
+			return nil, err
+		}
+	}
+	conn, err := dialTCP(ctx, address, d.confined)
+	if err != nil {
+		d.failure.Store(&err)
+	}
+	return conn, err
+}
+
+// dialTCP connects, if confined only to loopback. The rule is applied to the
+// resolved address before any packet is sent.
+func dialTCP(ctx context.Context, address string, confined bool) (net.Conn, error) {
+	var dialer net.Dialer
+	if confined {
+		dialer.Control = func(_, resolved string, _ syscall.RawConn) error { return requireLoopback(resolved) }
+	}
+	return dialer.DialContext(ctx, "tcp", address)
+}

@@ -1,0 +1,220 @@
+package transport
+
+import (
+	"context"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/hashicorp/raft"
+
+	"github.com/mcfboard/mcfboard/network"
+)
+
+const (
+	// raftGreeting opens every stream. Its last byte is the protocol's version.
+	raftGreeting = "mcfraft\x01"
+	nonceBytes   = 16
+	// raftTimeout bounds one call to another replica.
+	raftTimeout = 5 * time.Second
+	// raftPatience is how long a dial waits for a replica that is still starting.
+	raftPatience = 200 * time.Millisecond
+)
+
+// RaftConfig describes one replica's end of the Raft streams.
+type RaftConfig struct {
+	// Listen is the address to listen on. Port 0 picks a free port.
+	Listen string
+	// Address is what Raft knows this replica by.
+	Address string
+	// Resolve turns what Raft knows a replica by into the address to dial.
+	Resolve Resolver
+	// Moved gives addresses, by replica name, that take the place of those in
+	// Raft's stored configuration.
+	Moved map[string]string
+	// Credentials must be a billboard's.
+	Credentials *Credentials
+	// AllowPlaintext permits addresses off loopback without TLS.
+	AllowPlaintext bool
+	Logger         *slog.Logger
+}
+
+// Streams is a raft.StreamLayer on which both ends prove that they hold the
+// cluster's secret, without sending it.
+type Streams struct {
+	listener net.Listener
+	config   RaftConfig
+	tls      *tls.Config
+	secret   string
+	confined bool
+}
+
+// ListenRaft opens a replica's Raft port.
+func ListenRaft(config RaftConfig) (*Streams, error) {
+	config.Logger = orDiscard(config.Logger)
+	peerTLS, err := config.Credentials.peerTLS()
+	if err != nil {
+		return nil, err
+	}
+	s := &Streams{config: config, tls: peerTLS, secret: config.Credentials.derive("raft"), confined: peerTLS == nil && !config.AllowPlaintext}
+	address, err := listenAddress(config.Listen, s.confined)
+	if err != nil {
+		return nil, err
+	}
+	if s.listener, err = net.ListenTCP("tcp", address); err != nil {
+		return nil, fmt.Errorf("cannot open the Raft port: %w", err)
+	}
+	return s, nil
+}
+
+// Transport starts to serve Raft on the streams. Closing it closes them.
+func (s *Streams) Transport() *raft.NetworkTransport {
+	return raft.NewNetworkTransportWithConfig(&raft.NetworkTransportConfig{
+		Stream:                s,
+		ServerAddressProvider: movedReplicas(s.config.Moved),
+		Logger:                hclog.NewNullLogger(),
+		MaxPool:               3,
+		MaxRPCsInFlight:       1, // pipelined replication can stall
+		Timeout:               raftTimeout,
+	})
+}
+
+type movedReplicas map[string]string
+
+// ServerAddr fails for other replicas, whereupon Raft uses the stored address.
+func (m movedReplicas) ServerAddr(id raft.ServerID) (raft.ServerAddress, error) {
+	if address, ok := m[string(id)]; ok {
+		return raft.ServerAddress(address), nil
+	}
+	return "", errors.ErrUnsupported
+}
+
+// ListenAddress returns the address of the open port.
+func (s *Streams) ListenAddress() string { return s.listener.Addr().String() }
+
+// Addr returns what Raft knows this replica by.
+func (s *Streams) Addr() net.Addr { return raftAddress(s.config.Address) }
+
+type raftAddress string
+
+func (raftAddress) Network() string  { return "tcp" }
+func (a raftAddress) String() string { return string(a) }
+
+// Close closes the port.
+func (s *Streams) Close() error { return s.listener.Close() }
+
+// Accept returns the next stream. Its first read checks the other end, so that a
+// silent caller holds up nobody else.
+func (s *Streams) Accept() (net.Conn, error) {
+	conn, err := s.listener.Accept()
+	if err != nil {
+		return nil, err
+	}
+	if s.tls != nil {
+		conn = tls.Server(conn, s.tls)
+	}
+	return &guardedConn{conn, sync.OnceValue(func() error {
+		err := s.authenticate(conn, "server", "client")
+		if err != nil && !errors.Is(err, io.EOF) {
+			s.config.Logger.Warn("refused a Raft connection", "from", conn.RemoteAddr(), "error", err)
+		}
+		return err
+	})}, nil
+}
+
+// guardedConn carries no data until check has passed.
+type guardedConn struct {
+	net.Conn
+	check func() error
+}
+
+func (c *guardedConn) Read(p []byte) (int, error) {
+	if err := c.check(); err != nil {
+		return 0, err
+	}
+	return c.Conn.Read(p)
+}
+
+func (c *guardedConn) Write(p []byte) (int, error) {
+	if err := c.check(); err != nil {
+		return 0, err
+	}
+	return c.Conn.Write(p)
+}
+
+// Dial opens a checked stream to another replica.
+func (s *Streams) Dial(replica raft.ServerAddress, timeout time.Duration) (net.Conn, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), min(timeout, dialTimeout))
+	defer cancel()
+	conn, err := s.dial(ctx, string(replica))
+	if err != nil {
+		return nil, err
+	}
+	if s.tls != nil {
+		conn = tls.Client(conn, s.tls)
+	}
+	if err := s.authenticate(conn, "client", "server"); err != nil {
+		conn.Close()
+		return nil, fmt.Errorf("replica at %s: %w", replica, err)
+	}
+	return conn, nil
+}
+
+func (s *Streams) dial(ctx context.Context, replica string) (net.Conn, error) {
+	for attempt, start := 0, time.Now(); ; attempt++ {
+		address, err := s.config.Resolve(ctx, replica)
+		if err != nil {
+			return nil, err
+		}
+		conn, err := dialTCP(ctx, address, s.confined)
+		if err == nil || time.Since(start) > raftPatience || errors.Is(err, network.ErrInvalid) {
+			return conn, err
+		}
+		time.Sleep(retryWait(attempt))
+	}
+}
+
+// authenticate runs one end of the exchange. Both ends send a fresh nonce, then
+// sign their side's name and both nonces, so a proof can be neither replayed nor
+// reflected.
+func (s *Streams) authenticate(conn net.Conn, side, otherSide string) error {
+	if err := conn.SetDeadline(time.Now().Add(handshakeTimeout)); err != nil {
+		return err
+	}
+	mine := append([]byte(raftGreeting), make([]byte, nonceBytes)...)
+	rand.Read(mine[len(raftGreeting):])
+	theirs, err := exchange(conn, mine, len(mine))
+	if err != nil {
+		return err
+	}
+	if string(theirs[:len(raftGreeting)]) != raftGreeting {
+		return fmt.Errorf("%w: the other end is no replica of this version, or only one end uses TLS", ErrRefused)
+	}
+	proof, err := exchange(conn, sign(s.secret, side+string(mine)+string(theirs)), sha256.Size)
+	if err != nil {
+		return err
+	}
+	if !hmac.Equal(proof, sign(s.secret, otherSide+string(theirs)+string(mine))) {
+		return fmt.Errorf("%w: the other end has another cluster's", ErrRefused)
+	}
+	return conn.SetDeadline(time.Time{})
+}
+
+// exchange sends a message and reads n bytes.
+func exchange(conn net.Conn, message []byte, n int) ([]byte, error) {
+	if _, err := conn.Write(message); err != nil {
+		return nil, err
+	}
+	answer := make([]byte, n)
+	_, err := io.ReadFull(conn, answer)
+	return answer, err
+}
