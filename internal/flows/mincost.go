@@ -1,0 +1,125 @@
+package flows
+
+import "math"
+
+// MinCost sends amount from source to a different target at the least cost, or
+// else as much as fits. It returns what it sent, which is exactly amount if all
+// fits, and leaves the flow in Flow. Costs are finite and not negative.
+//
+// The method is successive shortest paths with node potentials (Christofi 2016,
+// Algorithm 2), at O(m log n) a path.
+func (r *Router) MinCost(source, target int32, amount float64, capacity, cost []float64) float64 {
+	r.begin(source, target, capacity)
+	clear(r.potential)
+	left := amount
+	for left > amount*dust {
+		if !r.search(cost) {
+			return amount - left
+		}
+		most := left
+		for v := target; v != source; v = r.tail(r.via[v]) {
+			most = min(most, r.room(r.via[v]))
+		}
+		for v := target; v != source; v = r.tail(r.via[v]) {
+			r.push(r.via[v], most)
+		}
+		left -= most
+	}
+	return amount
+}
+
+// Toll returns the dual value of link e's capacity after MinCost with these
+// costs. Under cost plus toll, the flow uses shortest paths only.
+func (r *Router) Toll(e int32, cost []float64) float64 {
+	if r.Flow[e] == 0 || r.Flow[e] < r.capacity[e] {
+		return 0
+	}
+	return max(0, r.potential[r.g.To[e]]-r.potential[r.g.From[e]]-cost[e])
+}
+
+// search runs Dijkstra's algorithm on the residual network under reduced costs,
+// and updates the potentials. It reports whether it met the target.
+func (r *Router) search(cost []float64) bool {
+	r.Searches++
+	dist, potential := r.dist, r.potential
+	for v := range dist {
+		dist[v] = math.Inf(1)
+	}
+	clear(r.settled)
+	dist[r.source] = 0
+	r.heap = append(r.heap[:0], label{0, r.source})
+	for len(r.heap) > 0 {
+		v := r.heap.pop()
+		if r.settled[v] {
+			continue
+		}
+		r.settled[v] = true
+		if v == r.target {
+			for w, d := range dist {
+				potential[w] += min(d, dist[v])
+			}
+			return true
+		}
+		for _, arc := range r.g.Out(v) {
+			if !r.settled[arc.Node] && r.Flow[arc.Link] < r.capacity[arc.Link] && r.open(arc.Node) {
+				r.relax(v, arc.Node, step(arc.Link), cost[arc.Link])
+			}
+		}
+		if len(r.touched) == 0 {
+			continue
+		}
+		for _, arc := range r.g.In(v) {
+			if r.Flow[arc.Link] > 0 {
+				r.relax(v, arc.Node, ^step(arc.Link), -cost[arc.Link])
+			}
+		}
+	}
+	return false
+}
+
+func (r *Router) relax(v, w int32, s step, cost float64) {
+	d := r.dist[v]
+	// Only rounding makes a reduced cost negative.
+	if reduced := cost + (r.potential[v] - r.potential[w]); reduced > 0 {
+		d += reduced
+	}
+	if d < r.dist[w] {
+		r.dist[w], r.via[w] = d, s
+		r.heap.push(label{d, w})
+	}
+}
+
+type label struct {
+	dist float64
+	node int32
+}
+
+// labelHeap is a binary min-heap that may hold a node more than once.
+type labelHeap []label
+
+func (h *labelHeap) push(l label) {
+	items := append(*h, l)
+	i := len(items) - 1
+	for ; i > 0 && items[(i-1)/2].dist > l.dist; i = (i - 1) / 2 {
+		items[i] = items[(i-1)/2]
+	}
+	items[i], *h = l, items
+}
+
+func (h *labelHeap) pop() int32 {
+	items := *h
+	n := len(items) - 1
+	top, last := items[0].node, items[n]
+	i := 0
+	for child := 1; child < n; child = 2*i + 1 {
+		if items[child+1].dist < items[child].dist {
+			child++
+		}
+		if items[child].dist >= last.dist {
+			break
+		}
+		items[i], i = items[child], child
+	}
+	items[i], *h = last, items[:n]
+	return top
+}
