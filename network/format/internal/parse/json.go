@@ -1,0 +1,223 @@
+package parse
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/network/format/internal/part"
+)
+
+// The format and version that our own JSON declares.
+const (
+	InstanceFormat  = "mcfboard-instance"
+	InstanceVersion = 1
+)
+
+// jsonReader reads our own JSON and NetworkX's node-link JSON, which have the
+// same shape: lists of nodes, links and demands, in any order.
+type jsonReader struct {
+	record
+	json       *textfile.JSON
+	seen       map[string]bool // the top-level fields
+	undirected bool
+	strange    []string // unknown fields, each once
+	strangeAt  int      // the line of the first
+	text       []byte
+}
+
+func readJSON(p *part.Part) error {
+	r := &jsonReader{record: record{Part: p}, json: p.File.JSON(), seen: map[string]bool{}}
+	if err := r.json.Object(r.topField); err != nil {
+		return err
+	}
+	p.Open = !p.HasList()
+	for i := range p.Links {
+		p.Links[i].Undirected = r.undirected
+	}
+	if !r.seen["format"] && (r.seen["directed"] || r.seen["multigraph"] || r.seen["graph"]) {
+		p.Format = "node-link JSON"
+		if !r.seen["directed"] {
+			p.File.Noticef(0, `there is no "directed" field; read the links as directed`)
+		}
+	} else if p.Format = "mcfboard JSON"; len(r.strange) > 0 {
+		p.File.Noticef(r.strangeAt, "ignored the unknown fields %q", r.strange)
+	}
+	return r.json.End()
+}
+
+func (r *jsonReader) topField(key []byte) error {
+	name := string(bytes.ToLower(key))
+	if name == "edges" {
+		name = "links"
+	}
+	var read func() error
+	switch name {
+	case "format", "version", "name", "directed", "multigraph":
+		read = func() error { return r.setting(name) }
+	case "graph":
+		read = r.graph
+	case "nodes":
+		read = func() error { return r.json.Array(r.node) }
+	case "links":
+		read = func() error { return r.json.Array(r.link) }
+	case "demands":
+		read = r.demands
+	default:
+		return r.ignore(key)
+	}
+	if r.seen[name] {
+		return r.json.Errorf("the file gives its %s twice", name)
+	}
+	if r.json.Kind() == textfile.JSONNull {
+		return r.json.Skip()
+	}
+	r.seen[name] = true
+	return read()
+}
+
+// ignore skips the value of a field that has no meaning to us.
+func (r *jsonReader) ignore(key []byte) error {
+	const shown = 5
+	if len(r.strange) == 0 {
+		r.strangeAt = r.json.Line
+	}
+	if key = key[:min(len(key), 40)]; len(r.strange) < shown && !slices.Contains(r.strange, string(key)) {
+		r.strange = append(r.strange, string(key))
+	}
+	return r.json.Skip()
+}
+
+func (r *jsonReader) setting(name string) error {
+	text, err := r.json.Scalar()
+	if err != nil {
+		return err
+	}
+	switch name {
+	case "name":
+		r.Title = string(text)
+	case "directed":
+		r.undirected = !truth(r.Part, name, text, r.json.Line)
+	case "format":
+		if string(text) != InstanceFormat {
+			return r.json.Errorf("the format is %s, not %q", textfile.Quote(text), InstanceFormat)
+		}
+	case "version":
+		if version, _ := textfile.Number(text); version != InstanceVersion {
+			return r.json.Errorf("the instance has version %s, and this mcfboard reads version %d", textfile.Quote(text), InstanceVersion)
+		}
+	}
+	return r.Err()
+}
+
+// graph reads the attributes of a NetworkX graph, where TopoHub keeps demands.
+func (r *jsonReader) graph() error {
+	if r.json.Kind() != textfile.JSONObject {
+		return r.json.Skip()
+	}
+	return r.json.Object(func(key []byte) error {
+		if string(key) == "demands" || string(key) == "name" && !r.seen["name"] {
+			return r.topField(key)
+		}
+		return r.json.Skip()
+	})
+}
+
+// attributes reads an object into the record.
+func (r *jsonReader) attributes() error {
+	r.json.Kind()
+	r.reset(r.json.Line)
+	return r.json.Object(func(key []byte) error {
+		f, _ := fieldOf(key)
+		if f == fieldNone {
+			return r.ignore(key)
+		}
+		if kind := r.json.Kind(); kind == textfile.JSONNull || kind == textfile.JSONObject && f <= fieldPosition {
+			return r.json.Skip()
+		}
+		text, err := r.value()
+		r.set(key, text, r.json.Line)
+		return err
+	})
+}
+
+// value reads a scalar, or a list as "(1,2)": a position, or a Python tuple that
+// names a node.
+func (r *jsonReader) value() ([]byte, error) {
+	if r.json.Kind() != textfile.JSONArray {
+		return r.json.Scalar()
+	}
+	r.text = r.text[:0]
+	err := r.tuple()
+	return r.text, err
+}
+
+func (r *jsonReader) tuple() error {
+	r.text = append(r.text, '(')
+	err := r.json.Array(func() error {
+		if len(r.text) > textfile.MaxToken {
+			return r.json.Errorf("a value is longer than the limit of 1 MiB")
+		} else if r.text[len(r.text)-1] != '(' {
+			r.text = append(r.text, ',')
+		}
+		if r.json.Kind() == textfile.JSONArray {
+			return r.tuple()
+		}
+		text, err := r.json.Scalar()
+		r.text = append(r.text, text...)
+		return err
+	})
+	r.text = append(r.text, ')')
+	return err
+}
+
+func (r *jsonReader) node() error {
+	if r.json.Kind() == textfile.JSONObject {
+		if err := r.attributes(); err != nil {
+			return err
+		}
+		r.addNode()
+		return r.Err()
+	}
+	name, err := r.value()
+	if err != nil {
+		return err
+	}
+	r.List(r.Ref(name, r.json.Line), r.json.Line)
+	return r.Err()
+}
+
+func (r *jsonReader) link() error {
+	if err := r.attributes(); err != nil {
+		return err
+	}
+	from, to := r.ends("link")
+	r.addLink(from, to, false)
+	return r.Err()
+}
+
+// demands reads a list of demands, or an object of objects: {"a": {"b": 4}}.
+func (r *jsonReader) demands() error {
+	matrix := r.AddMatrix(0, r.json.Line)
+	if r.json.Kind() != textfile.JSONObject {
+		return r.json.Array(func() error {
+			if err := r.attributes(); err != nil {
+				return err
+			}
+			r.addDemand(matrix)
+			return r.Err()
+		})
+	}
+	return r.json.Object(func(source []byte) error {
+		from := r.Ref(source, r.json.Line)
+		return r.json.Object(func(target []byte) error {
+			to := r.Ref(target, r.json.Line)
+			text, err := r.json.Scalar()
+			if err != nil {
+				return err
+			}
+			r.AddDemand(matrix, from, to, r.Amount(text, r.json.Line), r.json.Line)
+			return r.Err()
+		})
+	})
+}

@@ -1,0 +1,220 @@
+package parse
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/network/format/internal/part"
+)
+
+// tntp reads a network or a trip table. Both start with lines of metadata such
+// as "<NUMBER OF LINKS> 76", and "~" starts a comment.
+type tntp struct {
+	*part.Part
+	lines *textfile.Lines
+
+	links, firstThru int64
+	total            float64
+	linksLine        int
+	totalLine        int
+}
+
+func readTNTP(p *part.Part) error {
+	t := &tntp{Part: p, lines: p.File.Lines()}
+	more := t.next()
+	for ; more && t.lines.Text[0] == '<'; more = t.next() {
+		if t.metadata(); t.Err() != nil {
+			return t.Err()
+		}
+	}
+	switch {
+	case !more:
+		return t.lines.Errorf("the file ends before its first link or origin; is it truncated?")
+	case starts(t.lines.Text, "Origin"):
+		p.Format = "TNTP trips"
+		return t.trips()
+	}
+	p.Format = "TNTP"
+	return t.network()
+}
+
+func (t *tntp) next() bool {
+	for t.lines.Next() {
+		text, _, _ := bytes.Cut(t.lines.Text, []byte{'~'})
+		if t.lines.Text = textfile.Trim(text); len(t.lines.Text) > 0 && text[0] != '#' {
+			return true
+		}
+	}
+	return false
+}
+
+func (t *tntp) metadata() {
+	key, value, _ := bytes.Cut(t.lines.Text[1:], []byte{'>'})
+	value, _ = textfile.Word(value)
+	count := func(limit int64) int64 {
+		n, ok := textfile.Whole(value)
+		if !ok || n > limit {
+			t.Failf(t.lines.Number, "<%s> is %s, and must be a whole number up to the limit of %d", key, textfile.Quote(value), limit)
+		}
+		return n
+	}
+	switch strings.ToUpper(string(textfile.Trim(key))) {
+	case "NUMBER OF NODES":
+		t.Isolated = count(part.MaxNodes)
+	case "NUMBER OF ZONES":
+		count(part.MaxNodes)
+	case "NUMBER OF LINKS":
+		t.links, t.linksLine = count(part.MaxLinks), t.lines.Number
+	case "FIRST THRU NODE":
+		t.firstThru = count(1 << 53)
+	case "TOTAL OD FLOW":
+		t.total, t.totalLine = t.Number("<TOTAL OD FLOW>", value, t.lines.Number), t.lines.Number
+	}
+}
+
+func (t *tntp) number(text []byte) int64 {
+	n, ok := textfile.Whole(text)
+	if !ok {
+		t.Failf(t.lines.Number, "node %s is not a whole number", textfile.Quote(text))
+	}
+	return n
+}
+
+// network reads rows of: tail, head, capacity, length, free-flow time, and more.
+func (t *tntp) network() error {
+	untimed, terminated := 0, false
+	for more := true; more; more = t.next() {
+		text, ended := bytes.CutSuffix(t.lines.Text, []byte{';'})
+		fields, line := t.cells(text), t.lines.Number
+		if !ended && terminated && t.lines.Unended {
+			return t.lines.Errorf("the last link has no \";\"; is the file truncated?")
+		} else if len(fields) < 3 {
+			return t.lines.Errorf("expected a link's two nodes and capacity, found %s", textfile.Quote(t.lines.Text))
+		}
+		terminated = ended
+		link := part.NewLink(t.Numbered(t.number(fields[0]), line), t.Numbered(t.number(fields[1]), line), line)
+		if len(fields[2]) > 0 {
+			link.Capacity = t.Capacity(fields[2], line)
+		}
+		if len(fields) > 4 {
+			var err error
+			if link.Weight, err = textfile.Number(fields[4]); err != nil || link.Weight < 0 {
+				untimed = cmp.Or(untimed, line)
+			}
+		}
+		if t.AddLink(link); t.Err() != nil {
+			return t.Err()
+		}
+	}
+	if found := int64(len(t.Links)); found < t.links {
+		return t.lines.Errorf("the file ends after %d of the %d links that line %d announces; it is truncated, or that line needs correcting", found, t.links, t.linksLine)
+	} else if found > t.links && t.linksLine > 0 {
+		t.File.Noticef(t.linksLine, "the header announces %d links; read all %d", t.links, found)
+	}
+	if untimed > 0 {
+		t.File.Noticef(untimed, "a free-flow time is missing, negative or not finite; gave every link the weight 1")
+		for i := range t.Links {
+			t.Links[i].Weight = 1
+		}
+	}
+	t.listNodes()
+	return t.lines.Err()
+}
+
+// cells splits a row at white space, or at tabs if that shows an empty cell,
+// which would otherwise shift the later ones.
+func (t *tntp) cells(text []byte) [][]byte {
+	const used = 5
+	fields := t.lines.Fields(text)
+	var cells [used][]byte
+	rest, holed := text, false
+	for i := 0; i < used && len(rest) > 0; i++ {
+		cells[i], rest, _ = bytes.Cut(rest, []byte{'\t'})
+		cells[i] = textfile.Trim(cells[i])
+		if len(cells[i]) == 0 && i < 2 || bytes.IndexByte(cells[i], ' ') >= 0 {
+			return fields // tabs only line the columns up
+		}
+		holed = holed || len(cells[i]) == 0
+	}
+	if holed {
+		return append(fields[:0], cells[:]...)
+	}
+	return fields
+}
+
+// listNodes orders the nodes by number.
+func (t *tntp) listNodes() {
+	numbers := make([]int64, len(t.Nodes))
+	for v, node := range t.Nodes {
+		numbers[v], _ = textfile.Whole([]byte(node.ID))
+	}
+	slices.Sort(numbers)
+	for _, number := range numbers {
+		v := t.Numbered(number, 0)
+		t.List(v, t.Nodes[v].Line).NoTransit = number < t.firstThru && t.firstThru > 1
+	}
+}
+
+// trips reads blocks of "Origin 1" and then entries such as "2 : 100.0;".
+func (t *tntp) trips() error {
+	const bytesPerEntry = 16
+	t.AddMatrix(int(t.File.Size/bytesPerEntry), t.lines.Number)
+	origin, sum, terminated := int64(0), 0.0, true
+	for more := true; more; more = t.next() {
+		text, line := t.lines.Text, t.lines.Number
+		if text[0] > '9' && starts(text, "Origin") {
+			var word []byte
+			word, text = textfile.Word(text[len("Origin"):])
+			origin = t.number(word)
+		}
+		for len(text) > 0 && t.Err() == nil {
+			var entry []byte
+			entry, text, terminated = cutByte(text, ';')
+			target, value, ok := cutByte(entry, ':')
+			if !ok {
+				if entry = textfile.Trim(entry); len(entry) == 0 {
+					continue
+				}
+				return t.lines.Errorf("expected an entry such as \"2 : 100.0;\", found %s", textfile.Quote(entry))
+			}
+			to, amount := t.number(textfile.Trim(target)), t.Amount(textfile.Trim(value), line)
+			if sum += amount; amount == 0 { // full tables list zones that no link touches
+				t.AddDemand(0, 0, 0, 0, line)
+			} else {
+				t.AddDemand(0, t.Numbered(origin, line), t.Numbered(to, line), amount, line)
+			}
+		}
+		if t.Err() != nil {
+			return t.Err()
+		}
+	}
+	return t.checkTotal(sum, terminated)
+}
+
+// cutByte is bytes.Cut for the short texts where a plain loop is fastest.
+func cutByte(text []byte, separator byte) (before, after []byte, found bool) {
+	for i, c := range text {
+		if c == separator {
+			return text[:i], text[i+1:], true
+		}
+	}
+	return text, nil, false
+}
+
+// checkTotal compares the trips with their announced sum, which is the only
+// sign that a table was cut between two lines. Publishers round that sum.
+func (t *tntp) checkTotal(sum float64, terminated bool) error {
+	const exact, rounded = 1e-5, 1e-3
+	switch short := t.total - sum; {
+	case t.totalLine == 0 || math.Abs(short) <= exact*t.total:
+	case short > rounded*t.total, short > 0 && !terminated:
+		return t.lines.Errorf("the trips add up to %.10g of the %.10g that line %d announces; the file is truncated, or that line needs correcting", sum, t.total, t.totalLine)
+	default:
+		t.File.Noticef(t.totalLine, "the header announces %.10g trips, and the table has %.10g", t.total, sum)
+	}
+	return t.lines.Err()
+}

@@ -1,0 +1,204 @@
+package part
+
+import (
+	"slices"
+
+	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+func renumber(demands []network.Demand, place []int) {
+	for i := range demands {
+		demands[i].From, demands[i].To = place[demands[i].From], place[demands[i].To]
+	}
+}
+
+// resolveDemands makes every demand refer to the network's nodes.
+func (j *joiner) resolveDemands() error {
+	for _, p := range j.traffic {
+		if p != j.net {
+			place, err := j.locate(p)
+			if err != nil {
+				return err
+			}
+			for i := range p.Matrices {
+				m := &p.Matrices[i]
+				renumber(m.Demands, place)
+				// A node's ID and its label have only now turned out to be the same.
+				p.selves += m.drop(func(i int) bool { return m.Demands[i].From == m.Demands[i].To })
+			}
+		}
+		switch zeros, selves := Count(p.zeros, "demand", "demands"), Count(p.selves, "demand", "demands"); {
+		case p.zeros > 0 && p.selves > 0:
+			j.noticef(p, "left out %s of amount 0, and %d from a node to itself", zeros, p.selves)
+		case p.zeros > 0:
+			j.noticef(p, "left out %s of amount 0", zeros)
+		case p.selves > 0:
+			j.noticef(p, "left out %s from a node to itself", selves)
+		}
+	}
+	return nil
+}
+
+// drop removes the demands at the indices that unwanted picks, and counts them.
+func (m *Matrix) drop(unwanted func(i int) bool) int {
+	kept, all := 0, len(m.Demands)
+	for i := range all {
+		if unwanted(i) {
+			continue
+		}
+		if m.Demands[kept] = m.Demands[i]; m.Lines != nil {
+			m.Lines[kept] = m.Lines[i]
+		}
+		kept++
+	}
+	m.Demands = m.Demands[:kept]
+	return all - kept
+}
+
+func (m *Matrix) line(i int) int {
+	if m.Lines == nil {
+		return 0
+	}
+	return int(m.Lines[i])
+}
+
+// mergeDemands adds each demand to the first that has the same ends.
+func (j *joiner) mergeDemands(matrices []sourced) {
+	merger := newMerger(len(j.base.Nodes))
+	merged, where := 0, j.net
+	for _, m := range matrices {
+		if n := merger.merge(m.Demands); n > 0 {
+			m.drop(func(i int) bool { return m.Demands[i].Amount == 0 })
+			merged, where = merged+n, m.part
+		}
+	}
+	if merged > 0 {
+		j.noticef(where, "added %s to an earlier one with the same ends; --separate-demands keeps them apart", Count(merged, "demand", "demands"))
+	}
+}
+
+// A merger has one slot for each node, which holds 1 + the index of a demand,
+// and is 0 between calls.
+type merger struct{ bySource, byTarget []int32 }
+
+func newMerger(nodes int) merger { return merger{make([]int32, nodes), make([]int32, nodes)} }
+
+// merge moves the amounts of repeated pairs to the first, in time linear in the
+// demands, and returns how many it emptied.
+func (m merger) merge(demands []network.Demand) (merged int) {
+	next := make([]int32, len(demands)) // chains the demands of a source
+	for i, demand := range slices.Backward(demands) {
+		next[i], m.bySource[demand.From] = m.bySource[demand.From], int32(i+1)
+	}
+	for _, demand := range demands {
+		head := m.bySource[demand.From]
+		m.bySource[demand.From] = 0
+		for i := head; i > 0; i = next[i-1] {
+			d := &demands[i-1]
+			if first := m.byTarget[d.To]; first == 0 {
+				m.byTarget[d.To] = i
+			} else {
+				demands[first-1].Amount += d.Amount
+				d.Amount = 0
+				merged++
+			}
+		}
+		for i := head; i > 0; i = next[i-1] {
+			m.byTarget[demands[i-1].To] = 0
+		}
+	}
+	return merged
+}
+
+// checkDemands refuses or drops the demands that no solver could route.
+func (j *joiner) checkDemands(matrices []sourced) error {
+	var lost examples
+	total, where := 0, matrices[0].part
+	for _, m := range matrices {
+		if err := j.checkAmounts(m); err != nil {
+			return err
+		}
+		total += len(m.Demands)
+		in := j.base
+		in.Demands = m.Demands
+		unreachable := in.Unreachable()
+		for _, i := range unreachable {
+			if lost.add(&in, m.Demands[i].From, m.Demands[i].To, m.line(i)); lost.count == 1 {
+				where = m.part
+			}
+			m.Demands[i].Amount = 0
+		}
+		if len(unreachable) > 0 {
+			m.drop(func(i int) bool { return m.Demands[i].Amount == 0 })
+		}
+	}
+	switch all := Count(total, "demand", "demands"); {
+	case lost.count > 0 && !j.DropUnreachable:
+		return where.File.Errorf(lost.line, "no path for %d of %s (%s); leave them out with --drop-unreachable%s", lost.count, all, &lost, j.directionHint())
+	case lost.count > 0 && lost.count == total && !j.AllowNoDemands:
+		return where.File.Errorf(lost.line, "no demand has a path (%s)%s", &lost, j.directionHint())
+	case lost.count > 0:
+		j.noticef(where, "no path for %d of %s (%s); left them out", lost.count, all, &lost)
+	case total == 0 && !j.AllowNoDemands:
+		return where.File.Errorf(0, "there are no demands; give a file of demands too, or make some with --demands gravity")
+	}
+	return nil
+}
+
+// checkAmounts catches a sum or a product that has left the allowed range.
+func (j *joiner) checkAmounts(m sourced) error {
+	for i, d := range m.Demands {
+		if d.Amount < network.MinQuantity || d.Amount > network.MaxQuantity {
+			return m.part.File.Errorf(m.line(i), "the demand from %s to %s comes to %g, which is not between %g and %g",
+				textfile.Quote(j.base.Nodes[d.From].ID), textfile.Quote(j.base.Nodes[d.To].ID), d.Amount, network.MinQuantity, network.MaxQuantity)
+		}
+	}
+	return nil
+}
+
+// directionHint suggests --undirected if no link has an opposite.
+func (j *joiner) directionHint() string {
+	seen := map[[2]int]bool{}
+	for _, link := range j.base.Links {
+		if seen[[2]int{link.To, link.From}] {
+			return ""
+		}
+		seen[[2]int{link.From, link.To}] = true
+	}
+	return "; if each link carries traffic both ways, add --undirected"
+}
+
+// gravity returns out-capacity(s) × in-capacity(t) / total capacity for every
+// ordered pair.
+func (j *joiner) gravity() (*Matrix, error) {
+	out, into, total := make([]float64, len(j.base.Nodes)), make([]float64, len(j.base.Nodes)), 0.0
+	for _, link := range j.base.Links {
+		out[link.From] += link.Capacity
+		into[link.To] += link.Capacity
+		total += link.Capacity
+	}
+	sources, targets := positive(out), positive(into)
+	pairs := int64(len(sources)) * int64(len(targets))
+	if pairs > MaxDemands {
+		return nil, j.net.File.Errorf(0, "gravity would make about %d demands, more than the limit of %d", pairs, MaxDemands)
+	}
+	demands := make([]network.Demand, 0, pairs)
+	for _, s := range sources {
+		for _, t := range targets {
+			if s != t {
+				demands = append(demands, network.Demand{From: s, To: t, Amount: out[s] * into[t] / total})
+			}
+		}
+	}
+	return &Matrix{Demands: demands}, nil
+}
+
+func positive(values []float64) (indices []int) {
+	for i, x := range values {
+		if x > 0 {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}

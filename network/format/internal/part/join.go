@@ -1,0 +1,190 @@
+package part
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// Rules are the caller's choices. Package format documents them as Options.
+type Rules struct {
+	Gravity         bool
+	DefaultCapacity float64
+	DropUnreachable bool
+	Undirected      bool
+	SeparateDemands bool
+	Matrix          int
+	AllowNoDemands  bool
+}
+
+// A joiner builds the instances of one input.
+type joiner struct {
+	Rules
+	net     *Part   // has the links
+	traffic []*Part // have the demands
+	hosts   *Part   // orders a positional matrix
+	places  []*Part // have coordinates
+
+	base    network.Instance // without demands
+	index   map[string]int   // names and aliases of base.Nodes
+	notices []string
+}
+
+// Join builds an instance for each matrix of the parts, or for the one that the
+// rules choose. Unless series is set, there must be just one. The instances
+// share their nodes and links. Join uses up the parts.
+func Join(parts []*Part, rules Rules, series bool) ([]*network.Instance, []string, error) {
+	j := &joiner{Rules: rules}
+	for _, p := range parts {
+		j.notices = append(j.notices, p.File.Notices...)
+	}
+	if err := j.assignRoles(parts); err != nil {
+		return nil, nil, err
+	}
+	if err := j.buildNetwork(); err != nil {
+		return nil, nil, err
+	}
+	instances, err := j.buildInstances(series)
+	if err != nil {
+		return nil, nil, err
+	}
+	return instances, j.notices, nil
+}
+
+func (j *joiner) noticef(p *Part, format string, args ...any) {
+	j.notices = append(j.notices, p.File.Name+": "+fmt.Sprintf(format, args...))
+}
+
+func (j *joiner) assignRoles(parts []*Part) error {
+	for _, p := range parts {
+		switch {
+		case len(p.Links) > 0 && j.net != nil:
+			return p.File.Errorf(0, "this file (%s) holds links, and so does %s; give one network, and demands (in a table, under a header such as \"demand\")",
+				p.Format, j.net.File.Name)
+		case len(p.Links) > 0:
+			j.net = p
+		case len(p.Matrices) > 0:
+			j.traffic = append(j.traffic, p)
+		case p.IsHosts && j.hosts != nil:
+			return p.File.Errorf(0, "this file lists hosts, and so does %s", j.hosts.File.Name)
+		case p.IsHosts:
+			j.hosts = p
+		case p.HasList():
+			j.places = append(j.places, p)
+		default:
+			return p.File.Errorf(0, "this file (%s) holds no links and no demands", p.Format)
+		}
+	}
+	if j.net == nil {
+		return parts[0].File.Errorf(0, "this file (%s) holds no links; give the network's file too", parts[0].Format)
+	}
+	if j.hosts != nil && (len(j.traffic) == 0 && !j.AllowNoDemands || len(j.traffic) > 0 && j.traffic[0].Order == 0) {
+		return j.hosts.File.Errorf(0, "this file reads as a list of hosts, but no file holds a matrix without names for it to order")
+	}
+	switch own := j.net.demands > 0; {
+	case j.Gravity && len(j.traffic) > 0:
+		return j.traffic[0].File.Errorf(0, "give either this file of demands or --demands gravity, not both")
+	case j.Gravity && own:
+		j.noticef(j.net, "replaced the file's own demands with gravity demands")
+	case len(j.traffic) > 0 && own:
+		j.noticef(j.net, "replaced the file's own demands with those of %s", j.traffic[0].File.Name)
+	case len(j.traffic) == 0 && !j.Gravity && len(j.net.Matrices) > 0:
+		j.traffic = []*Part{j.net}
+	}
+	return nil
+}
+
+// title names the instance as its file does, or else after the file.
+func (j *joiner) title() string {
+	name := strings.TrimSuffix(filepath.Base(j.net.File.Name), ".gz")
+	name = strings.TrimSuffix(strings.TrimSuffix(name, filepath.Ext(name)), "_net")
+	return cmp.Or(j.net.Title, name)
+}
+
+// A sourced matrix knows the part that it came from.
+type sourced struct {
+	*Matrix
+	part *Part
+}
+
+// choose returns the matrices to build instances from.
+func (j *joiner) choose(series bool) ([]sourced, error) {
+	var all []sourced
+	for _, p := range j.traffic {
+		for i := range p.Matrices {
+			all = append(all, sourced{&p.Matrices[i], p})
+		}
+	}
+	switch {
+	case j.Matrix < 0 || j.Matrix > max(1, len(all)):
+		return nil, network.Invalidf("--matrix %d: the input has %s, numbered from 1", j.Matrix, Count(len(all), "matrix", "matrices"))
+	case j.Matrix > 0 && len(all) > 0:
+		return all[j.Matrix-1 : j.Matrix], nil
+	case len(all) > 1 && !series:
+		return nil, all[1].part.File.Errorf(0, "the input has %d matrices of demands; choose one with --matrix N, from 1", len(all))
+	}
+	return all, nil
+}
+
+func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
+	matrices, err := j.choose(series)
+	if err != nil {
+		return nil, err
+	}
+	if j.Gravity {
+		matrix, err := j.gravity()
+		if err != nil {
+			return nil, err
+		}
+		matrices = []sourced{{matrix, j.net}}
+	} else if err := j.resolveDemands(); err != nil {
+		return nil, err
+	}
+	j.checkUnits()
+	if len(matrices) == 0 {
+		matrices = []sourced{{&Matrix{}, j.net}}
+	}
+	if !j.Gravity && !j.SeparateDemands {
+		j.mergeDemands(matrices)
+	}
+	if err := j.checkDemands(matrices); err != nil {
+		return nil, err
+	}
+	instances := make([]*network.Instance, len(matrices))
+	for i, m := range matrices {
+		in := j.base
+		in.Demands = m.Demands
+		instances[i] = &in
+	}
+	return instances, nil
+}
+
+// checkUnits warns where only some values have a unit, since the others are
+// then taken as bit/s.
+func (j *joiner) checkUnits() {
+	capacities := j.net.CapacityUnits
+	if capacities.With > 0 && capacities.Without > 0 {
+		j.noticef(j.net, "the capacity on line %d has a unit and the one on line %d has none; read those without as bit/s", capacities.With, capacities.Without)
+	}
+	for _, p := range j.traffic {
+		switch amounts := p.AmountUnits; {
+		case amounts.With > 0 && amounts.Without > 0:
+			j.noticef(p, "the amount on line %d has a unit and the one on line %d has none; read those without as bit/s", amounts.With, amounts.Without)
+		case amounts.Without > 0 && capacities.With > 0 && p.Order == 0:
+			j.noticef(p, "the capacities have units and the amounts have none; read the amounts as bit/s")
+		case amounts.With > 0 && capacities.With == 0 && capacities.Without > 0:
+			j.noticef(p, "the amounts have units and the capacities have none; read the capacities as bit/s")
+		}
+	}
+}
+
+// Count returns n with the noun that agrees with it.
+func Count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}

@@ -1,0 +1,247 @@
+package part
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+func (j *joiner) buildNetwork() error {
+	j.base.Name = j.title()
+	place, err := j.placeNodes()
+	if err != nil {
+		return err
+	}
+	if err := j.fillCapacities(place); err != nil {
+		return err
+	}
+	j.placeLinks(place)
+	for _, m := range j.net.Matrices {
+		renumber(m.Demands, place)
+	}
+	for _, p := range j.places {
+		j.addPlaces(p)
+	}
+	return nil
+}
+
+// placeNodes puts the listed nodes first and then, if the format allows them,
+// the other ends of links. It returns the new index of each node of the part.
+func (j *joiner) placeNodes() ([]int, error) {
+	p := j.net
+	if p.Open {
+		for _, link := range p.Links {
+			for _, v := range [2]int{link.From, link.To} {
+				if !p.Listed(v) {
+					p.List(v, link.Line)
+				}
+			}
+		}
+	}
+	place := make([]int, len(p.Nodes))
+	j.base.Nodes = make([]network.Node, len(p.listed))
+	j.index = make(map[string]int, len(p.listed))
+	for i, v := range p.listed {
+		place[v], j.base.Nodes[i], j.index[p.Nodes[v].ID] = i, p.Nodes[v].Node, i
+	}
+	for _, node := range p.Nodes {
+		if !node.listed {
+			return nil, p.unknown(node, j.names())
+		}
+	}
+	j.applyLabels()
+	return place, nil
+}
+
+func (j *joiner) names() []string {
+	names := make([]string, len(j.base.Nodes))
+	for v, node := range j.base.Nodes {
+		names[v] = node.ID
+	}
+	return names
+}
+
+// applyLabels lets other files call a node by its label as well as its ID. If
+// one node's label is another's ID, only the name that we show counts.
+func (j *joiner) applyLabels() {
+	const shared = -1
+	labels, distinct, clash := map[string]int{}, 0, false
+	for i, v := range j.net.listed {
+		label := j.net.Nodes[v].Label
+		if _, seen := labels[label]; seen {
+			labels[label] = shared
+		} else if label != "" && len(label) <= MaxName {
+			labels[label] = i
+			distinct++
+		}
+		if other, ok := j.index[label]; ok && other != i {
+			clash = true
+		}
+	}
+	if j.net.PreferLabels && distinct == len(j.base.Nodes) {
+		for label, i := range labels {
+			j.base.Nodes[i].ID = label
+		}
+		j.index, labels = labels, j.index
+	} else if j.net.PreferLabels && distinct > 0 {
+		j.noticef(j.net, "named the nodes by id, since labels repeat or are missing")
+	}
+	for alias, i := range labels {
+		if !clash && i != shared {
+			j.index[alias] = i
+		}
+	}
+}
+
+// find returns the node that another file means by name. An accent may be one
+// character in one file and two in the other.
+func (j *joiner) find(name string) (int, bool) {
+	v, ok := j.index[name]
+	for _, form := range [...]norm.Form{norm.NFC, norm.NFD} {
+		if !ok {
+			v, ok = j.index[form.String(name)]
+		}
+	}
+	return v, ok
+}
+
+// fillCapacities gives the default capacity to the links without one.
+func (j *joiner) fillCapacities(place []int) error {
+	var missing examples
+	for i := range j.net.Links {
+		if link := &j.net.Links[i]; math.IsNaN(link.Capacity) {
+			missing.add(&j.base, place[link.From], place[link.To], link.Line)
+			link.Capacity = j.DefaultCapacity
+		}
+	}
+	switch {
+	case missing.count == 0:
+	case j.DefaultCapacity == 0:
+		return j.net.File.Errorf(missing.line, "no capacity on %d of %s (%s); give them one with --default-capacity C",
+			missing.count, Count(len(j.net.Links), "link", "links"), &missing)
+	default:
+		j.noticef(j.net, "gave the default capacity %g to %d of %s (%s)",
+			j.DefaultCapacity, missing.count, Count(len(j.net.Links), "link", "links"), &missing)
+	}
+	return nil
+}
+
+// placeLinks makes two links of each undirected one, the forward one first.
+func (j *joiner) placeLinks(place []int) {
+	j.base.Links = make([]network.Link, 0, len(j.net.Links))
+	doubled, opposed := map[[2]int]bool{}, 0
+	for _, link := range j.net.Links {
+		link.From, link.To = place[link.From], place[link.To]
+		j.base.Links = append(j.base.Links, link.Link)
+		if j.Undirected && !link.Undirected {
+			if doubled[[2]int{link.To, link.From}] {
+				opposed++
+			}
+			doubled[[2]int{link.From, link.To}] = true
+		}
+		if link.Undirected || j.Undirected {
+			link.From, link.To = link.To, link.From
+			j.base.Links = append(j.base.Links, link.Link)
+		}
+	}
+	if opposed > 0 {
+		j.noticef(j.net, "--undirected made parallel links of %s that the file already lists in both directions", Count(opposed, "pair", "pairs"))
+	}
+}
+
+// addPlaces takes coordinates and transit rules from a file that lists nodes.
+func (j *joiner) addPlaces(p *Part) {
+	var unused []string
+	for _, node := range p.Nodes {
+		v, ok := j.find(node.ID)
+		if !ok {
+			unused = append(unused, node.ID)
+			continue
+		}
+		own := &j.base.Nodes[v]
+		own.NoTransit = own.NoTransit || node.NoTransit
+		if node.Position != nil {
+			own.Position = node.Position
+		}
+	}
+	if len(unused) > 0 {
+		j.noticef(p, "left out %s that the network does not have, such as %s", Count(len(unused), "node", "nodes"), textfile.Quote(unused[0]))
+	}
+}
+
+// locate returns the index in the network of each node that a part mentions.
+func (j *joiner) locate(p *Part) ([]int, error) {
+	if p.Positional {
+		return j.locateByPosition(p)
+	}
+	place := make([]int, len(p.Nodes))
+	for i, node := range p.Nodes {
+		v, ok := j.find(node.ID)
+		if number, isNumber := textfile.Whole([]byte(node.ID)); !ok && isNumber && number > 0 && number <= j.net.Isolated {
+			v, j.index[node.ID] = len(j.base.Nodes), len(j.base.Nodes)
+			j.base.Nodes = append(j.base.Nodes, network.Node{ID: node.ID})
+		} else if !ok {
+			return nil, p.unknown(node, j.names())
+		}
+		place[i] = v
+	}
+	return place, nil
+}
+
+func (j *joiner) locateByPosition(p *Part) ([]int, error) {
+	size, owner := len(j.base.Nodes), j.net
+	var hosts []int
+	if j.hosts != nil && p.Order > 0 {
+		var err error
+		if hosts, err = j.locate(j.hosts); err != nil {
+			return nil, err
+		}
+		size, owner = len(hosts), j.hosts
+	}
+	if p.Order > 0 && p.Order != size {
+		return nil, p.File.Errorf(p.Nodes[0].Line, "the matrix is for %d nodes, but %s has %d; give a file that lists the matrix's hosts in order, one a line",
+			p.Order, owner.File.Name, size)
+	} else if p.Order > 0 && hosts == nil {
+		j.noticef(p, "the matrix has no names; took its rows in the order of the nodes of %s", owner.File.Name)
+	}
+	place := make([]int, len(p.Nodes))
+	for i, node := range p.Nodes {
+		position, err := strconv.Atoi(node.ID)
+		if err != nil || position >= size {
+			return nil, p.File.Errorf(node.Line, "unknown node %s: the nodes of %s are numbered 0 to %d", node.ID, owner.File.Name, size-1)
+		}
+		if place[i] = position; hosts != nil {
+			place[i] = hosts[position]
+		}
+	}
+	return place, nil
+}
+
+// examples counts pairs of nodes, and describes the first few.
+type examples struct {
+	count int
+	line  int // of the first
+	shown []string
+}
+
+func (e *examples) add(in *network.Instance, from, to, line int) {
+	if e.count++; e.count == 1 {
+		e.line = line
+	}
+	if e.count <= 3 {
+		e.shown = append(e.shown, fmt.Sprintf("%s to %s", textfile.Quote(in.Nodes[from].ID), textfile.Quote(in.Nodes[to].ID)))
+	}
+}
+
+func (e *examples) String() string {
+	if e.count > len(e.shown) {
+		return strings.Join(e.shown, ", ") + ", ..."
+	}
+	return strings.Join(e.shown, ", ")
+}

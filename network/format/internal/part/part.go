@@ -1,0 +1,207 @@
+// Package part holds what one file says, and joins the parts of an input into
+// instances. Every rule that holds for all formats lives here.
+package part
+
+import (
+	"math"
+
+	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// The limits on an input.
+const (
+	MaxNodes    = 1_000_000
+	MaxLinks    = 10_000_000
+	MaxDemands  = 50_000_000 // in all matrices together
+	MaxMatrices = 1_000_000
+	MaxName     = 1024 // bytes
+)
+
+// A Part is the content of one file. Links and demands refer to Nodes by index,
+// and may do so before the file lists the node, or though another file does.
+//
+// The methods that add to a part do not return errors. The first is kept for
+// [Part.Err], which a parser checks once for each record.
+type Part struct {
+	File *textfile.File
+	// Format names the file's format for people.
+	Format string
+	// Title is the name that the file gives its network.
+	Title string
+	// Nodes are in the order of first mention.
+	Nodes    []Node
+	Links    []Link
+	Matrices []Matrix
+	// Open is set if a link may end at a node that the file does not list.
+	Open bool
+	// Positional is set if a node's ID is its place, from 0, in the network's
+	// list of nodes, or in the list of hosts if there is one.
+	Positional bool
+	// Order is the number of nodes that a positional matrix is for, or 0.
+	Order int
+	// IsHosts is set if the file only lists the nodes of a positional matrix.
+	IsHosts bool
+	// PreferLabels names the nodes by their labels, if each has its own.
+	PreferLabels bool
+	// Isolated is the highest number that stands for a node though no link ends there.
+	Isolated int64
+	// CapacityUnits and AmountUnits tell which values came with a unit.
+	CapacityUnits, AmountUnits Units
+
+	listed  []int // indices into Nodes, in the order of listing
+	byName  map[string]int
+	small   []int32 // 1 + the index of the node with that number
+	large   map[int64]int
+	demands int
+	zeros   int
+	selves  int
+	err     error
+}
+
+// A Node is a name that a file mentions.
+type Node struct {
+	network.Node
+	// Label is a second name, which need not be unique.
+	Label string
+	// Line is where the node is listed, or else first mentioned.
+	Line   int
+	listed bool
+}
+
+// A Link is a link as the file gives it. Capacity is NaN if it gives none.
+type Link struct {
+	network.Link
+	Undirected bool
+	Line       int
+}
+
+// NewLink returns a link with no capacity yet and the default weight.
+func NewLink(from, to, line int) Link {
+	return Link{Link: network.Link{From: from, To: to, Capacity: math.NaN(), Weight: 1}, Line: line}
+}
+
+// A Matrix is one set of demands. Lines[i] is the line of Demands[i].
+type Matrix struct {
+	Demands []network.Demand
+	Lines   []int32
+}
+
+// Units holds the first line of a positive value with a unit, and of one
+// without. Each is 0 if there is none.
+type Units struct{ With, Without int }
+
+// New returns an empty part for a file.
+func New(file *textfile.File) *Part {
+	return &Part{File: file, byName: map[string]int{}}
+}
+
+// Err returns the first error in what was added.
+func (p *Part) Err() error { return p.err }
+
+// Failf records an error about a line, unless there is one already.
+func (p *Part) Failf(line int, format string, args ...any) {
+	if p.err == nil {
+		p.err = p.File.Errorf(line, format, args...)
+	}
+}
+
+// AddLink adds a link.
+func (p *Part) AddLink(link Link) {
+	if len(p.Links) == MaxLinks {
+		p.Failf(link.Line, "there are more links than the limit of %d", MaxLinks)
+	}
+	if p.err == nil {
+		p.Links = append(p.Links, link)
+	}
+}
+
+// AddMatrix starts a matrix with room for about size demands, and returns its
+// index. The size is only believed as far as the file could hold that many.
+func (p *Part) AddMatrix(size, line int) int {
+	if len(p.Matrices) == MaxMatrices {
+		p.Failf(line, "there are more matrices than the limit of %d", MaxMatrices)
+		return 0
+	}
+	size = min(size, int(p.File.Size/8))
+	p.Matrices = append(p.Matrices, Matrix{make([]network.Demand, 0, size), make([]int32, 0, size)})
+	return len(p.Matrices) - 1
+}
+
+// AddDemand adds a demand to a matrix, or counts it as dropped.
+func (p *Part) AddDemand(matrix, from, to int, amount float64, line int) {
+	switch {
+	case p.err != nil:
+	case amount == 0:
+		p.zeros++
+	case from == to:
+		p.selves++
+	case p.demands == MaxDemands:
+		p.Failf(line, "there are more demands than the limit of %d", MaxDemands)
+	default:
+		p.demands++
+		m := &p.Matrices[matrix]
+		m.Demands = push(m.Demands, network.Demand{From: from, To: to, Amount: amount})
+		m.Lines = push(m.Lines, int32(min(line, math.MaxInt32)))
+	}
+}
+
+// push is append that always doubles, and so copies a long list less often.
+func push[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = append(make([]T, 0, 2*len(list)+1), list...)
+	}
+	return append(list, item)
+}
+
+// Capacity parses a capacity, which may have a unit.
+func (p *Part) Capacity(text []byte, line int) float64 {
+	return p.quantity("capacity", text, line, &p.CapacityUnits)
+}
+
+// Amount parses the amount of a demand, which may have a unit.
+func (p *Part) Amount(text []byte, line int) float64 {
+	return p.quantity("amount", text, line, &p.AmountUnits)
+}
+
+func (p *Part) quantity(what string, text []byte, line int, units *Units) float64 {
+	x, hasUnit, err := textfile.Quantity(text)
+	if err != nil {
+		p.Failf(line, "%s %w", what, err)
+	}
+	return p.Checked(what, x, hasUnit, line, units)
+}
+
+// Checked returns x after checking that it can be a capacity or an amount.
+func (p *Part) Checked(what string, x float64, hasUnit bool, line int, units *Units) float64 {
+	switch {
+	case x == 0:
+	case x < 0:
+		p.Failf(line, "%s %g is negative", what, x)
+	case x < network.MinQuantity || x > network.MaxQuantity:
+		p.Failf(line, "%s %g is not between %g and %g", what, x, network.MinQuantity, network.MaxQuantity)
+	case hasUnit && units.With == 0:
+		units.With = line
+	case !hasUnit && units.Without == 0:
+		units.Without = line
+	}
+	return x
+}
+
+// Weight parses a link's weight.
+func (p *Part) Weight(text []byte, line int) float64 {
+	x := p.Number("weight", text, line)
+	if x < 0 {
+		p.Failf(line, "weight %g is negative", x)
+	}
+	return x
+}
+
+// Number parses any finite number.
+func (p *Part) Number(what string, text []byte, line int) float64 {
+	x, err := textfile.Number(text)
+	if err != nil {
+		p.Failf(line, "%s %w", what, err)
+	}
+	return x
+}
