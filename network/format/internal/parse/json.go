@@ -53,7 +53,7 @@ func (r *jsonReader) topField(key []byte) error {
 	}
 	var read func() error
 	switch name {
-	case "format", "version", "name", "directed", "multigraph":
+	case "format", "version", "name", "directed", "multigraph", "separate_demands":
 		read = func() error { return r.setting(name) }
 	case "graph":
 		read = r.graph
@@ -98,6 +98,8 @@ func (r *jsonReader) setting(name string) error {
 		r.Title = string(text)
 	case "directed":
 		r.undirected = !truth(r.Part, name, text, r.json.Line)
+	case "separate_demands":
+		r.Separate = truth(r.Part, name, text, r.json.Line)
 	case "format":
 		if string(text) != InstanceFormat {
 			return r.json.Errorf("the format is %s, not %q", textfile.Quote(text), InstanceFormat)

@@ -68,6 +68,9 @@ func (j *joiner) mergeDemands(matrices []sourced) {
 	merger := newMerger(len(j.base.Nodes))
 	merged, where := 0, j.net
 	for _, m := range matrices {
+		if m.part.Separate {
+			continue
+		}
 		if n := merger.merge(m.Demands); n > 0 {
 			m.drop(func(i int) bool { return m.Demands[i].Amount == 0 })
 			merged, where = merged+n, m.part

@@ -42,6 +42,8 @@ type Part struct {
 	Order int
 	// IsHosts is set if the file only lists the nodes of a positional matrix.
 	IsHosts bool
+	// Separate is set if the file asks to keep demands with the same ends apart.
+	Separate bool
 	// PreferLabels names the nodes by their labels, if each has its own.
 	PreferLabels bool
 	// Isolated is the highest number that stands for a node though no link ends there.

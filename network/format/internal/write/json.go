@@ -1,0 +1,69 @@
+package write
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/format/internal/parse"
+)
+
+// JSON writes our own format, one node, link or demand a line.
+func JSON(w *bufio.Writer, in *network.Instance) {
+	ids := names(in, jsonString)
+	fmt.Fprintf(w, "{\n  \"format\": %q,\n  \"version\": %d", parse.InstanceFormat, parse.InstanceVersion)
+	if in.Name != "" {
+		put(w, ",\n  \"name\": ", jsonString(in.Name))
+	}
+	if RepeatsPairs(in) {
+		put(w, ",\n  \"separate_demands\": true")
+	}
+	jsonList(w, "nodes", len(in.Nodes), func(v int) {
+		put(w, `"id": `, ids[v])
+		if in.Nodes[v].NoTransit {
+			put(w, `, "transit": false`)
+		}
+		if at := in.Nodes[v].Position; at != nil {
+			put(w, `, "x": `, number(at.X), `, "y": `, number(at.Y))
+		}
+	})
+	jsonList(w, "links", len(in.Links), func(e int) {
+		link := in.Links[e]
+		put(w, `"from": `, ids[link.From], `, "to": `, ids[link.To], `, "capacity": `, number(link.Capacity))
+		if link.Weight != 1 {
+			put(w, `, "weight": `, number(link.Weight))
+		}
+	})
+	jsonList(w, "demands", len(in.Demands), func(i int) {
+		demand := in.Demands[i]
+		put(w, `"from": `, ids[demand.From], `, "to": `, ids[demand.To], `, "amount": `)
+		putNumber(w, demand.Amount)
+	})
+	put(w, "\n}\n")
+}
+
+func jsonList(w *bufio.Writer, name string, n int, fields func(i int)) {
+	put(w, ",\n  \"", name, `": [`)
+	for i := range n {
+		if i > 0 {
+			put(w, ",")
+		}
+		put(w, "\n    {")
+		fields(i)
+		put(w, "}")
+	}
+	if n > 0 {
+		put(w, "\n  ")
+	}
+	put(w, "]")
+}
+
+func jsonString(s string) string {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(s) // a string always encodes
+	return strings.ReplaceAll(strings.TrimSuffix(text.String(), "\n"), "\ufeff", `\ufeff`)
+}
