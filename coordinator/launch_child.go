@@ -1,0 +1,164 @@
+//go:build ignore
+
+package coordinator
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/mcfboard/mcfboard/agent"
+	"github.com/mcfboard/mcfboard/billboard"
+	"github.com/mcfboard/mcfboard/internal/supervisor"
+	"github.com/mcfboard/mcfboard/internal/transport"
+)
+
+// A process that Launch started never reaches the host program's main.
+func init() {
+	if supervisor.IsChild() {
+		os.Exit(runChild(supervisor.Attach()))
+	}
+}
+
+type child struct {
+	childConfig
+	parent *supervisor.Parent
+	book   *addressBook
+}
+
+const (
+	anyLoopbackPort = "127.0.0.1:0"
+	// orphanPatience is how long a replica may take to stop once the parent is gone.
+	orphanPatience = 500 * time.Millisecond
+)
+
+// runChild serves until the parent is gone, and returns the exit code.
+func runChild(parent *supervisor.Parent) int {
+	c := &child{parent: parent, book: newAddressBook()}
+	if err := parent.Receive(&c.childConfig); err != nil || c.Credentials == nil {
+		return 1
+	}
+	ctx, orphaned := context.WithCancel(context.Background())
+	defer orphaned()
+	c.receiveAddresses() // the first list comes at once
+	go func() {
+		for c.receiveAddresses() {
+		}
+		orphaned()
+	}()
+	ended := make(chan error, 1)
+	go func() { ended <- c.serve(ctx) }()
+	select {
+	case err := <-ended:
+		if ctx.Err() == nil {
+			c.report(err)
+			return 1
+		}
+	case <-ctx.Done():
+		if c.Credentials.Role == transport.Billboard {
+			select {
+			case <-ended:
+			case <-time.After(orphanPatience):
+			}
+		}
+	}
+	// Every process removes the folder after its own last write, so the last one
+	// out leaves nothing, whichever others were killed with the parent.
+	_ = c.Folder.discard()
+	return 0
+}
+
+func (c *child) receiveAddresses() bool {
+	var ports map[string]replicaPorts
+	if c.parent.Receive(&ports) != nil {
+		return false
+	}
+	c.book.replace(ports)
+	return true
+}
+
+func (c *child) report(err error) {
+	if errors.Is(err, billboard.ErrStore) {
+		c.parent.Fatal(err)
+	} else {
+		fmt.Fprintln(os.Stderr, err)
+	}
+}
+
+func (c *child) serve(ctx context.Context) error {
+	if c.Credentials.Role == transport.Billboard {
+		return c.serveBillboard(ctx)
+	}
+	conn, err := c.book.connect(ctx, c.Name, c.Folder.Replicas, c.Credentials)
+	if err != nil {
+		return err
+	}
+	return agent.Serve(ctx, agent.Config{Name: c.Name, Conn: conn, Logger: slog.New(slog.DiscardHandler)})
+}
+
+// serveBillboard closes nothing, since the process ends when it returns.
+func (c *child) serveBillboard(ctx context.Context) error {
+	folder := filepath.Join(c.Folder.Path, c.Name)
+	if err := os.MkdirAll(folder, 0o700); err != nil {
+		return fmt.Errorf("%w: %w", billboard.ErrStore, err)
+	}
+	streams, err := transport.ListenRaft(transport.RaftConfig{
+		Listen: anyLoopbackPort, Address: c.Name, Resolve: c.book.raftAddress, Credentials: c.Credentials,
+	})
+	if err != nil {
+		return err
+	}
+	broker, err := c.startBroker(ctx)
+	if err != nil {
+		return err
+	}
+	c.parent.Report(childReport{Ports: &replicaPorts{broker.ClientAddress(), broker.RouteAddress(), streams.ListenAddress()}})
+	conn, err := broker.Connect()
+	if err != nil {
+		return err
+	}
+	peers := map[string]string{}
+	for _, name := range replicaNames(c.Folder.Replicas) {
+		peers[name] = name
+	}
+	return billboard.Serve(ctx, billboard.Config{
+		Name: c.Name, DataDir: folder, Peers: peers, Raft: streams.Transport(), Conn: conn,
+		Logger:  slog.New(slog.DiscardHandler),
+		Started: func(func() error) { c.parent.Report(childReport{StoreOpen: true}) },
+	})
+}
+
+// startBroker waits for the replicas before this one and dials all that are up.
+// No dial then fails, which NATS would try again only a second later.
+func (c *child) startBroker(ctx context.Context) (*transport.Broker, error) {
+	for _, name := range replicaNames(c.Folder.Replicas) {
+		if name == c.Name {
+			break
+		}
+		if _, err := c.book.lookup(ctx, name); err != nil {
+			return nil, err
+		}
+	}
+	ports, _ := c.book.read()
+	config := transport.BrokerConfig{
+		Name: c.Name, Listen: anyLoopbackPort, Credentials: c.Credentials,
+		// The others keep dialling the port that this replica had in its last life.
+		RouteListen: cmp.Or(ports[c.Name].Route, anyLoopbackPort),
+	}
+	for name, entry := range ports {
+		if name != c.Name {
+			config.Routes = append(config.Routes, entry.Route)
+		}
+	}
+	broker, err := transport.StartBroker(config)
+	if err != nil && config.RouteListen != anyLoopbackPort {
+		config.RouteListen = anyLoopbackPort
+		return transport.StartBroker(config)
+	}
+	return broker, err
+}

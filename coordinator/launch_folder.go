@@ -1,0 +1,80 @@
+package coordinator
+
+import (
+	"cmp"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/mcfboard/mcfboard/internal/atomicfile"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// A dataFolder holds one subfolder for each replica of a local cluster.
+type dataFolder struct {
+	Path      string
+	Replicas  int
+	Temporary bool
+}
+
+// folderManifest records the number of replicas, which the subfolders cannot
+// tell once one of them is lost.
+type folderManifest struct {
+	Format   string `json:"format"`
+	Version  int    `json:"version"`
+	Replicas int    `json:"replicas"`
+}
+
+const (
+	manifestName    = "cluster.json"
+	manifestFormat  = "mcfboard-local-cluster"
+	manifestVersion = 1
+)
+
+// openDataFolder prepares the folder at path. For an empty path it only picks a
+// name that cannot be guessed: the replicas make the folder, so that it never
+// exists without a process that would remove it.
+func openDataFolder(path string, replicas int) (dataFolder, error) {
+	if path == "" {
+		return dataFolder{filepath.Join(os.TempDir(), "mcfboard-"+rand.Text()), cmp.Or(replicas, defaultReplicas), true}, nil
+	}
+	file := filepath.Join(path, manifestName)
+	text, err := os.ReadFile(file)
+	if errors.Is(err, fs.ErrNotExist) {
+		return createDataFolder(path, cmp.Or(replicas, defaultReplicas))
+	} else if err != nil {
+		return dataFolder{}, network.Invalidf("cannot use the data folder: %w", err)
+	}
+	var manifest folderManifest
+	err = json.Unmarshal(text, &manifest)
+	switch {
+	case manifest.Format == manifestFormat && manifest.Version > manifestVersion:
+		err = network.Invalidf("%s has version %d and this program reads up to %d: upgrade mcfboard", file, manifest.Version, manifestVersion)
+	case err != nil, manifest.Format != manifestFormat, manifest.Replicas < 1, manifest.Replicas > maxReplicas:
+		err = network.Invalidf("%s is damaged or belongs to another program: use another data folder", file)
+	case replicas != 0 && replicas != manifest.Replicas:
+		err = network.Invalidf("%s was made with %d replicas, not %d", path, manifest.Replicas, replicas)
+	}
+	return dataFolder{Path: path, Replicas: manifest.Replicas}, err
+}
+
+func createDataFolder(path string, replicas int) (dataFolder, error) {
+	if err := os.MkdirAll(path, 0o700); err != nil {
+		return dataFolder{}, network.Invalidf("cannot make the data folder: %w", err)
+	}
+	return dataFolder{Path: path, Replicas: replicas}, atomicfile.Write(filepath.Join(path, manifestName), 0o600, func(w io.Writer) error {
+		return json.NewEncoder(w).Encode(folderManifest{manifestFormat, manifestVersion, replicas})
+	})
+}
+
+// discard removes the folder if it is temporary.
+func (f dataFolder) discard() error {
+	if !f.Temporary {
+		return nil
+	}
+	return os.RemoveAll(f.Path)
+}
