@@ -90,20 +90,28 @@ func (u *Unpacked) Result() *network.Result {
 // PackChange encodes a change.
 func PackChange(c change.Change) []byte { return Pack(wire.Marshal(&c)) }
 
-// Apply returns the network after a packed change, and the change.
-func (u *Unpacked) Apply(packed []byte) (change.Network, change.Change, error) {
+// Vet returns the error that Next would blame on a packed change.
+func (u *Unpacked) Vet(spec wire.Spec, packed []byte) error {
+	net, _, err := u.apply(packed)
+	if err == nil {
+		_, err = prepare(spec.Options, net.Instance)
+	}
+	return err
+}
+
+func (u *Unpacked) apply(packed []byte) (change.Network, change.Change, error) {
 	var c change.Change
 	if err := unpackInto(packed, &c); err != nil {
 		return change.Network{}, c, network.Invalidf("the change is unreadable: %w", err)
 	}
-	net, err := u.Network.Apply(c)
+	net, err := u.Apply(c)
 	return net, c, err
 }
 
 // Next builds the stage that a packed change makes of this one. It starts from
 // this one's flows if the method can.
 func (u *Unpacked) Next(at wire.Place, spec wire.Spec, packed []byte) (wire.Stage, []byte, error) {
-	net, c, err := u.Apply(packed)
+	net, c, err := u.apply(packed)
 	if err != nil {
 		return wire.Stage{}, nil, err
 	}

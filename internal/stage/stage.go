@@ -49,25 +49,11 @@ func Entry(name string) (registry.Entry, error) {
 func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Result) (wire.Stage, []byte, error) {
 	opts := spec.Options
 	opts.Start = start
-	entry, err := Entry(opts.Algorithm)
-	if err == nil {
-		err = entry.Accepts(opts)
-	}
+	p, err := prepare(opts, net.Instance)
 	if err != nil {
 		return wire.Stage{}, nil, err
 	}
-	p, err := solver.NewProblem(net.Instance, opts)
-	if err != nil {
-		return wire.Stage{}, nil, err
-	}
-	var shards []solver.Span
-	if len(p.Commodities) > 0 {
-		// A method may refuse an instance, and should do so before the cluster has it.
-		if _, err := entry.Method(rounds.CommonOf(p)); err != nil {
-			return wire.Stage{}, nil, err
-		}
-		shards = rounds.Split(p, shardCount(spec, p))
-	}
+	shards := rounds.Split(p, shardCount(spec, p))
 	parts := make([][]byte, 1+len(shards))
 	parts[0] = Pack(wire.Marshal(&common{net.Nodes, net.Links, net.Dormant, p.StartPrices}))
 	parallel.For(parallel.Workers(), len(shards), func(_, s int) { parts[1+s] = packShard(p, shards[s]) })
@@ -79,6 +65,22 @@ func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Res
 		Number: at.Stage, Input: blob, Nodes: len(net.Nodes), Links: len(net.Links),
 		Commodities: len(p.Commodities), TotalDemand: p.TotalDemand,
 	}, data, nil
+}
+
+// prepare fails if the method would refuse the options or the instance.
+func prepare(opts option.Options, in *network.Instance) (*solver.Problem, error) {
+	entry, err := Entry(opts.Algorithm)
+	if err != nil {
+		return nil, err
+	}
+	if err := entry.Accepts(opts); err != nil {
+		return nil, err
+	}
+	p, err := solver.NewProblem(in, opts)
+	if err == nil && len(p.Commodities) > 0 {
+		_, err = entry.Method(rounds.CommonOf(p))
+	}
+	return p, err
 }
 
 // shardCount splits a source only where processes would otherwise stay idle.

@@ -52,7 +52,10 @@ type AskFrame struct {
 type Frame struct{ record.Frame }
 
 // AskRun asks for a Run.
-type AskRun struct{ Run string }
+type AskRun struct {
+	Run    string
+	Prices bool
+}
 
 // Run answers AskRun with what it takes to fetch the instance and the result.
 type Run struct {
@@ -60,8 +63,10 @@ type Run struct {
 	Stage Stage
 	// Solved is the latest stage that has ended, or nil.
 	Solved *Solved
-	// Prices are the lengths that prove its bound.
-	Prices  []float64
+	// Prices are the lengths that prove its bound, if they were asked for.
+	Prices []float64
+	// Pending has the nonces of the live updates that wait, and Updates those past.
+	Pending []uint64
 	Updates []Outcome
 }
 

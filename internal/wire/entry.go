@@ -72,6 +72,8 @@ type Round struct {
 	Epoch  int
 	Board  rounds.Board
 	Record record.Round
+	// Stamp is the leader's time of day.
+	Stamp time.Time
 	// Owners is empty unless shards are to be rebalanced.
 	Owners []Owner
 	// Close ends the stage on this board, to make way for a live change.
