@@ -1,0 +1,70 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcfboard/mcfboard/internal/display"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+func init() { register(groupSolve, newVerifyCommand) }
+
+// verifiers holds the check for each kind of result.
+var verifiers = map[string]func(*network.Instance, *network.Result) error{"": network.Verify}
+
+// registerVerifier adds the check for results of one kind.
+func registerVerifier(kind string, verify func(*network.Instance, *network.Result) error) {
+	verifiers[kind] = verify
+}
+
+func newVerifyCommand() *cobra.Command {
+	var (
+		input  inputFlags
+		path   string
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "verify NETWORK [DEMANDS] --result FILE",
+		Short: "Recheck a result's flows and bound from the files alone",
+		Long: `Verify trusts nothing in a result. It follows every path, sums the link flows,
+and derives the lower bound from the prices again. It exits with 1 if anything
+differs. Give it the same input flags as the command that made the result.`,
+		Example: `  mcfboard solve examples/backbone.json --out result.json
+  mcfboard verify examples/backbone.json --result result.json`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			in, err := input.load(cmd, args)
+			if err != nil {
+				return err
+			}
+			result, err := network.LoadResult(path)
+			if err != nil {
+				return err
+			}
+			verify, known := verifiers[result.Kind]
+			if !known {
+				return network.Invalidf("%s: this mcfboard cannot check results of kind %q", path, result.Kind)
+			}
+			if err := verify(in, result); err != nil {
+				return fmt.Errorf("%s is wrong: %v", path, err) //nolint:errorlint // a false result is exit 1 whatever the cause
+			}
+			if asJSON {
+				return result.WriteSummary(cmd.OutOrStdout())
+			}
+			if result.Kind != "" {
+				_, err = fmt.Fprintf(cmd.OutOrStdout(), "verified: the %s result follows from the input\n", result.Kind)
+				return err
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "verified: %d demands routed at congestion %s; none can do better than %s (gap %s)\n",
+				len(result.Demands), display.Number(result.Congestion), display.Number(result.LowerBound), display.Gap(result.Gap))
+			return err
+		},
+	}
+	input.register(cmd)
+	cmd.Flags().StringVar(&path, "result", "", "the result `file` to check")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the verified summary as JSON")
+	_ = cmd.MarkFlagRequired("result") // fails only for a flag that does not exist
+	return cmd
+}
