@@ -27,10 +27,10 @@ var (
 	floorShare = tune("FLOOR", 0.02)
 	// neglectShare is the part of the gap below which a saving is ignored.
 	neglectShare = tune("NEG", 0.05)
-	maxPasses = int(tune("PASS", 20))
-	innerShare = tune("INNER", 0.1)
-	grow = tune("GROW", 2)
-	trace = tune("TRACE", 0) > 0
+	maxPasses    = int(tune("PASS", 20))
+	innerShare   = tune("INNER", 0.1)
+	grow         = tune("GROW", 2)
+	trace        = tune("TRACE", 0) > 0
 )
 
 type state struct {
