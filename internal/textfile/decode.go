@@ -45,7 +45,23 @@ func (f *File) decode(r io.Reader) (io.Reader, error) {
 	if wide := wideDecoder(head); wide != nil {
 		return &cleaner{file: f, r: transform.NewReader(raw, wide)}, nil
 	}
-	return &cleaner{file: f, r: raw}, nil
+	return &cleaner{file: f, r: raw, page: declaredPage(head)}, nil
+}
+
+// declaredPage returns the code page that an XML declaration names, or nil.
+func declaredPage(head []byte) *charmap.Charmap {
+	declaration, _, _ := bytes.Cut(Trim(head), []byte("?>"))
+	if !bytes.HasPrefix(declaration, []byte("<?xml")) {
+		return nil
+	}
+	plain := strings.NewReplacer("-", "", "_", "", " ", "", "'", `"`)
+	for _, known := range charmap.All {
+		page, ok := known.(*charmap.Charmap)
+		if ok && strings.Contains(plain.Replace(strings.ToLower(string(declaration))), `encoding="`+plain.Replace(strings.ToLower(page.String()))+`"`) {
+			return page
+		}
+	}
+	return nil
 }
 
 // refuseBinary names the binary formats that people mistake for readable ones.
@@ -111,7 +127,7 @@ func (m *meter) Read(p []byte) (n int, _ error) {
 }
 
 // A cleaner drops byte-order marks, turns a lone "\r" into "\n", and reads the
-// bytes that are not UTF-8 as Windows-1252.
+// bytes that are not UTF-8 by a code page: Windows-1252, unless one is declared.
 type cleaner struct {
 	file   *File
 	r      io.Reader
@@ -119,7 +135,7 @@ type cleaner struct {
 	ready  []byte // clean, and not yet handed out
 	held   []byte // raw: a character or line ending that the next chunk may finish
 	lines  int
-	legacy bool // whether Windows-1252 was met
+	page   *charmap.Charmap // nil until declared or needed
 	err    error
 }
 
@@ -185,12 +201,12 @@ func (c *cleaner) fromLegacy(chunk []byte) []byte {
 	for len(chunk) > 0 {
 		r, size := utf8.DecodeRune(chunk)
 		if r == utf8.RuneError && size == 1 {
-			r = charmap.Windows1252.DecodeByte(chunk[0])
-			if !c.legacy {
+			if c.page == nil {
+				c.page = charmap.Windows1252
 				line := 1 + c.lines + bytes.Count(text, []byte{'\n'})
-				c.file.Noticef(line, "the file is not UTF-8; read it as Windows-1252, where byte %#x is %q", chunk[0], r)
+				c.file.Noticef(line, "the file is not UTF-8; read it as Windows-1252, where byte %#x is %q", chunk[0], c.page.DecodeByte(chunk[0]))
 			}
-			c.legacy = true
+			r = c.page.DecodeByte(chunk[0])
 		}
 		text, chunk = utf8.AppendRune(text, r), chunk[size:]
 	}

@@ -25,8 +25,13 @@ const (
 	fieldCapacity
 	fieldWeight
 	fieldAmount
+	fieldSeries
+	fieldUnit
 	fieldCount
 )
+
+// rankBitRate is the rank of the Topology Zoo's capacity, which is in bit/s.
+const rankBitRate = 2
 
 // fieldOf returns the meaning of an attribute's name, in any case. Where a record
 // has several names for one field, the one of lowest rank counts.
@@ -57,7 +62,7 @@ func fieldOf(name []byte) (f field, rank int) {
 	case "capacity":
 		return fieldCapacity, 1
 	case "linkspeedraw":
-		return fieldCapacity, 2
+		return fieldCapacity, rankBitRate
 	case "bandwidth":
 		return fieldCapacity, 3
 	case "bw", "cap":
@@ -103,6 +108,9 @@ type attribute struct {
 	text []byte
 	rank int // 0 if the record has no such attribute
 	line int
+	// rival is another value under a name of the same rank, which is an error
+	// only if the field is used.
+	rival string
 }
 
 func (r *record) reset(line int) {
@@ -115,8 +123,9 @@ func (r *record) reset(line int) {
 // set keeps an attribute if its name has a meaning. An empty value is no value.
 func (r *record) set(name, text []byte, line int) {
 	f, rank := fieldOf(name)
-	if f != fieldNone && r.values[f].rank == rank && !bytes.Equal(r.values[f].text, text) {
-		r.Failf(line, "%s is given twice, as %s and %s", textfile.Quote(name), textfile.Quote(r.values[f].text), textfile.Quote(text))
+	if value := &r.values[f]; f != fieldNone && value.rank == rank && len(text) > 0 && !bytes.Equal(value.text, text) {
+		value.rival = textfile.Quote(text)
+		return
 	}
 	r.put(f, rank, text, line)
 }
@@ -124,7 +133,7 @@ func (r *record) set(name, text []byte, line int) {
 // put is set for a known field. It replaces a value of the same rank.
 func (r *record) put(f field, rank int, text []byte, line int) {
 	if value := &r.values[f]; f != fieldNone && len(text) > 0 && (value.rank == 0 || rank <= value.rank) {
-		*value = attribute{append(value.text[:0], text...), rank, line}
+		*value = attribute{append(value.text[:0], text...), rank, line, ""}
 	}
 }
 
@@ -132,7 +141,11 @@ func (r *record) has(f field) bool { return r.values[f].rank > 0 }
 
 // get returns a value without the space around it, and its line.
 func (r *record) get(f field) ([]byte, int) {
-	return textfile.Trim(r.values[f].text), r.values[f].line
+	value := &r.values[f]
+	if value.rank > 0 && value.rival != "" {
+		r.Failf(value.line, "a field is given twice, as %s and as %s", textfile.Quote(value.text), value.rival)
+	}
+	return textfile.Trim(value.text), value.line
 }
 
 // ref returns the node that a field names.
@@ -140,7 +153,8 @@ func (r *record) ref(f field, what, name string) int {
 	if !r.has(f) {
 		r.Failf(r.line, "the %s has no %s", what, name)
 	}
-	return r.Ref(r.values[f].text, r.values[f].line)
+	_, line := r.get(f)
+	return r.Ref(r.values[f].text, line)
 }
 
 func (r *record) addNode() {
@@ -153,8 +167,7 @@ func (r *record) addNode() {
 // describe gives a node the attributes that the record has.
 func (r *record) describe(node *part.Node) {
 	if r.has(fieldLabel) {
-		label, _ := r.get(fieldLabel)
-		node.Label = string(label)
+		node.Label = string(textfile.Trim(r.values[fieldLabel].text))
 	}
 	if r.has(fieldTransit) {
 		node.NoTransit = !truth(r.Part, "transit", r.values[fieldTransit].text, r.values[fieldTransit].line)
@@ -184,6 +197,9 @@ func (r *record) addLink(from, to int, undirected bool) {
 	link.Undirected = undirected
 	if r.has(fieldCapacity) {
 		link.Capacity = r.Capacity(r.get(fieldCapacity))
+		if r.values[fieldCapacity].rank == rankBitRate {
+			r.CapacityUnits = part.Units{With: r.line}
+		}
 	}
 	if r.has(fieldWeight) {
 		link.Weight = r.Weight(r.get(fieldWeight))

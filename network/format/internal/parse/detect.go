@@ -12,7 +12,7 @@ import (
 // File reads a file in any of the formats.
 func File(file *textfile.File) (*part.Part, error) {
 	p := part.New(file)
-	err := detect(file.Head())(p)
+	err := read(p)
 	// What the part refused came first, and may be why the parser stumbled.
 	if err := cmp.Or(p.Err(), err); err != nil {
 		return nil, err
@@ -20,15 +20,63 @@ func File(file *textfile.File) (*part.Part, error) {
 	return p, nil
 }
 
-func detect(head []byte) func(*part.Part) error {
-	first, _ := textfile.Word(head)
+// read tries the formats that have a sure sign first, since a table may start
+// with any title.
+func read(p *part.Part) error {
+	head := p.File.Head()
+	first, second := opening(head)
+	keyword, rest := textfile.Word(first)
+	rest = textfile.Trim(rest)
+	label, _ := textfile.Word(second)
+	_, counted := textfile.Whole(rest)
+	sectioned := is(keyword, "NODES") || is(keyword, "DEMANDS")
 	switch {
-	case bytes.HasPrefix(first, []byte("{")):
-		return readJSON
-	case is(first, "NODES"), is(first, "DEMANDS"):
-		return readRepetita
+	case isJSON(head):
+		return readJSON(p)
+	case starts(first, "<NUMBER ", "<TOTAL ", "<FIRST ", "<END OF", "<ORIGINAL "), is(keyword, "Origin") && counted:
+		return readTNTP(p)
+	case starts(first, "<?xml", "<!", "<graphml", "<network", "<gexf", "<html"):
+		return readXML(p)
+	case starts(first, "?SNDlib"), (sectioned || is(keyword, "META")) && string(rest) == "(":
+		return readSNDlib(p)
+	case sectioned && is(label, "label"):
+		return readRepetita(p)
+	case isDOT(head):
+		return readDOT(p)
+	case isGML(head):
+		return readGML(p)
 	}
-	return readTNTP
+	if table := p.File.TableByRows(isHeader); table != nil {
+		return readTable(p, table)
+	} else if sectioned && counted {
+		return readRepetita(p)
+	} else if starts(first, "<") && bytes.Contains(head, []byte("<END OF METADATA>")) {
+		return readTNTP(p)
+	} else if grid := p.File.Grid(); grid != nil {
+		return readGrid(p, grid)
+	}
+	return readHosts(p)
+}
+
+// opening returns the first two lines that are neither blank nor comments.
+func opening(head []byte) (first, second []byte) {
+	for line := range bytes.Lines(head) {
+		if line = textfile.Trim(line); len(line) == 0 || line[0] == '#' || line[0] == '~' {
+			continue
+		} else if first != nil {
+			return first, line
+		}
+		first = line
+	}
+	return first, nil
+}
+
+func isJSON(head []byte) bool {
+	head = textfile.Trim(head)
+	if rest, isList := bytes.CutPrefix(head, []byte{'['}); isList {
+		head = textfile.Trim(rest)
+	}
+	return starts(head, "{")
 }
 
 // is compares a word with a keyword, in any case.
@@ -36,7 +84,12 @@ func is(word []byte, keyword string) bool {
 	return len(word) == len(keyword) && bytes.EqualFold(word, []byte(keyword))
 }
 
-// starts reports whether text begins with prefix, in any case.
-func starts(text []byte, prefix string) bool {
-	return is(text[:min(len(text), len(prefix))], prefix)
+// starts reports whether text begins with one of the prefixes, in any case.
+func starts(text []byte, prefixes ...string) bool {
+	for _, prefix := range prefixes {
+		if is(text[:min(len(text), len(prefix))], prefix) {
+			return true
+		}
+	}
+	return false
 }

@@ -28,7 +28,11 @@ type jsonReader struct {
 
 func readJSON(p *part.Part) error {
 	r := &jsonReader{record: record{Part: p}, json: p.File.JSON(), seen: map[string]bool{}}
-	if err := r.json.Object(r.topField); err != nil {
+	read := func() error { return r.json.Object(r.topField) }
+	if r.json.Kind() == textfile.JSONArray {
+		read = func() error { return r.json.Array(r.linkOrDemand) }
+	}
+	if err := read(); err != nil {
 		return err
 	}
 	p.Open = !p.HasList()
@@ -134,7 +138,12 @@ func (r *jsonReader) attributes() error {
 		if f == fieldNone {
 			return r.ignore(key)
 		}
-		if kind := r.json.Kind(); kind == textfile.JSONNull || kind == textfile.JSONObject && f <= fieldPosition {
+		if kind := r.json.Kind(); kind == textfile.JSONNull {
+			return r.json.Skip()
+		} else if kind == textfile.JSONObject && f != fieldID && f != fieldFrom && f != fieldTo {
+			if f != fieldLabel {
+				r.set(key, []byte("{...}"), r.json.Line) // an error only if the field is used
+			}
 			return r.json.Skip()
 		}
 		text, err := r.value()
@@ -195,6 +204,23 @@ func (r *jsonReader) link() error {
 	}
 	from, to := r.ends("link")
 	r.addLink(from, to, false)
+	return r.Err()
+}
+
+// linkOrDemand reads an item of a file that is one bare list.
+func (r *jsonReader) linkOrDemand() error {
+	if err := r.attributes(); err != nil {
+		return err
+	}
+	if len(r.Links) == 0 && len(r.Matrices) == 0 && r.has(fieldAmount) && !r.has(fieldCapacity) {
+		r.AddMatrix(0, r.line)
+	}
+	if len(r.Matrices) > 0 {
+		r.addDemand(0)
+	} else {
+		from, to := r.ends("link")
+		r.addLink(from, to, false)
+	}
 	return r.Err()
 }
 

@@ -16,7 +16,7 @@ func renumber(demands []network.Demand, place []int) {
 // resolveDemands makes every demand refer to the network's nodes.
 func (j *joiner) resolveDemands() error {
 	for _, p := range j.traffic {
-		if p != j.net {
+		if p != j.net && p.Grid == nil {
 			place, err := j.locate(p)
 			if err != nil {
 				return err

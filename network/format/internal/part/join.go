@@ -44,8 +44,14 @@ func Join(parts []*Part, rules Rules, series bool) ([]*network.Instance, []strin
 	if err := j.assignRoles(parts); err != nil {
 		return nil, nil, err
 	}
+	j.reconcileUnits()
 	if err := j.buildNetwork(); err != nil {
 		return nil, nil, err
+	}
+	for _, p := range j.traffic {
+		if err := j.shapeGrid(p); err != nil {
+			return nil, nil, err
+		}
 	}
 	instances, err := j.buildInstances(series)
 	if err != nil {
@@ -66,7 +72,7 @@ func (j *joiner) assignRoles(parts []*Part) error {
 				p.Format, j.net.File.Name)
 		case len(p.Links) > 0:
 			j.net = p
-		case len(p.Matrices) > 0:
+		case len(p.Matrices) > 0, p.Grid != nil:
 			j.traffic = append(j.traffic, p)
 		case p.IsHosts && j.hosts != nil:
 			return p.File.Errorf(0, "this file lists hosts, and so does %s", j.hosts.File.Name)
@@ -79,9 +85,9 @@ func (j *joiner) assignRoles(parts []*Part) error {
 		}
 	}
 	if j.net == nil {
-		return parts[0].File.Errorf(0, "this file (%s) holds no links; give the network's file too", parts[0].Format)
+		return parts[0].File.Errorf(0, "this file (%s) holds no links; give the network's file too (a table of links needs a header such as \"from,to,capacity\")", parts[0].Format)
 	}
-	if j.hosts != nil && (len(j.traffic) == 0 && !j.AllowNoDemands || len(j.traffic) > 0 && j.traffic[0].Order == 0) {
+	if j.hosts != nil && (len(j.traffic) == 0 && !j.AllowNoDemands || len(j.traffic) > 0 && j.traffic[0].Grid == nil) {
 		return j.hosts.File.Errorf(0, "this file reads as a list of hosts, but no file holds a matrix without names for it to order")
 	}
 	switch own := j.net.demands > 0; {
@@ -124,7 +130,11 @@ func (j *joiner) choose(series bool) ([]sourced, error) {
 	case j.Matrix > 0 && len(all) > 0:
 		return all[j.Matrix-1 : j.Matrix], nil
 	case len(all) > 1 && !series:
-		return nil, all[1].part.File.Errorf(0, "the input has %d matrices of demands; choose one with --matrix N, from 1", len(all))
+		p, why := all[1].part, ""
+		if p.SeriesColumn != "" {
+			why = fmt.Sprintf(", one for each value in the column %q", p.SeriesColumn)
+		}
+		return nil, p.File.Errorf(0, "the input has %d matrices of demands%s; choose one with --matrix N, from 1", len(all), why)
 	}
 	return all, nil
 }
@@ -143,7 +153,6 @@ func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
 	} else if err := j.resolveDemands(); err != nil {
 		return nil, err
 	}
-	j.checkUnits()
 	if len(matrices) == 0 {
 		matrices = []sourced{{&Matrix{}, j.net}}
 	}
@@ -160,25 +169,6 @@ func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
 		instances[i] = &in
 	}
 	return instances, nil
-}
-
-// checkUnits warns where only some values have a unit, since the others are
-// then taken as bit/s.
-func (j *joiner) checkUnits() {
-	capacities := j.net.CapacityUnits
-	if capacities.With > 0 && capacities.Without > 0 {
-		j.noticef(j.net, "the capacity on line %d has a unit and the one on line %d has none; read those without as bit/s", capacities.With, capacities.Without)
-	}
-	for _, p := range j.traffic {
-		switch amounts := p.AmountUnits; {
-		case amounts.With > 0 && amounts.Without > 0:
-			j.noticef(p, "the amount on line %d has a unit and the one on line %d has none; read those without as bit/s", amounts.With, amounts.Without)
-		case amounts.Without > 0 && capacities.With > 0 && p.Order == 0:
-			j.noticef(p, "the capacities have units and the amounts have none; read the amounts as bit/s")
-		case amounts.With > 0 && capacities.With == 0 && capacities.Without > 0:
-			j.noticef(p, "the amounts have units and the capacities have none; read the capacities as bit/s")
-		}
-	}
 }
 
 // Count returns n with the noun that agrees with it.

@@ -55,7 +55,9 @@ func (j *joiner) placeNodes() ([]int, error) {
 			return nil, p.unknown(node, j.names())
 		}
 	}
-	j.applyLabels()
+	if j.applyLabels(); p.Open {
+		j.noteLookalikes()
+	}
 	return place, nil
 }
 
@@ -99,6 +101,19 @@ func (j *joiner) applyLabels() {
 	}
 }
 
+// noteLookalikes warns of names that a slip of the hand may have made two nodes.
+func (j *joiner) noteLookalikes() {
+	seen := make(map[string]string, len(j.base.Nodes))
+	for _, node := range j.base.Nodes {
+		key := strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(node.ID), " ")))
+		if other, ok := seen[key]; ok {
+			j.noticef(j.net, "%s and %s are two nodes, though their names differ only in case, spacing or encoding", textfile.Quote(other), textfile.Quote(node.ID))
+			return
+		}
+		seen[key] = node.ID
+	}
+}
+
 // find returns the node that another file means by name. An accent may be one
 // character in one file and two in the other.
 func (j *joiner) find(name string) (int, bool) {
@@ -118,16 +133,23 @@ func (j *joiner) fillCapacities(place []int) error {
 		if link := &j.net.Links[i]; math.IsNaN(link.Capacity) {
 			missing.add(&j.base, place[link.From], place[link.To], link.Line)
 			link.Capacity = j.DefaultCapacity
+		} else if j.net.check("capacity", link.Capacity, link.Line); j.net.err != nil { // a unit may have scaled it
+			return j.net.err
 		}
+	}
+	links, unit, hint := Count(len(j.net.Links), "link", "links"), "", ""
+	if j.net.CapacityUnits.With > 0 {
+		unit = " bit/s"
+	}
+	if missing.count == len(j.net.Links) && len(j.net.Columns) > 0 {
+		hint = fmt.Sprintf(`, or rename one of the columns %q to "capacity"`, j.net.Columns)
 	}
 	switch {
 	case missing.count == 0:
 	case j.DefaultCapacity == 0:
-		return j.net.File.Errorf(missing.line, "no capacity on %d of %s (%s); give them one with --default-capacity C",
-			missing.count, Count(len(j.net.Links), "link", "links"), &missing)
+		return j.net.File.Errorf(missing.line, "no capacity on %d of %s (%s); give them one with --default-capacity C%s", missing.count, links, &missing, hint)
 	default:
-		j.noticef(j.net, "gave the default capacity %g to %d of %s (%s)",
-			j.DefaultCapacity, missing.count, Count(len(j.net.Links), "link", "links"), &missing)
+		j.noticef(j.net, "gave the default capacity %g%s to %d of %s (%s)", j.DefaultCapacity, unit, missing.count, links, &missing)
 	}
 	return nil
 }
@@ -195,29 +217,11 @@ func (j *joiner) locate(p *Part) ([]int, error) {
 }
 
 func (j *joiner) locateByPosition(p *Part) ([]int, error) {
-	size, owner := len(j.base.Nodes), j.net
-	var hosts []int
-	if j.hosts != nil && p.Order > 0 {
-		var err error
-		if hosts, err = j.locate(j.hosts); err != nil {
-			return nil, err
-		}
-		size, owner = len(hosts), j.hosts
-	}
-	if p.Order > 0 && p.Order != size {
-		return nil, p.File.Errorf(p.Nodes[0].Line, "the matrix is for %d nodes, but %s has %d; give a file that lists the matrix's hosts in order, one a line",
-			p.Order, owner.File.Name, size)
-	} else if p.Order > 0 && hosts == nil {
-		j.noticef(p, "the matrix has no names; took its rows in the order of the nodes of %s", owner.File.Name)
-	}
 	place := make([]int, len(p.Nodes))
 	for i, node := range p.Nodes {
-		position, err := strconv.Atoi(node.ID)
-		if err != nil || position >= size {
-			return nil, p.File.Errorf(node.Line, "unknown node %s: the nodes of %s are numbered 0 to %d", node.ID, owner.File.Name, size-1)
-		}
-		if place[i] = position; hosts != nil {
-			place[i] = hosts[position]
+		var err error
+		if place[i], err = strconv.Atoi(node.ID); err != nil || place[i] >= len(j.base.Nodes) {
+			return nil, p.File.Errorf(node.Line, "unknown node %s: the nodes of %s are numbered 0 to %d", node.ID, j.net.File.Name, len(j.base.Nodes)-1)
 		}
 	}
 	return place, nil

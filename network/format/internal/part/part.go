@@ -3,6 +3,7 @@
 package part
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/mcfboard/mcfboard/internal/textfile"
@@ -36,12 +37,18 @@ type Part struct {
 	// Open is set if a link may end at a node that the file does not list.
 	Open bool
 	// Positional is set if a node's ID is its place, from 0, in the network's
-	// list of nodes, or in the list of hosts if there is one.
+	// list of nodes.
 	Positional bool
-	// Order is the number of nodes that a positional matrix is for, or 0.
-	Order int
-	// IsHosts is set if the file only lists the nodes of a positional matrix.
+	// Grid is set if the file holds only numbers.
+	Grid *Grid
+	// IsHosts is set if the file only lists the nodes that order a Grid.
 	IsHosts bool
+	// IsTable is set for CSV and the like, whose numbers have no customary unit.
+	IsTable bool
+	// Columns are those of a table that have no meaning to us.
+	Columns []string
+	// SeriesColumn is the column of a table that tells its matrices apart.
+	SeriesColumn string
 	// Separate is set if the file asks to keep demands with the same ends apart.
 	Separate bool
 	// PreferLabels names the nodes by their labels, if each has its own.
@@ -66,6 +73,8 @@ type Node struct {
 	network.Node
 	// Label is a second name, which need not be unique.
 	Label string
+	// IsHost is set if the file marks the node as an end host.
+	IsHost bool
 	// Line is where the node is listed, or else first mentioned.
 	Line   int
 	listed bool
@@ -89,10 +98,6 @@ type Matrix struct {
 	Lines   []int32
 }
 
-// Units holds the first line of a positive value with a unit, and of one
-// without. Each is 0 if there is none.
-type Units struct{ With, Without int }
-
 // New returns an empty part for a file.
 func New(file *textfile.File) *Part {
 	return &Part{File: file, byName: map[string]int{}}
@@ -101,7 +106,10 @@ func New(file *textfile.File) *Part {
 // Err returns the first error in what was added.
 func (p *Part) Err() error { return p.err }
 
-// Failf records an error about a line, unless there is one already.
+// Fail records an error, unless there is one already.
+func (p *Part) Fail(err error) { p.err = cmp.Or(p.err, err) }
+
+// Failf is Fail for an error about a line.
 func (p *Part) Failf(line int, format string, args ...any) {
 	if p.err == nil {
 		p.err = p.File.Errorf(line, format, args...)
@@ -154,56 +162,4 @@ func push[T any](list []T, item T) []T {
 		list = append(make([]T, 0, 2*len(list)+1), list...)
 	}
 	return append(list, item)
-}
-
-// Capacity parses a capacity, which may have a unit.
-func (p *Part) Capacity(text []byte, line int) float64 {
-	return p.quantity("capacity", text, line, &p.CapacityUnits)
-}
-
-// Amount parses the amount of a demand, which may have a unit.
-func (p *Part) Amount(text []byte, line int) float64 {
-	return p.quantity("amount", text, line, &p.AmountUnits)
-}
-
-func (p *Part) quantity(what string, text []byte, line int, units *Units) float64 {
-	x, hasUnit, err := textfile.Quantity(text)
-	if err != nil {
-		p.Failf(line, "%s %w", what, err)
-	}
-	return p.Checked(what, x, hasUnit, line, units)
-}
-
-// Checked returns x after checking that it can be a capacity or an amount.
-func (p *Part) Checked(what string, x float64, hasUnit bool, line int, units *Units) float64 {
-	switch {
-	case x == 0:
-	case x < 0:
-		p.Failf(line, "%s %g is negative", what, x)
-	case x < network.MinQuantity || x > network.MaxQuantity:
-		p.Failf(line, "%s %g is not between %g and %g", what, x, network.MinQuantity, network.MaxQuantity)
-	case hasUnit && units.With == 0:
-		units.With = line
-	case !hasUnit && units.Without == 0:
-		units.Without = line
-	}
-	return x
-}
-
-// Weight parses a link's weight.
-func (p *Part) Weight(text []byte, line int) float64 {
-	x := p.Number("weight", text, line)
-	if x < 0 {
-		p.Failf(line, "weight %g is negative", x)
-	}
-	return x
-}
-
-// Number parses any finite number.
-func (p *Part) Number(what string, text []byte, line int) float64 {
-	x, err := textfile.Number(text)
-	if err != nil {
-		p.Failf(line, "%s %w", what, err)
-	}
-	return x
 }

@@ -1,0 +1,273 @@
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"strings"
+)
+
+// MaxColumns is the limit on the cells of a row.
+const MaxColumns = 1 << 16
+
+// titleRows is how many rows may stand above a header.
+const titleRows = 50
+
+// A Table steps through the rows of CSV, TSV or a like text below its header. It
+// skips empty rows, comments that start with "#", and repeats of the header.
+type Table struct {
+	// Header holds the cells of the header.
+	Header []string
+	// Cells are those of the current row, without quotes or the space around
+	// them, and at least as many as the header has. They are valid until the
+	// next call of Next.
+	Cells [][]byte
+	// Given is how many of the cells the row itself has.
+	Given int
+	// Line is where the current row starts, or at first the header.
+	Line int
+
+	file     *File
+	lines    *Lines
+	splitter splitter
+	numbers  numberStyle
+	warned   bool // about a comment that looks like a row
+	err      error
+}
+
+// Table looks in the first rows of the file for one that isHeader accepts, with
+// cells apart by tabs, semicolons, commas, bars or spaces. If there is none it
+// returns nil, and has read nothing.
+func (f *File) Table(isHeader func(cells [][]byte) bool) *Table {
+	return f.TableByRows(func(cells, _ [][]byte) bool { return isHeader(cells) })
+}
+
+// TableByRows is [File.Table] for a header that only the row below it gives
+// away. That row is nil if there is none.
+func (f *File) TableByRows(isHeader func(cells, below [][]byte) bool) *Table {
+	var best *Table
+	for _, separator := range []byte("\t;,| ") {
+		if separator == ' ' && best != nil { // a title could pass for a header
+			break
+		}
+		rows := preview(f.head, separator, titleRows)
+		for i := 0; i+1 < len(rows) && (best == nil || rows[i].line < best.Line); i++ {
+			if isHeader(rows[i].cells, rows[i+1].cells) {
+				best = f.newTable(separator, rows[i].line)
+			}
+		}
+	}
+	if best != nil {
+		best.readHeader()
+	}
+	return best
+}
+
+// Grid returns the file as a table without a header, if its first row holds
+// more than one cell and only numbers. Otherwise it returns nil.
+func (f *File) Grid() *Table {
+	for _, separator := range []byte("\t; ,") {
+		rows := slices.DeleteFunc(preview(f.head, separator, titleRows), func(r previewRow) bool { return r.comment })
+		if cells := withoutEmptyEnd(rows[0].cells); len(cells) > 1 && !slices.ContainsFunc(cells[:len(cells)-1], func(cell []byte) bool {
+			return !LooksNumeric(cell) || bytes.HasSuffix(cell, []byte{','})
+		}) {
+			return f.newTable(separator, 0)
+		}
+	}
+	return nil
+}
+
+func (f *File) newTable(separator byte, line int) *Table {
+	t := &Table{file: f, lines: f.Lines(), Line: line, splitter: splitter{separator: separator}}
+	t.numbers = numberStyle{separator: separator, sample: bytes.Clone(f.head)}
+	return t
+}
+
+type previewRow struct {
+	cells   [][]byte
+	line    int
+	comment bool
+}
+
+// preview splits up to most rows of text, and ends with a row of no cells.
+func preview(text []byte, separator byte, most int) (rows []previewRow) {
+	s, number, start := &splitter{separator: separator}, 0, 0
+	for line := range bytes.Lines(text) {
+		if number++; !s.open {
+			start = number
+		}
+		if s.add(line) == nil && !s.open && len(withoutEmptyEnd(s.cells())) > 0 {
+			rows = append(rows, previewRow{s.cells(), start, start == number && isComment(line)})
+			if s = (&splitter{separator: separator}); len(rows) == most {
+				break
+			}
+		}
+	}
+	return append(rows, previewRow{})
+}
+
+func isComment(line []byte) bool { return bytes.HasPrefix(bytes.TrimLeft(line, " "), []byte{'#'}) }
+
+func withoutEmptyEnd(cells [][]byte) [][]byte {
+	for len(cells) > 0 && len(cells[len(cells)-1]) == 0 {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+func (t *Table) readHeader() {
+	for t.lines.Number < t.Line && t.lines.nextRaw() {
+		continue
+	}
+	if t.split() {
+		for _, cell := range t.Cells {
+			t.Header = append(t.Header, string(cell))
+		}
+	}
+}
+
+// split reads the row that starts on the current line.
+func (t *Table) split() bool {
+	t.Line = t.lines.Number
+	for {
+		if err := t.splitter.add(t.lines.raw); err != nil {
+			t.err = t.Errorf("%w", err)
+			return false
+		} else if !t.splitter.open {
+			t.Cells = t.splitter.cells()
+			return true
+		} else if !t.lines.nextRaw() {
+			if t.err = t.lines.Err(); t.err == nil {
+				t.err = t.Errorf("a quote opens here and never closes; is the file truncated?")
+			}
+			return false
+		}
+	}
+}
+
+// Next moves to the next row, and reports whether there is one.
+func (t *Table) Next() bool {
+	for t.err == nil && t.lines.nextRaw() {
+		if isComment(t.lines.raw) {
+			t.noteComment()
+		} else if t.split() && len(withoutEmptyEnd(t.Cells)) > 0 && !t.repeatsHeader() {
+			return t.fit()
+		}
+	}
+	if t.err == nil {
+		t.err = t.lines.Err()
+	}
+	return false
+}
+
+// noteComment tells of a comment that may be a row whose first name starts with "#".
+func (t *Table) noteComment() {
+	if separator := t.splitter.separator; !t.warned && separator != ' ' && bytes.Count(t.lines.raw, []byte{separator}) == len(t.Header)-1 {
+		t.file.Noticef(t.lines.Number, `skipped the rows that start with "#" as comments; put such a name in quotes`)
+		t.warned = true
+	}
+}
+
+func (t *Table) repeatsHeader() bool {
+	return slices.EqualFunc(t.Cells, t.Header, func(cell []byte, name string) bool { return string(cell) == name })
+}
+
+// fit checks the row's width against the header's, and pads a short row.
+func (t *Table) fit() bool {
+	t.Given = len(t.Cells)
+	switch used := len(withoutEmptyEnd(t.Cells)); {
+	case t.Header == nil:
+		t.Cells, t.Given = t.Cells[:used], used
+	case used > len(t.Header):
+		t.err = t.Errorf("the row has %d cells and the header %d; a name or a number that holds %q needs quotes", used, len(t.Header), t.splitter.separator)
+	case t.lines.Unended && t.Given < len(t.Header) && t.Header[t.Given] != "":
+		t.err = t.Errorf("the last row has %d cells and the header %d; is the file truncated?", t.Given, len(t.Header))
+	}
+	for len(t.Cells) < len(t.Header) {
+		t.Cells = append(t.Cells, nil)
+	}
+	return t.err == nil
+}
+
+// Name returns a cell as a name, without the apostrophe that keeps a spreadsheet
+// from taking it for a formula.
+func Name(cell []byte) []byte {
+	if rest := bytes.TrimLeft(cell, "'"); len(rest) > 0 && len(rest) < len(cell) && strings.IndexByte("=+-@", rest[0]) >= 0 {
+		return cell[1:]
+	}
+	return cell
+}
+
+// Err returns the error that ended the reading early, if any.
+func (t *Table) Err() error { return t.err }
+
+// Errorf returns an error about the current row.
+func (t *Table) Errorf(format string, args ...any) error {
+	return t.file.Errorf(t.Line, format, args...)
+}
+
+// A splitter cuts a row into cells. Unlike encoding/csv it allows space around
+// quotes and runs of space as the separator, and allocates nothing for a row.
+type splitter struct {
+	separator byte
+	open      bool // whether the row so far ends inside quotes
+	text      []byte
+	ends      []int // of the cells in text
+	result    [][]byte
+}
+
+// add takes a line that starts a row, or continues it if a quote is open.
+func (s *splitter) add(line []byte) error {
+	if !s.open {
+		s.text, s.ends = s.text[:0], s.ends[:0]
+	} else if len(s.text) > MaxToken {
+		return errors.New("a quote opens here and does not close within the limit of 1 MiB")
+	}
+	for more := true; more; {
+		for !s.open && len(line) > 0 && (line[0] == ' ' || line[0] == '\t' && s.separator != '\t') {
+			line = line[1:]
+		}
+		if !s.open && len(line) > 0 && line[0] == '"' {
+			s.open, line = true, line[1:]
+		}
+		if line = s.quoted(line); s.open {
+			return nil
+		}
+		end := 0
+		for end < len(line) && line[end] != s.separator && (s.separator != ' ' || line[end] != '\t') {
+			end++
+		}
+		s.text, more = append(s.text, line[:end]...), end < len(line)
+		if s.ends = append(s.ends, len(s.text)); len(s.ends) > MaxColumns {
+			return errors.New("the row has more cells than the limit of 65536")
+		}
+		line = line[min(end+1, len(line)):]
+	}
+	return nil
+}
+
+// quoted takes text up to the closing quote, and returns what follows it.
+func (s *splitter) quoted(line []byte) []byte {
+	for s.open && len(line) > 0 {
+		inside, rest, found := bytes.Cut(line, []byte{'"'})
+		s.text, line = append(s.text, inside...), rest
+		if bytes.HasPrefix(rest, []byte{'"'}) {
+			s.text, line = append(s.text, '"'), rest[1:]
+		} else if found {
+			s.open = false
+		}
+	}
+	return line
+}
+
+func (s *splitter) cells() [][]byte {
+	s.result = s.result[:0]
+	start := 0
+	for _, end := range s.ends {
+		s.result, start = append(s.result, Trim(s.text[start:end])), end
+	}
+	if s.separator == ' ' {
+		return withoutEmptyEnd(s.result)
+	}
+	return s.result
+}

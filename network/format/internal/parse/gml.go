@@ -1,0 +1,106 @@
+package parse
+
+import (
+	"html"
+
+	"github.com/mcfboard/mcfboard/network/format/internal/part"
+)
+
+func gmlSyntax() syntax { return syntax{marks: "[]", strings: true} }
+
+// isGML looks for "graph [", which a few keys such as Creator may precede.
+func isGML(head []byte) bool {
+	l := previewLexer(head, gmlSyntax())
+	for range 20 {
+		isGraph := l.at("graph")
+		if l.next(); isGraph && l.kind == '[' {
+			l.next()
+			return l.kind == tokenEnd || l.kind == tokenWord
+		}
+	}
+	return false
+}
+
+// gmlReader reads the Graph Modelling Language: keys, each followed by a value
+// or by more keys in brackets.
+type gmlReader struct {
+	record
+	*lexer
+	graphs int
+}
+
+func readGML(p *part.Part) error {
+	p.Format, p.PreferLabels = "GML", true
+	r := &gmlReader{record: record{Part: p}, lexer: newLexer(p.File, gmlSyntax())}
+	for r.kind != tokenEnd {
+		if key := r.value("a key"); !is(key, "graph") || r.kind != '[' {
+			r.skipValue(1)
+		} else if r.graphs++; r.graphs > 1 {
+			r.failf("a second graph starts here; give one graph a file")
+		} else {
+			r.graph()
+		}
+	}
+	return r.err
+}
+
+// block reads a bracketed list. For each key it calls member, which reads the value.
+func (r *gmlReader) block(member func(key []byte)) {
+	for r.expect('['); r.until(']'); r.adopt(r.Err()) {
+		if r.kind != tokenWord || r.text[0] <= '9' {
+			r.unexpected("a key")
+		}
+		member(r.value("a key"))
+	}
+}
+
+func (r *gmlReader) skipValue(depth int) {
+	if r.checkDepth(depth); r.kind == '[' {
+		r.block(func([]byte) { r.skipValue(depth + 1) })
+	} else {
+		r.value("a value")
+	}
+}
+
+func (r *gmlReader) scalar() []byte { return []byte(html.UnescapeString(string(r.value("a value")))) }
+
+func (r *gmlReader) graph() {
+	directed := false
+	r.block(func(key []byte) {
+		switch line := r.lexer.line; {
+		case is(key, "node"):
+			if r.attributes(); r.err == nil {
+				r.addNode()
+			}
+		case is(key, "edge"):
+			if r.attributes(); r.err == nil {
+				from, to := r.ends("edge")
+				r.addLink(from, to, false)
+			}
+		case is(key, "directed") && r.atValue():
+			directed = truth(r.Part, "directed", r.scalar(), line)
+		case (is(key, "label") || is(key, "name")) && r.atValue():
+			r.Title = string(r.scalar())
+		default:
+			r.skipValue(2)
+		}
+	})
+	for i := range r.Links {
+		r.Links[i].Undirected = !directed
+	}
+}
+
+func (r *gmlReader) attributes() {
+	r.reset(r.lexer.line)
+	r.block(func(key []byte) {
+		switch line := r.lexer.line; {
+		case !r.atValue():
+			r.skipValue(3)
+		case string(key) == "pos" && r.has(fieldPosition): // NetworkX repeats a key for a list
+			position := &r.values[fieldPosition]
+			position.text = append(append(position.text, ','), r.scalar()...)
+		default:
+			r.set(key, r.scalar(), line)
+		}
+	})
+}

@@ -1,0 +1,164 @@
+package parse
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/mcfboard/mcfboard/internal/textfile"
+)
+
+// A heading is what the name of a table's column says.
+type heading struct {
+	field field
+	rank  int
+	unit  float64 // in bit/s, or 0
+}
+
+// parseHeading understands names such as "Source node", "capacity_gbps" and
+// "Demand (Mbit/s)".
+func parseHeading(text string) heading {
+	const longest = 100
+	if len(text) > longest {
+		return heading{}
+	}
+	name, remark := text, ""
+	if open := strings.IndexAny(text, "(["); open > 0 {
+		name, remark = text[:open], strings.Trim(text[open:], "()[] ")
+	}
+	if h := namedHeading(name); h.field != fieldNone {
+		h.unit, _ = textfile.Unit(strings.TrimPrefix(remark, "in "))
+		return h
+	}
+	for cut := 1; cut < len(name); cut++ {
+		unit, err := textfile.Unit(name[cut:])
+		if err != nil || len(name)-cut < 3 && unicode.IsLetter(rune(name[cut-1])) {
+			continue
+		}
+		if h := namedHeading(strings.TrimSuffix(strings.TrimRight(name[:cut], " _"), " in")); h.field == fieldCapacity || h.field == fieldAmount {
+			h.unit = unit
+			return h
+		}
+	}
+	return heading{}
+}
+
+// looseRank is that of a name which counts only in a table, and only if no
+// column has a plainer one.
+const looseRank = 10
+
+func namedHeading(text string) heading {
+	name := strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, text)
+	if f, rank := fieldOf([]byte(name)); f != fieldNone {
+		return heading{field: f, rank: rank}
+	}
+	if f := looseField(name); f != fieldNone {
+		return heading{field: f, rank: looseRank}
+	}
+	for _, filler := range [...]string{"node", "router", "site", "zone", "link", "name", "id"} {
+		shorter := strings.TrimPrefix(strings.TrimSuffix(name, filler), filler)
+		if shorter == name {
+			continue
+		} else if h := namedHeading(shorter); h.field != fieldNone {
+			h.rank += looseRank
+			return h
+		}
+	}
+	return heading{}
+}
+
+func looseField(name string) field {
+	switch name {
+	case "origin", "orig", "tail", "init", "ingress", "node1", "nodea", "aend", "sitea":
+		return fieldFrom
+	case "sink", "head", "term", "egress", "node2", "nodeb", "nodez", "bend", "zend", "siteb", "sitez":
+		return fieldTo
+	case "linkspeed", "capacities":
+		return fieldCapacity
+	case "igpweight", "igpmetric", "igpcost", "ospfweight", "ospfcost":
+		return fieldWeight
+	case "demands", "demandvalue", "flow", "rate", "trips", "load", "size":
+		return fieldAmount
+	case "node", "router", "site":
+		return fieldID
+	case "xcoord", "long":
+		return fieldX
+	case "ycoord":
+		return fieldY
+	case "matrix", "time", "timestamp", "period", "interval", "hour":
+		return fieldSeries
+	case "unit", "units":
+		return fieldUnit
+	}
+	return fieldNone
+}
+
+// A layout tells which column of a table holds each field.
+type layout struct {
+	column   [fieldCount]int // -1 if there is none
+	headings [fieldCount]heading
+	rival    [fieldCount]int // another column with as good a claim, or -1
+}
+
+func newLayout[T string | []byte](header []T) *layout {
+	l := &layout{}
+	for f := range fieldCount {
+		l.column[f], l.rival[f] = -1, -1
+	}
+	for i, cell := range header {
+		switch h := parseHeading(string(cell)); {
+		case h.field == fieldNone:
+		case !l.has(h.field) || h.rank < l.headings[h.field].rank:
+			l.column[h.field], l.headings[h.field], l.rival[h.field] = i, h, -1
+		case h.rank == l.headings[h.field].rank:
+			l.rival[h.field] = i
+		}
+	}
+	return l
+}
+
+func (l *layout) has(f field) bool { return l.column[f] >= 0 }
+
+func (l *layout) listsPairs() bool { return l.has(fieldFrom) && l.has(fieldTo) }
+
+func (l *layout) listsNodes() bool {
+	return (l.has(fieldID) || l.has(fieldLabel)) && (l.has(fieldX) && l.has(fieldY) || l.has(fieldTransit))
+}
+
+func isHeader(cells, below [][]byte) bool {
+	if len(cells) < 2 {
+		return false
+	}
+	l := newLayout(cells)
+	return l.listsPairs() || l.listsNodes() || isMatrixHeader(cells, below)
+}
+
+// isMatrixHeader accepts a corner and names, above a name and amounts.
+func isMatrixHeader(cells, below [][]byte) bool {
+	for len(cells) > 0 && len(below) > 0 && len(cells[0]) == 0 && len(below[0]) == 0 {
+		cells, below = cells[1:], below[1:]
+	}
+	if len(cells) < 3 || len(below) < 2 || textfile.LooksNumeric(cells[0]) || len(cells[1]) == 0 || len(cells[2]) == 0 {
+		return false
+	}
+	named := slices.ContainsFunc(cells[1:], func(cell []byte) bool { return string(cell) == string(below[0]) })
+	words := 0 // one may stand on the diagonal
+	for _, cell := range below[1:] {
+		if !textfile.LooksNumeric(cell) && !isBlankAmount(cell) {
+			words++
+		}
+	}
+	if textfile.LooksNumeric(cells[2]) && !textfile.LooksNumeric(cells[1]) && len(cells[0]) > 0 {
+		return false // a list without its header: a,b,10
+	}
+	return words <= 1 && (named || len(cells[0]) == 0)
+}
+
+func isBlankAmount(cell []byte) bool {
+	return len(cell) == 0 || string(cell) == "-" || string(cell) == "–" || string(cell) == "—"
+}
