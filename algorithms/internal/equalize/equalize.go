@@ -15,6 +15,8 @@
 package equalize
 
 import (
+	"fmt"
+	"github.com/mcfboard/mcfboard/internal/graph"
 	"github.com/mcfboard/mcfboard/internal/parallel"
 	"github.com/mcfboard/mcfboard/internal/solver"
 	"github.com/mcfboard/mcfboard/network"
@@ -41,6 +43,7 @@ type state struct {
 	scouts  []*scout
 	// length is what the trees of this sweep are grown under.
 	length []float64
+	metric *graph.Metric
 	// best is the least congestion so far, which the origins have saved.
 	best float64
 }
@@ -83,6 +86,8 @@ func newState(p *solver.Problem, m *solver.Monitor) *state {
 	if p.StartPrices != nil {
 		s.links.resume(p.StartPrices, s.length)
 	}
+	s.metric = graph.NewRouter(p.Graph, len(p.Sources)).NewMetric()
+	s.metric.Set(s.length)
 	s.eachOrigin(func(sc *scout, i int) {
 		span := p.Sources[i]
 		var start [][]network.Path
@@ -90,7 +95,7 @@ func newState(p *solver.Problem, m *solver.Monitor) *state {
 			start = p.Start[span.Lo:span.Hi]
 		}
 		s.origins[i].own = p.Commodities[span.Lo:span.Hi]
-		sc.load(&s.origins[i], start, s.length)
+		sc.load(&s.origins[i], start, s.metric)
 	})
 	for _, o := range s.origins {
 		for slot, e := range o.link {
@@ -121,48 +126,55 @@ func (s *state) certify() float64 {
 // weighted by price, and the bound.
 func (s *state) survey(gap float64, save bool) (mean, bound float64) {
 	paid, volume := s.links.publish(s.length, floorShare*max(gap, 1e-9))
+	s.metric.Set(s.length)
 	neglect := neglectShare * gap * paid / s.p.TotalDemand
 	s.eachOrigin(func(sc *scout, i int) {
 		if save {
 			s.origins[i].save()
 		}
-		sc.survey(&s.origins[i], s.length, s.links, neglect)
+		sc.survey(&s.origins[i], s.metric, s.links, neglect)
 	})
 	return paid / volume, s.certify()
 }
 
-// settle balances the known detours.
+// settle balances the known detours, and sharpens the lengths as far as the
+// last survey justifies.
 func (s *state) settle(congestion, mean, bound float64) {
 	// mean-bound is what rerouting could still gain under these lengths, and
 	// congestion-mean is what their softness costs.
-	if mean-bound < tune1*(congestion-mean) {
-		s.links.sharpen()
-	}
-	paid, volume := s.links.totals()
-	goal := innerShare * max(mean-bound, 0.1*(congestion-mean)) * volume
-	neglect := neglectShare * goal / s.p.TotalDemand
-	_ = paid
-	pass := 0
-	for pass < maxPasses {
+	aim := max(aimShare*(mean-bound), 0.3*s.p.Options.Gap*bound)
+	soft := congestion - mean
+	aim = max(aim, soft*minAim)
+	sharpened, pass := 0, 0
+	excess := mean - bound
+	for pass < maxPasses && !s.m.Cancelled() {
+		if excess < tune1*soft && soft > aim && sharpened < maxSharp {
+			s.links.sharpen()
+			sharpened++
+		} else if pass > 0 && excess < innerShare*max(aim, soft) {
+			break
+		}
 		pass++
-		var excess float64
+		_, volume := s.links.totals()
+		neglect := neglectShare * innerShare * max(aim, soft) * volume / s.p.TotalDemand
+		excess = 0
 		for i := range s.origins {
 			o := &s.origins[i]
 			for j := range o.detours {
 				excess += s.links.balance(o, &o.detours[j], neglect)
 			}
 		}
-		if excess < goal || s.m.Cancelled() {
-			break
-		}
+		excess /= volume
+		paid, volume := s.links.totals()
+		soft = s.links.congestion() - paid/volume
 	}
 	if trace {
 		n := 0
 		for i := range s.origins {
 			n += len(s.origins[i].detours)
 		}
-		println("U", congestion, "U-mean", (congestion-mean)/mean, "mean-bound", (mean-bound)/mean, "A", s.links.sharpness, "detours", n, "passes", pass)
+		fmt.Printf("U %.7f soft %.1e ex %.1e A %g det %d pass %d sharp %d -> soft %.1e ex %.1e\n", congestion, (congestion-mean)/mean, (mean-bound)/mean, s.links.sharpness, n, pass, sharpened, soft/mean, excess/mean)
 	}
 }
 
-var tune1 = tune("RATIO", 1)
+var tune1, aimShare, minAim, maxSharp = tune("RATIO", 1), tune("AIM", 0.3), tune("MINAIM", 0.1), int(tune("MS", 8))

@@ -62,10 +62,7 @@ func (ls *links) resume(prices, length []float64) {
 // reprice sets all lengths afresh, so that the largest capacity·length is 1,
 // and returns the congestion.
 func (ls *links) reprice() float64 {
-	var congestion float64
-	for e, inverse := range ls.g.Inverse {
-		congestion = max(congestion, ls.at[e].flow*inverse)
-	}
+	congestion := ls.congestion()
 	top := math.Inf(-1)
 	for e, inverse := range ls.g.Inverse {
 		l := &ls.at[e]
@@ -77,6 +74,16 @@ func (ls *links) reprice() float64 {
 		l := &ls.at[e]
 		l.offset = ls.bias[e] - top - ls.logCapacity[e]
 		l.length = l.lengthAt(l.flow)
+	}
+	return congestion
+}
+
+func (ls *links) congestion() float64 {
+	var congestion float64
+	for e, inverse := range ls.g.Inverse {
+		if u := ls.at[e].flow * inverse; u > congestion {
+			congestion = u
+		}
 	}
 	return congestion
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/internal/graph"
 	"github.com/mcfboard/mcfboard/internal/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -20,7 +21,7 @@ func (s *state) routes() [][]network.Path {
 	}
 	s.eachOrigin(func(sc *scout, i int) {
 		span := s.p.Sources[i]
-		peelers[sc].peel(&s.origins[i], s.length, routes[span.Lo:span.Hi])
+		peelers[sc].peel(&s.origins[i], s.metric, routes[span.Lo:span.Hi])
 	})
 	return routes
 }
@@ -43,7 +44,7 @@ type inlet struct {
 	left       float64
 }
 
-func (pl *peeler) peel(o *origin, length []float64, routes [][]network.Path) {
+func (pl *peeler) peel(o *origin, metric *graph.Metric, routes [][]network.Path) {
 	clear(pl.inlet)
 	for slot, flow := range o.saved {
 		e := o.link[slot]
@@ -55,14 +56,14 @@ func (pl *peeler) peel(o *origin, length []float64, routes [][]network.Path) {
 	}
 	pl.paths = make([]network.Path, 0, len(o.own)+len(o.own)/16+2)
 	for i, c := range o.own {
-		routes[i] = pl.peelCommodity(c, length)
+		routes[i] = pl.peelCommodity(c, metric)
 	}
 	for _, e := range o.link {
 		pl.left[e] = 0
 	}
 }
 
-func (pl *peeler) peelCommodity(c solver.Commodity, length []float64) []network.Path {
+func (pl *peeler) peelCommodity(c solver.Commodity, metric *graph.Metric) []network.Path {
 	first, routed := len(pl.paths), 0.0
 	for c.Amount-routed > residue*c.Amount {
 		flow := pl.walkBack(c)
@@ -85,8 +86,8 @@ func (pl *peeler) peelCommodity(c solver.Commodity, length []float64) []network.
 	}
 	if routed == 0 {
 		// The demand is so small that its source's rounding swallowed it.
-		pl.tree.GrowTo(c.From, c.To, length)
-		pl.paths, routed = append(pl.paths, network.Path{Links: pl.tree.AppendPath(nil, c.To), Flow: 1}), 1
+		pl.view.Look(metric, c.From)
+		pl.paths, routed = append(pl.paths, network.Path{Links: pl.view.AppendPath(nil, c.To), Flow: 1}), 1
 	}
 	paths := slices.Clip(pl.paths[first:])
 	for i := range paths {

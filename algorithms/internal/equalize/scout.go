@@ -10,7 +10,7 @@ import (
 // A scout is one core's workspace for looking at one origin at a time.
 type scout struct {
 	g    *graph.Graph
-	tree *graph.Tree
+	view *graph.View
 	// slot is 1 more than each link's slot in the origin at hand, and 0
 	// between origins.
 	slot []int32
@@ -26,7 +26,7 @@ type scout struct {
 
 func newScout(g *graph.Graph) *scout {
 	return &scout{
-		g: g, tree: graph.NewTree(g), slot: make([]int32, g.Links),
+		g: g, view: graph.NewView(g), slot: make([]int32, g.Links),
 		feeder: make([]int32, g.Nodes), amount: make([]float64, g.Nodes), mark: make([]int64, g.Nodes),
 	}
 }
@@ -45,25 +45,34 @@ func (sc *scout) leave(o *origin) {
 	}
 }
 
-func (sc *scout) grow(o *origin, length []float64) {
-	sc.tree.Grow(o.source(), length)
+func (sc *scout) grow(o *origin, metric *graph.Metric) {
+	sc.view.Look(metric, o.source())
 	var cost float64
 	for _, c := range o.own {
-		cost += c.Amount * sc.tree.Dist[c.To]
+		cost += c.Amount * sc.view.Dist[c.To]
 	}
 	o.cost = cost
 }
 
 // load gives an origin its first flow: each commodity's start paths, or else
 // its shortest path.
-func (sc *scout) load(o *origin, start [][]network.Path, length []float64) {
-	sc.grow(o, length)
+func (sc *scout) load(o *origin, start [][]network.Path, metric *graph.Metric) {
+	sc.grow(o, metric)
 	room := min(sc.g.Nodes+sc.g.Nodes/4, 64*len(o.own))
 	o.link, o.flow = make([]int32, 0, room), make([]float64, 0, room)
 	clear(sc.amount)
+	sc.stamp += 2
+	sc.mark[o.source()] = sc.stamp
+	// order lists the nodes on shortest paths, parents first.
+	order := sc.dear[:0]
 	for i, c := range o.own {
 		if start == nil || len(start[i]) == 0 {
 			sc.amount[c.To] += c.Amount
+			known := len(order)
+			for v := c.To; sc.mark[v] != sc.stamp; v = sc.g.From[sc.view.Parent(v)] {
+				sc.mark[v], order = sc.stamp, append(order, v)
+			}
+			slices.Reverse(order[known:])
 			continue
 		}
 		for _, path := range start[i] {
@@ -73,22 +82,22 @@ func (sc *scout) load(o *origin, start [][]network.Path, length []float64) {
 			}
 		}
 	}
-	for _, v := range slices.Backward(sc.tree.Order[1:]) {
-		if e := sc.tree.Parent[v]; sc.amount[v] > 0 {
-			slot := sc.slotOf(o, e)
-			o.flow[slot] += sc.amount[v]
-			sc.amount[sc.g.From[e]] += sc.amount[v]
-		}
+	for _, v := range slices.Backward(order) {
+		e := sc.view.Parent(v)
+		slot := sc.slotOf(o, e)
+		o.flow[slot] += sc.amount[v]
+		sc.amount[sc.g.From[e]] += sc.amount[v]
 	}
+	sc.dear = order
 	sc.leave(o)
 }
 
 // survey grows the origin's tree, and adds a detour for each link in use that
 // reaches its head at more than neglect above the tree's cost.
-func (sc *scout) survey(o *origin, length []float64, ls *links, neglect float64) {
-	sc.grow(o, length)
+func (sc *scout) survey(o *origin, metric *graph.Metric, ls *links, neglect float64) {
+	sc.grow(o, metric)
 	o.prune(ls, neglect)
-	g, dist := sc.g, sc.tree.Dist
+	g, dist, length := sc.g, sc.view.Dist, metric.Length
 	sc.dear = sc.dear[:0]
 	for slot, e := range o.link {
 		if dist[g.From[e]]+length[e]-dist[g.To[e]] > neglect && o.flow[slot] > 0 {
@@ -131,12 +140,12 @@ func (sc *scout) enter(o *origin, flow []float64) {
 // e's head, and leaves both ways in sc.ways. If the flow runs in a cycle, that
 // cycle is the first way. It reports false if e carries only rounding residue.
 func (sc *scout) trace(e int32) bool {
-	g, parent := sc.g, sc.tree.Parent
+	g, view := sc.g, sc.view
 	sc.stamp += 2
 	onTree, onFlow := sc.stamp, sc.stamp+1
 	head := g.To[e]
-	for v := head; ; v = g.From[parent[v]] {
-		if sc.mark[v] = onTree; parent[v] < 0 {
+	for v := head; ; v = g.From[view.Parent(v)] {
+		if sc.mark[v] = onTree; view.Parent(v) < 0 {
 			break
 		}
 	}
@@ -152,8 +161,8 @@ func (sc *scout) trace(e int32) bool {
 	if sc.mark[v] == onFlow {
 		used = slices.Delete(used, 0, slices.IndexFunc(used, func(e int32) bool { return g.To[e] == v }))
 	} else {
-		for at := head; at != v; at = g.From[parent[at]] {
-			better = append(better, parent[at])
+		for at := head; at != v; at = g.From[view.Parent(at)] {
+			better = append(better, view.Parent(at))
 		}
 	}
 	sc.ways = [2][]int32{used, better}

@@ -50,7 +50,7 @@ func (m *method) act(w *workspace, t *trie, n *notice, c solver.Commodity, first
 		}
 	}
 	// A new path must be worth the trouble of holding it.
-	if cost := w.cost[mine[best].path]; w.tree.Dist[c.To] < cost-n.head[atMargin]*cost-n.head[atFloor] {
+	if cost := w.cost[mine[best].path]; w.view.Dist[c.To] < cost-n.head[atMargin]*cost-n.head[atFloor] {
 		best = len(mine)
 		w.next = append(w.next, share{path: w.treePath(t, c.To)})
 		mine = w.next[first:]

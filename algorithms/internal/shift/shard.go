@@ -65,6 +65,7 @@ func (s *shard) Step(vector []float64, sums []int64) {
 	w := s.m.workspaces.Get().(*workspace)
 	defer s.m.workspaces.Put(w)
 	n, p := s.m.notice(vector), s.m.post(sums)
+	n.metric = s.m.metricFor(n.length)
 	for i := range s.groups {
 		s.m.stepGroup(w, &s.groups[i], &n, p)
 	}
@@ -76,7 +77,7 @@ func (m *method) stepGroup(w *workspace, g *group, n *notice, p post) {
 	costScale := rounds.Scale(n.head[atCostScale])
 	shares, opening := g.shares, n.head[atReach] == 0
 	for _, c := range g.own {
-		dist := w.tree.Dist[c.To]
+		dist := w.view.Dist[c.To]
 		addCost(&cost, costScale, c.Amount*dist)
 		// Most agents hold one path and are content with it.
 		if s := shares[0]; !s.more && !opening {
@@ -145,7 +146,7 @@ func (s *shard) Routes(vector []float64) [][]network.Path {
 // A workspace is one core's scratch memory for stepping one group at a time.
 type workspace struct {
 	g    *graph.Graph
-	tree *graph.Tree
+	view *graph.View
 	// stamp changes with every group, and marks what is known about it.
 	stamp int64
 	// next collects the group's new shares.
@@ -168,7 +169,7 @@ type workspace struct {
 
 func newWorkspace(g *graph.Graph) *workspace {
 	return &workspace{
-		g: g, tree: graph.NewTree(g),
+		g: g, view: graph.NewView(g),
 		treeTwig: make([]int32, g.Nodes), treeStamp: make([]int64, g.Nodes), linkMark: make([]int64, g.Links),
 	}
 }
@@ -182,11 +183,8 @@ func grown[T any](s []T, n int) []T {
 
 // begin grows a group's tree and prices its paths.
 func (w *workspace) begin(g *group, n *notice) {
-	source, target := g.own[0].From, int32(-1)
-	if len(g.own) == 1 {
-		target = g.own[0].To
-	}
-	w.tree.GrowTo(source, target, n.length)
+	source := g.own[0].From
+	w.view.Look(n.metric, source)
 	w.stamp++
 	w.treeTwig[source], w.treeStamp[source] = 0, w.stamp
 	// A step adds at most one twig per node of the tree.
@@ -199,7 +197,7 @@ func (w *workspace) begin(g *group, n *notice) {
 // treePath returns the tree's path to v, which it adds to the trie if need be.
 func (w *workspace) treePath(t *trie, v int32) int32 {
 	if w.treeStamp[v] != w.stamp {
-		e := w.tree.Parent[v]
+		e := w.view.Parent(v)
 		w.treeTwig[v], w.treeStamp[v] = t.extend(w.treePath(t, w.g.From[e]), e), w.stamp
 	}
 	return w.treeTwig[v]

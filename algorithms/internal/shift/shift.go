@@ -4,6 +4,7 @@ package shift
 import (
 	"github.com/mcfboard/mcfboard/internal/graph"
 	"github.com/mcfboard/mcfboard/internal/rounds"
+	"slices"
 	"sync"
 )
 
@@ -15,13 +16,30 @@ type method struct {
 	// scale converts flows.
 	scale      rounds.Scale
 	workspaces sync.Pool
+
+	// router is built when an agent first needs it. metric is the latest that
+	// any shard asked for, which the others will want next.
+	router func() *graph.Router
+	mu     sync.Mutex
+	metric *graph.Metric
 }
 
 // New sets up the method for one network.
 func New(c rounds.Common) (rounds.Method, error) {
 	m := &method{Common: c, g: c.Graph, scale: rounds.ScaleFor(c.TotalDemand)}
 	m.workspaces.New = func() any { return newWorkspace(c.Graph) }
+	m.router = sync.OnceValue(func() *graph.Router { return graph.NewRouter(m.g, min(c.Commodities, m.g.Nodes)) })
 	return m, nil
+}
+
+func (m *method) metricFor(length []float64) *graph.Metric {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.metric == nil || !slices.Equal(m.metric.Length, length) {
+		m.metric = m.router().NewMetric()
+		m.metric.Set(length)
+	}
+	return m.metric
 }
 
 // The scalars at the start of a notice.
@@ -40,13 +58,15 @@ type notice struct {
 	step []float64
 	// length is each link's price, and stiffness how fast a move changes it.
 	length, stiffness []float64
+	// metric finds shortest paths under length. Only agents need it.
+	metric *graph.Metric
 }
 
 func (m *method) noticeSize() int { return noticeHead + lanes + 2*m.g.Links }
 
 func (m *method) notice(v []float64) notice {
 	links := v[noticeHead+lanes:]
-	return notice{v[:noticeHead], v[noticeHead : noticeHead+lanes], links[:m.g.Links], links[m.g.Links:]}
+	return notice{v[:noticeHead], v[noticeHead : noticeHead+lanes], links[:m.g.Links], links[m.g.Links:], nil}
 }
 
 // A post is what agents add up, as views of one flat vector.
