@@ -1,0 +1,2 @@
+export function nodeLoadsOf() { return null; }
+export function extraCards() { return []; }

@@ -1,0 +1,61 @@
+// Turns numbers and states into words.
+
+export function number(x, digits = 5) {
+  if (!Number.isFinite(x)) return "–";
+  const size = Math.abs(x);
+  if (size !== 0 && (size < 1e-4 || size >= 1e12)) return Number(x.toPrecision(digits)).toExponential();
+  return size >= 10 ** digits ? count(Math.round(x)) : x.toLocaleString("en", { maximumSignificantDigits: digits });
+}
+
+export function count(n) {
+  return n.toLocaleString("en");
+}
+
+export function counted(n, noun, plural = noun + "s") {
+  return `${count(n)} ${n === 1 ? noun : plural}`;
+}
+
+export function percent(share, digits = 3) {
+  return Number.isFinite(share) ? number(100 * share, digits) + "%" : "–";
+}
+
+export function duration(seconds) {
+  if (seconds === 0) return "0";
+  if (seconds < 0.0009995) return number(1e6 * seconds, 3) + " µs";
+  if (seconds < 0.9995) return number(1e3 * seconds, 3) + " ms";
+  if (seconds < 120) return number(seconds, 3) + " s";
+  return seconds < 7200 ? number(seconds / 60, 3) + " min" : number(seconds / 3600, 3) + " h";
+}
+
+// gapOf is infinite while a round has no bound. A gap that is only rounding is 0.
+export function gapOf({ congestion, lower_bound }) {
+  return congestion <= lower_bound * (1 + 1e-12) ? 0 : congestion / lower_bound - 1;
+}
+
+const statusWords = {
+  timeout: "out of time",
+  "max-rounds": "out of rounds",
+  interrupted: "stopped",
+  exhausted: "method ended",
+};
+
+export function statusWord(status) {
+  return statusWords[status] ?? status;
+}
+
+// stateOf returns a run's state as a word and a tone: good, busy, warn or bad.
+export function stateOf(run) {
+  if (run.state === "finished") return { text: statusWord(run.status || "finished"), tone: run.status === "converged" ? "good" : "warn" };
+  if (run.state === "waiting") return { text: "waiting for changes", tone: "good" };
+  return { text: run.state, tone: run.state === "failed" ? "bad" : "busy" };
+}
+
+export function runLabel(run) {
+  const { algorithm } = run.options;
+  return algorithm === run.id ? run.id : `${run.id} · ${algorithm}`;
+}
+
+// heading turns a JSON name into a column's title.
+export function heading(name) {
+  return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
+}

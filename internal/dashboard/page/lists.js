@@ -1,0 +1,115 @@
+// The cards that list links, demands, changes and runs.
+
+import { darkScheme, rampColour } from "./colour.js";
+import { card, el, put, whenChanged, write } from "./dom.js";
+import { count, counted, duration, gapOf, number, percent, stateOf, statusWord } from "./format.js";
+import { Table } from "./table.js";
+
+export function linksCard(model, topOf) {
+  const { weights } = model.details;
+  const table = new Table(["Link", "Utilisation", "Flow", "Capacity", ...(weights ? ["Weight"] : [])], {
+    rows: 8,
+    hover: (e) => model.set({ spot: e === null ? null : { links: [e], nodes: [] } }),
+    click: (e) => model.resultBoard && model.findDemands({ link: e }),
+    chosen: (e) => e === model.filter.link,
+  });
+  const node = card("links", "Most loaded links", null, table.node);
+  const draw = whenChanged((frame, top) => table.set(frame.order, (e) => [
+    model.linkName(e),
+    { value: frame.load[e], text: frame.capacity[e] > 0 ? (100 * frame.load[e]).toFixed(1) + "%" : "down", bar: { share: frame.load[e] / top, colour: rampColour(frame.load[e] / top) } },
+    [frame.flow[e], number], [frame.capacity[e], number], ...(weights ? [weights[e]] : []),
+  ]));
+  return {
+    node,
+    update() {
+      node.hidden = !model.frame;
+      if (model.frame) draw(model.frame, topOf(), model.filter, darkScheme.matches);
+    },
+  };
+}
+
+function demandsNote(model) {
+  const { demands, filter } = model;
+  if (!model.hasResult) return "Paths appear when the run has a result.";
+  if (!demands) return model.wantsDemands ? "Fetching the paths…" : "Choose a source or a target, or click on the map, to fetch the paths.";
+  const across = filter.link === "" ? "" : ` across ${model.linkName(filter.link)}`;
+  const among = demands.among ? `, among the ${count(demands.among)} largest that this report holds` : "";
+  return `${counted(demands.matches, "demand")}${across}${among}.` + (demands.matches > 0 ? " Click one to draw its paths." : "");
+}
+
+// demandsCard calls reveal when the map has something new to show.
+export function demandsCard(model, reveal) {
+  const find = () => model.findDemands({ from: ends[0].value, to: ends[1].value });
+  const ends = ["Source", "Target"].map((label) => el("select", { "aria-label": label, change: find }));
+  const note = el("p", { class: "note" });
+  const table = new Table(["From", "To", "Amount", "Paths"], {
+    rows: 7,
+    hover: (demand) => model.set({ spot: demand && { demand } }),
+    click(demand) {
+      model.choose(demand);
+      reveal();
+    },
+    chosen: (demand) => demand === model.demand,
+  });
+  const node = card("demands", "Demands", el("div", { class: "keys" }, ends[0], "→", ends[1]), note, table.node);
+  const offer = whenChanged(({ nodes }) => {
+    const names = nodes.toSorted(new Intl.Collator("en", { numeric: true }).compare);
+    ends.forEach((select, i) => put(select, el("option", { value: "" }, ["any source", "any target"][i]), names.map((name) => el("option", { value: name }, name))));
+  });
+  const draw = whenChanged((demands, filter) => {
+    [ends[0].value, ends[1].value] = [filter.from, filter.to];
+    table.node.hidden = !demands?.matches;
+    table.set(demands?.demands ?? [], (d) => [d.from, d.to, d.amount, d.paths?.length ?? ""]);
+  });
+  return {
+    node,
+    update() {
+      node.hidden = !model.frame || model.run.commodities === 0 || model.run.state === "failed";
+      if (node.hidden) return;
+      offer(model.network);
+      for (const select of ends) select.disabled = !model.hasResult;
+      write(note, demandsNote(model));
+      draw(model.demands, model.filter, model.demand);
+    },
+  };
+}
+
+export function changesCard(model) {
+  const table = new Table(["Step", "Change", "Rounds", "Congestion", "Gap", "Flow moved", "Time", "State"], {
+    rows: 8,
+    click: ({ step }) => model.pin(model.rounds.findLast((r) => r.step <= step)?.board ?? 0),
+  });
+  const aside = el("span", { class: "keys" });
+  const node = card("changes wide", "Live changes", aside, table.node);
+  const draw = whenChanged((steps) => table.set(steps.toReversed(), (s) => [
+    s.step, (s.change || "the first instance") + (s.restarted ? " (restarted)" : ""), s.rounds, s.congestion, [gapOf(s), percent],
+    s.step > 0 ? [s.churn / s.demand, percent] : "", [s.seconds, duration], statusWord(s.status),
+  ]));
+  return {
+    node,
+    update() {
+      node.hidden = model.steps.length === 0 || (model.run.step === 0 && model.steps.length < 2);
+      write(aside, model.run.queued > 0 ? `${count(model.run.queued)} to come` : "");
+      draw(model.steps);
+    },
+  };
+}
+
+export function runsCard(page) {
+  const table = new Table(["Run", "Instance", "Algorithm", "State", "Rounds", "Congestion", "Gap", "Time"], {
+    rows: 10,
+    click: (run) => page.show([run.id]),
+    chosen: (run) => page.ids.includes(run.id),
+  });
+  const node = card("runs wide", "Runs", null, table.node);
+  return {
+    node,
+    update() {
+      node.hidden = page.runs.length < (page.source.live ? 1 : 2);
+      table.set(page.source.live ? page.runs.toReversed() : page.runs, (run) => [
+        run.id, run.name, run.options.algorithm, stateOf(run), run.last.round,
+        ...(run.last.board > 0 ? [run.last.congestion, [gapOf(run.last), percent], [run.last.seconds, duration]] : ["", "", ""]),
+      ]);
+    },
+  };
+}

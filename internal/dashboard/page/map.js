@@ -1,0 +1,116 @@
+// The map's viewport: fitting, zooming, dragging, and finding what is under the pointer.
+
+import { el, hideTip, showTip } from "./dom.js";
+import { paintScene, placeLinks } from "./paint.js";
+
+export class NetworkMap {
+  zoom = 1;
+  pan = [0, 0];
+
+  // tip and pick are called with {node} or {link}; pick also with null.
+  constructor(tip, pick) {
+    Object.assign(this, { tip, pick });
+    this.canvas = el("canvas", {
+      role: "img", "aria-label": "The network, with links coloured by utilisation",
+      pointerdown: (event) => (this.drag = { from: this.pointOf(event), pan: this.pan }),
+      pointermove: (event) => this.move(event),
+      pointerleave: (event) => event.pointerType === "mouse" && hideTip(),
+      click: (event) => this.click(event),
+      dblclick: (event) => this.zoomBy(2, this.pointOf(event)),
+      wheel: (event) => this.wheel(event),
+    });
+    const button = (text, label, click) => el("button", { "aria-label": label, title: label, click }, text);
+    this.node = el("div", { class: "viewport" }, this.canvas, el("div", { class: "zoom" },
+      button("+", "Zoom in", () => this.zoomBy(1.6)), button("−", "Zoom out", () => this.zoomBy(1 / 1.6)), button("⤢", "Fit", () => this.zoomBy(0))));
+    new ResizeObserver(() => this.redraw()).observe(this.node);
+  }
+
+  draw(scene) {
+    if (scene.points !== this.scene?.points) Object.assign(this, { zoom: 1, pan: [0, 0], geometry: null });
+    this.scene = scene;
+    this.paint();
+  }
+
+  redraw() {
+    this.geometry = null;
+    this.node.classList.toggle("zoomed", this.zoom > 1);
+    this.paint();
+  }
+
+  paint() {
+    if (!this.scene || this.node.clientWidth === 0) return;
+    this.geometry ??= this.measure();
+    paintScene(this.canvas, this.scene, this.geometry);
+  }
+
+  measure() {
+    const { points, network } = this.scene;
+    const size = [this.node.clientWidth, this.node.clientHeight];
+    const extent = [0, 1].map((axis) => points.reduce((high, p) => Math.max(high, p[axis]), 1e-9));
+    const margin = points.length > 60 ? [16, 16] : [Math.min(70, size[0] / 10), 28];
+    const scale = this.zoom * Math.min(...size.map((side, axis) => (side - 2 * margin[axis]) / extent[axis]));
+    const at = points.map((p) => p.map((value, axis) => size[axis] / 2 + this.pan[axis] + scale * (value - extent[axis] / 2)));
+    const lengths = network.links.map(([from, to]) => Math.hypot(at[from][0] - at[to][0], at[from][1] - at[to][1])).sort((a, b) => a - b);
+    // room is about the distance between neighbouring nodes, in pixels.
+    const room = Math.min(lengths[lengths.length >> 1], this.zoom * Math.sqrt((size[0] * size[1]) / Math.max(points.length, lengths.length / 4)));
+    const width = Math.min(4.4, Math.max(1, 0.7 + room / 22));
+    return { size, at, width, roomy: room > 34, lanes: placeLinks(network, at, width + (width > 2 ? 1 : 0.1)) };
+  }
+
+  pointOf(event) {
+    const { left, top } = this.canvas.getBoundingClientRect();
+    return [event.clientX - left, event.clientY - top];
+  }
+
+  // zoomBy keeps the given point, or else the middle, in its place.
+  zoomBy(factor, point) {
+    if (!this.geometry) return;
+    const zoom = Math.min(200, Math.max(1, this.zoom * factor));
+    const fixed = point?.map((value, axis) => value - this.geometry.size[axis] / 2) ?? [0, 0];
+    this.pan = this.pan.map((pan, axis) => (zoom === 1 ? 0 : fixed[axis] + ((pan - fixed[axis]) * zoom) / this.zoom));
+    this.zoom = zoom;
+    this.redraw();
+  }
+
+  // A plain wheel scrolls the page. A pinch on a touchpad arrives with Ctrl.
+  wheel(event) {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    this.zoomBy(Math.exp(-Math.max(-40, Math.min(40, event.deltaY)) / 100), this.pointOf(event));
+  }
+
+  move(event) {
+    if (!event.buttons || !this.drag || this.zoom === 1) return this.describe(event);
+    const shift = this.pointOf(event).map((value, axis) => value - this.drag.from[axis]);
+    this.drag.moved ||= Math.hypot(...shift) > 4;
+    this.pan = this.drag.pan.map((pan, axis) => pan + shift[axis]);
+    hideTip();
+    this.redraw();
+  }
+
+  click(event) {
+    if (!this.drag?.moved) this.pick(this.describe(event));
+  }
+
+  describe(event) {
+    const thing = this.geometry ? thingAt(this.geometry, this.pointOf(event)) : null;
+    this.canvas.classList.toggle("pointing", thing !== null);
+    if (thing) showTip(event, ...this.tip(thing));
+    else hideTip();
+    return thing;
+  }
+}
+
+function thingAt({ at, lanes, width }, [x, y]) {
+  const closest = (list, reach, distanceOf) => list.reduce((best, item, i) => {
+    const distance = distanceOf(item);
+    return distance < best.distance ? { i, distance } : best;
+  }, { distance: reach }).i;
+  const node = closest(at, 1.5 * width + 2, ([u, v]) => Math.hypot(u - x, v - y));
+  if (node !== undefined) return { node };
+  const link = closest(lanes, 9, (lane) => {
+    const along = Math.max(0, Math.min(lane.length, (x - lane.x) * lane.dx + (y - lane.y) * lane.dy));
+    return Math.hypot(lane.x + along * lane.dx - x, lane.y + along * lane.dy - y);
+  });
+  return link === undefined ? null : { link };
+}

@@ -1,0 +1,61 @@
+// A run's title, its state in a sentence, and its main figures.
+
+import { targetOf } from "./curves.js";
+import { el, put, whenChanged, write } from "./dom.js";
+import { count, counted, duration, gapOf, number, percent, stateOf } from "./format.js";
+
+const endings = {
+  timeout: "The time limit ended the run.",
+  "max-rounds": "The limit on rounds ended the run.",
+  interrupted: "The run was stopped.",
+  exhausted: "The method's own stopping rule ended the run.",
+};
+
+function proofOf(round) {
+  const gap = gapOf(round);
+  if (!Number.isFinite(gap)) return "";
+  return gap === 0 ? "The routing is proven optimal." : `The routing is proven within ${percent(gap)} of the optimum.`;
+}
+
+function sentenceOf({ run, pinned, shown, details }) {
+  if (pinned !== null) return `Replaying round ${count(shown.round)} of ${count(run.last.round)}.`;
+  if (run.state === "failed") return `The run failed: ${run.error}`;
+  if (run.note) return `Held up: ${run.note}`;
+  if (run.state === "starting") return "Waiting for the agents' first posts.";
+  if (run.state === "running") return proofOf(run.last) || "There is no lower bound yet.";
+  return `${endings[run.status] ?? ""} ${details.kind && !(run.last.lower_bound > 0) ? "" : proofOf(run.last)}`;
+}
+
+function figuresOf({ run, shown }) {
+  const [begun, target] = [shown.board > 0, targetOf(run)];
+  return [
+    ["congestion", "Congestion", number(shown.congestion), "highest link utilisation"],
+    ["bound", "Lower bound", shown.lower_bound > 0 ? number(shown.lower_bound) : "–", "no routing does better"],
+    ["gap", "Gap", percent(gapOf(shown)), target ? `target ${percent(target)}` : "above the bound"],
+    ["throughput", "Throughput", shown.congestion > 0 ? number(1 / shown.congestion, 4) + "×" : "–", "this much of every demand fits"],
+    ["round", "Round", count(shown.round), shown.step > 0 ? `after change ${count(shown.step)}` : shown.leader ? `led by ${shown.leader}` : ""],
+    ["time", "Time", duration(shown.seconds), shown.round > 0 ? `${duration(shown.seconds / shown.round)} a round` : ""],
+  ].map(([name, label, value, note]) => [name, label, begun ? value : "–", note]);
+}
+
+export function summaryPanel(model) {
+  const [title, badge, facts, sentence] = [el("h1"), el("span"), el("p", { class: "facts" }), el("p", { class: "sentence" })];
+  const figures = el("dl", { class: "figures" });
+  const draw = whenChanged((shown, run) => put(figures, figuresOf({ run, shown }).map(([name, label, value, note]) =>
+    el("div", { class: name }, el("dt", {}, label), el("dd", {}, value), el("dd", { class: "note" }, note)))));
+  return {
+    node: el("section", { class: "summary" }, el("div", { class: "title" }, title, badge, facts, sentence), figures),
+    update() {
+      const { run, details, error } = model;
+      const { text, tone } = stateOf(run);
+      const sizes = run.links ? [counted(run.nodes, "node"), counted(run.links, "link"), counted(run.commodities, "demand")] : [];
+      write(title, run.name || run.id);
+      write(badge, text);
+      badge.className = "badge " + tone;
+      write(facts, [...new Set([run.options.algorithm, details.kind]), ...sizes].filter(Boolean).join(" · "));
+      write(sentence, error ? `Cannot load this run just now: ${error}` : sentenceOf(model));
+      sentence.classList.toggle("bad", Boolean(error) || run.state === "failed");
+      draw(model.shown, run);
+    },
+  };
+}

@@ -1,0 +1,80 @@
+// Arranges the cards: for one run, for two side by side, and for none.
+
+import { clusterCard, timingCard } from "./cluster.js";
+import { rampTop } from "./colour.js";
+import { convergenceCards, raceCard, solverTable, solversOf, targetOf } from "./curves.js";
+import { el, whenChanged, write } from "./dom.js";
+import { extraCards } from "./extra.js";
+import { changesCard, demandsCard, linksCard, runsCard } from "./lists.js";
+import { networkCard } from "./network.js";
+import { summaryPanel } from "./summary.js";
+
+// A part is {node, update}. group makes one of several.
+function group(name, ...parts) {
+  return { node: el("div", { class: name }, parts.map((part) => part.node)), update: () => parts.forEach((part) => part.update?.()) };
+}
+
+// scaleTop follows the step on show, so that one scale lasts through its replay.
+function scaleTop(models) {
+  const congestionOf = ({ steps, shown, run }) => (steps.find((s) => s.step === shown.step) ?? run.last).congestion;
+  return rampTop(Math.max(...models.map(congestionOf)));
+}
+
+// solversPart races the courses {run, rounds, curves} that coursesOf returns.
+function solversPart(coursesOf, byRound) {
+  const races = [raceCard("Solvers: gap by time", true), ...(byRound ? [raceCard("Solvers: gap by round", false)] : [])];
+  const table = solverTable();
+  const node = byRound ? el("div", { class: "contents" }, races.map((race) => race.node), el("section", { class: "card wide" }, table.node)) : races[0].node;
+  if (!byRound) node.append(table.node);
+  const draw = whenChanged(() => {
+    const courses = coursesOf();
+    const solvers = courses.flatMap((course) => solversOf(course, courses.length === 1));
+    node.hidden = solvers.length < 2 || solvers.every((solver) => solver.rounds.length < 2);
+    if (node.hidden) return;
+    for (const race of races) race.draw(solvers, targetOf(courses[0].run));
+    table.draw(solvers);
+  });
+  return { node, update: () => draw(...coursesOf().map((course) => course.rounds)) };
+}
+
+function runParts(model, topOf) {
+  const network = networkCard(model, topOf);
+  const reveal = () => network.node.scrollIntoView({ behavior: "smooth", block: "nearest" });
+  return {
+    head: [summaryPanel(model), group("stage", network, convergenceCards(model))],
+    lists: [...extraCards(model), linksCard(model, topOf), demandsCard(model, reveal), changesCard(model)],
+  };
+}
+
+export function singleView(page, model) {
+  const { head, lists } = runParts(model, () => scaleTop([model]));
+  const archives = page.source.archives ?? [];
+  const field = archives.length > 1 ? [group("cards", solversPart(() => archives.map((archive) => archive.history), true))] : [];
+  return group("view", ...field, ...head,
+    group("cards thirds", solversPart(() => [model], false), timingCard(model), clusterCard(page)),
+    group("cards", ...lists, runsCard(page)));
+}
+
+export function pairView(page, models) {
+  const columns = models.map((model) => runParts(model, () => scaleTop(models)));
+  return group("view",
+    group("pair", ...columns.map(({ head }) => group("view", ...head))),
+    group("cards", solversPart(() => models, true)),
+    group("pair", ...columns.map(({ lists }, i) => group("view", group("cards", timingCard(models[i]), ...lists)))),
+    group("cards", clusterCard(page), runsCard(page)));
+}
+
+export function emptyView(page) {
+  const [title, advice] = [el("h1"), el("p")];
+  const message = {
+    node: el("section", { class: "card empty" }, title, advice),
+    update() {
+      const words = !page.listed ? ["Waiting for the cluster", "Its runs appear here once it answers."]
+        : page.ids.length > 0 ? ["That run is not here", "The cluster has no such run. It may have been deleted."]
+        : ["No runs yet", "Start one with mcfboard run INPUT --cluster URL, and it appears here."];
+      write(title, words[0]);
+      write(advice, words[1]);
+    },
+  };
+  return group("view", message, group("cards", clusterCard(page), runsCard(page)));
+}

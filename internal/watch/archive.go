@@ -1,0 +1,161 @@
+package watch
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// An Archive is all that a report shows of one run or result.
+type Archive struct {
+	History History `json:"history"`
+	// Network is nil for a result without links, such as a summary.
+	Network *Network `json:"network"`
+	// Frames are those that History.Frames lists.
+	Frames []record.Frame `json:"frames"`
+
+	// The rest is from the result, if there is one.
+	Demands Demands                    `json:"demands"`
+	Prices  []float64                  `json:"prices,omitempty"`
+	Weights []float64                  `json:"weights,omitempty"`
+	Kind    string                     `json:"kind,omitempty"`
+	Extra   map[string]json.RawMessage `json:"extra,omitempty"`
+}
+
+// These budgets keep an archive to a few megabytes of JSON: the link flows of
+// all frames together, and the links of all paths together.
+const (
+	flowBudget = 200_000
+	hopBudget  = 400_000
+	maxDemands = 20_000
+)
+
+// Archive collects a run as it stands.
+func (w *Watcher) Archive(ctx context.Context, run Run) (*Archive, error) {
+	history, err := w.History(ctx, run, 0, 0)
+	if err != nil {
+		return nil, err
+	}
+	a := &Archive{History: history, Frames: []record.Frame{}, Demands: Demands{Demands: []network.Routing{}}}
+	if run = history.Run; run.Last.Board == 0 {
+		return a, nil
+	}
+	if a.Network, err = w.Network(ctx, run); err != nil {
+		return nil, err
+	}
+	boards := slices.Compact(append(slices.Clone(history.Frames), run.Last.Board))
+	a.History.Frames = nil
+	for _, board := range spread(boards, max(2, flowBudget/max(1, run.Links))) {
+		frame, err := w.Frame(ctx, run, board)
+		if err != nil {
+			return nil, err
+		}
+		// A run that goes on may have dropped the frame in the meantime.
+		if !slices.Contains(a.History.Frames, frame.Round.Board) {
+			a.addFrame(frame)
+		}
+	}
+	if run.hasResult() {
+		result, err := w.Result(ctx, run)
+		if err != nil {
+			return nil, err
+		}
+		a.addResult(result)
+	}
+	return a, nil
+}
+
+// spread returns at most n evenly spaced items, with the first and the last.
+func spread(list []int, n int) []int {
+	if len(list) <= n {
+		return list
+	}
+	chosen := make([]int, n)
+	for i := range chosen {
+		chosen[i] = list[i*(len(list)-1)/(n-1)]
+	}
+	return chosen
+}
+
+// ArchiveOf returns the archive of a result file. The nodes lend their positions
+// to those of the same name, and may be nil.
+func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archive {
+	a := &Archive{Frames: []record.Frame{}, History: History{Steps: []record.Step{}, Frames: []int{}, Curves: []Curve{}}}
+	for i, s := range curveOf(r).Samples {
+		a.History.Rounds = append(a.History.Rounds, record.Round{
+			Board: i + 1, Round: s.Round, Seconds: s.Seconds, Congestion: s.Congestion, LowerBound: s.LowerBound,
+		})
+	}
+	in := instanceOf(r, nodes)
+	run := record.Run{
+		ID: id, Name: name, State: record.Finished, Status: r.Status, Steps: 1,
+		Nodes: len(in.Nodes), Links: len(r.Links), Commodities: len(r.Demands),
+		Last: a.History.Rounds[len(a.History.Rounds)-1],
+	}
+	run.Options.Algorithm = r.Algorithm
+	a.History.Run = Run{Run: run}
+	if len(r.Links) > 0 {
+		a.Network = networkOf(in)
+		frame := record.Frame{Round: run.Last}
+		for _, link := range r.Links {
+			frame.Flow, frame.Capacity = append(frame.Flow, single(link.Flow)), append(frame.Capacity, single(link.Capacity))
+		}
+		a.addFrame(frame)
+	}
+	a.addResult(r)
+	return a
+}
+
+// single rounds to a float32 that JSON can hold.
+func single(x float64) float32 { return float32(max(-3e38, min(x, 3e38))) }
+
+// instanceOf returns the nodes and links that a result's links imply.
+func instanceOf(r *network.Result, nodes []network.Node) *network.Instance {
+	positions := map[string]*network.Point{}
+	for _, node := range nodes {
+		positions[node.ID] = node.Position
+	}
+	in := &network.Instance{}
+	indices := map[string]int{}
+	index := func(id string) int {
+		if _, ok := indices[id]; !ok {
+			indices[id] = len(in.Nodes)
+			in.Nodes = append(in.Nodes, network.Node{ID: id, Position: positions[id]})
+		}
+		return indices[id]
+	}
+	for _, link := range r.Links {
+		in.Links = append(in.Links, network.Link{From: index(link.From), To: index(link.To)})
+	}
+	return in
+}
+
+func (a *Archive) addFrame(frame record.Frame) {
+	a.Frames, a.History.Frames = append(a.Frames, frame), append(a.History.Frames, frame.Round.Board)
+}
+
+func (a *Archive) addResult(r *network.Result) {
+	a.Kind, a.Extra = r.Kind, r.Extra
+	if slices.ContainsFunc(r.Links, func(l network.LinkFlow) bool { return l.Price > 0 }) {
+		a.Prices = r.Prices()
+	}
+	if slices.ContainsFunc(r.Links, func(l network.LinkFlow) bool { return l.Weight > 0 }) {
+		for _, link := range r.Links {
+			a.Weights = append(a.Weights, link.Weight)
+		}
+	}
+	a.Demands = Select(r, Filter{Link: -1, Limit: maxDemands})
+	hops := 0
+	for i, demand := range a.Demands.Demands {
+		for _, path := range demand.Paths {
+			hops += len(path.Links)
+		}
+		if hops > hopBudget {
+			a.Demands.Demands = a.Demands.Demands[:i]
+			break
+		}
+	}
+}
