@@ -2,6 +2,8 @@
 package record
 
 import (
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
@@ -144,6 +146,33 @@ type Cluster struct {
 	Agents   []Agent   `json:"agents"`
 	// Runs counts the runs that have not ended.
 	Runs int `json:"runs"`
+}
+
+// Unreachable is the role of a replica that did not answer.
+const Unreachable = "unreachable"
+
+// Missing returns the names of the replicas that did not answer.
+func (c Cluster) Missing() (names []string) {
+	for _, member := range c.Replicas {
+		if member.Role == Unreachable {
+			names = append(names, member.Name)
+		}
+	}
+	return names
+}
+
+// Outage says why the cluster has no leader, and is empty if it has one.
+func (c Cluster) Outage() string {
+	lost, all := c.Missing(), len(c.Replicas)
+	switch up := all - len(lost); {
+	case c.Leader != "":
+		return ""
+	case all == 0:
+		return "no quorum: the replicas that answer have not been added to a cluster"
+	case 2*up <= all:
+		return fmt.Sprintf("no quorum: %d of %d replicas answer and %d must (missing: %s)", up, all, all/2+1, strings.Join(lost, ", "))
+	}
+	return "no leader: a majority of the replicas is up, but has not elected one"
 }
 
 // A Replica is one billboard process.

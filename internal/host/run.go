@@ -40,7 +40,8 @@ type shard struct {
 	// turn is that of the notice that the agents act on next, and saved that of
 	// their last checkpoint.
 	turn, saved int
-	handedIn    bool
+	// handedIn is the epoch in which their routes were last sent.
+	handedIn int
 }
 
 // advance does whatever is due. It may be called at any time.
@@ -68,7 +69,7 @@ func (r *run) advance(now time.Time) {
 		r.load(now, missing)
 	} else if behind := r.where(func(s *shard) bool { return s.turn < turn }); len(behind) > 0 {
 		r.catchUp(now, behind)
-	} else if due := r.where(func(s *shard) bool { return s.turn == turn && !s.handedIn }); len(due) == 0 {
+	} else if due := r.where(func(s *shard) bool { return s.turn == turn && s.handedIn != r.notice.Epoch }); len(due) == 0 {
 		r.sendPost()
 	} else if r.notice.Collect {
 		r.handIn(due)
@@ -183,7 +184,7 @@ func (r *run) handIn(due []*shard) {
 		})
 	}, func(time.Time) {
 		for i, s := range due {
-			s.handedIn = true
+			s.handedIn = notice.Epoch
 			r.upload(wire.BlobID{Place: notice.Place, Kind: wire.Routes, Shard: s.index}, routes[i])
 		}
 	})

@@ -116,14 +116,7 @@ func (r *run) upload(id wire.BlobID, data []byte) {
 
 func (r *run) sendUploads(now time.Time) {
 	r.uploads = slices.DeleteFunc(r.uploads, func(u *upload) bool {
-		if r.notice.Owners[u.blob.Shard] == r.host.id {
-			return false
-		}
-		// Should the shard come back, its routes are due again.
-		if s := r.shards[u.blob.Shard]; s != nil {
-			s.handedIn = false
-		}
-		return true
+		return r.notice.Owners[u.blob.Shard] != r.host.id || u.blob.Kind == wire.Routes && !r.notice.Collect
 	})
 	for _, u := range r.uploads[:min(window, len(r.uploads))] {
 		if due(now, &u.sent) {

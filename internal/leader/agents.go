@@ -72,7 +72,7 @@ func (l *Leader) serveOwner(from *member, key wire.Key, request wire.Message) {
 		}
 	case *wire.Put:
 		run := l.ownedBy(from, m.Blob.Run)
-		if run != nil && run.Owns(from.id, m.Blob.Shard) && (m.Blob.Kind == wire.Checkpoint || m.Blob.Kind == wire.Routes) {
+		if run != nil && mayPut(run, from.id, m.Blob) {
 			l.put(run, m, func(stored *wire.Stored) { l.env.Tell(key, stored) })
 		}
 	case *wire.Fail:
@@ -80,6 +80,13 @@ func (l *Leader) serveOwner(from *member, key wire.Key, request wire.Message) {
 			l.commit(&wire.Fail{Run: run.ID, Reason: clip("agent process "+from.name+": "+m.Reason, maxReasonLength)}, func(time.Time) {})
 		}
 	}
+}
+
+// mayPut allows an owner its checkpoints and routes. A blob from a later board
+// shows that this leader is deposed, and must not be turned down.
+func mayPut(run *ledger.Run, id wire.AgentID, blob wire.BlobID) bool {
+	return run.Owns(id, blob.Shard) && (blob.Kind == wire.Checkpoint || blob.Kind == wire.Routes) &&
+		blob.Stage == run.Stage.Number && blob.Turn <= run.Turn
 }
 
 // mayRead allows an owner the network, and its own shards' inputs and checkpoints.

@@ -27,6 +27,8 @@ func (l *Leader) FromClient(now time.Time, request *wire.Request) {
 		l.env.Reply(request.Client, r)
 	}
 	switch m := request.Message.(type) {
+	case nil:
+		reply(nil, nil)
 	case *wire.Create:
 		l.create(now, m, reply)
 	case *wire.AskRuns:
@@ -122,7 +124,7 @@ func (l *Leader) serveRun(run *ledger.Run, request wire.Message, reply answer) {
 		}
 	case *wire.Put:
 		l.put(run, m, func(stored *wire.Stored) { reply(stored, nil) })
-	case *wire.Cancel, *wire.Fail:
+	case *wire.Cancel, *wire.Resume, *wire.Fail:
 		l.commit(m, func(time.Time) { reply(nil, nil) })
 	default:
 		reply(nil, network.Invalidf("a client cannot send %T", m))

@@ -43,10 +43,10 @@ func (c *crew) add(m *member) *member {
 }
 
 // expect gives the owners of an earlier term the time to report.
-func (c *crew) expect(owners []wire.Owner) {
+func (c *crew) expect(owners []wire.Owner, awake time.Duration) {
 	for _, owner := range owners {
 		if c.byID[owner.ID] == nil {
-			c.add(&member{id: owner.ID, name: owner.Name})
+			c.add(&member{id: owner.ID, name: owner.Name, heard: awake})
 		}
 	}
 }

@@ -34,6 +34,8 @@ type lead struct {
 	// saved is when checkpoints were last called for.
 	saved time.Time
 
+	// inherited says that the run began under an earlier leader.
+	inherited bool
 	// The marks and the commit time for the next round's record.
 	failover, reassigned bool
 	commit               time.Duration
@@ -49,24 +51,25 @@ const (
 	crewPatience = 30 * time.Second
 )
 
-// inherit resumes a run of an earlier term.
-func (l *Leader) inherit(now time.Time, run *ledger.Run) *lead {
+// newLead sets a run's clock going from where it stood.
+func newLead(now time.Time, run *ledger.Run) *lead {
 	elapsed := time.Duration(run.Last.Seconds * float64(time.Second))
 	if outage := now.Sub(run.Stamp); run.Last.Board > 0 && outage > 0 && outage < countedOutage {
 		elapsed += outage
 	}
-	return &lead{origin: now.Add(-elapsed), saved: now, failover: run.Phase > ledger.Starting || run.Last.Board > 0}
+	return &lead{origin: now.Add(-elapsed), saved: now}
 }
 
 // advance does whatever is due for a run. It may be called at any time.
 func (l *Leader) advance(now time.Time, id string) {
 	run, ld := l.ledger.Run(id), l.leads[id]
-	if run == nil || ld == nil && run.Phase == ledger.Ended && run.Born != run.Index {
+	if run == nil || ld == nil && run.Phase == ledger.Ended {
 		delete(l.leads, id)
 		return
 	}
 	if ld == nil {
-		ld = &lead{origin: now, saved: now}
+		l.crew.expect(run.Owners, l.awake)
+		ld = newLead(now, run)
 		l.leads[id] = ld
 	}
 	if run.NeedsAgents() {
@@ -125,7 +128,7 @@ func (l *Leader) propose(ld *lead, entry wire.Message) {
 // staffed reports whether there are enough processes to start a stage.
 func (l *Leader) staffed(run *ledger.Run, ld *lead) bool {
 	present := l.crew.present()
-	return present > 0 && (present >= run.Spec.Agents || run.Stage.Number > 0 || l.awake-ld.moved > crewPatience)
+	return present > 0 && (present >= run.Spec.Agents || run.Stage.Number > 0 || ld.inherited || l.awake-ld.moved > crewPatience)
 }
 
 func (l *Leader) start(now time.Time, run *ledger.Run, ld *lead) {

@@ -78,8 +78,10 @@ func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
 	l.crew.byID = map[wire.AgentID]*member{}
 	env.Broadcast(&wire.RollCall{})
 	for _, run := range state.Open() {
-		l.crew.expect(run.Owners)
-		l.leads[run.ID] = l.inherit(now, run)
+		l.crew.expect(run.Owners, 0)
+		ld := newLead(now, run)
+		ld.inherited, ld.failover = true, run.Epoch > 0
+		l.leads[run.ID] = ld
 	}
 	l.advanceAll(now)
 	return l

@@ -106,6 +106,8 @@ func RunOf(entry wire.Message) string {
 		return e.Run
 	case *wire.Cancel:
 		return e.Run
+	case *wire.Resume:
+		return e.Run
 	case *wire.Fail:
 		return e.Run
 	case *wire.Delete:
@@ -125,6 +127,8 @@ func (l *Ledger) Apply(index uint64, entry wire.Message) {
 		l.create(create)
 	} else if _, ok := entry.(*wire.Delete); ok && run != nil && run.Phase == Ended {
 		l.delete(run)
+	} else if resume, ok := entry.(*wire.Resume); ok && run != nil {
+		l.resume(run, resume)
 	} else if run != nil && run.Phase != Ended {
 		run.Index = index
 		l.change(run, entry)

@@ -19,6 +19,7 @@ func (l *Ledger) create(e *wire.Create) {
 func (l *Ledger) enter(run *Run, stage wire.Stage) {
 	run.Phase, run.Stage = Starting, stage
 	run.Step = record.Step{Step: stage.Number, Change: stage.Change, Restarted: stage.Restarted, Demand: stage.TotalDemand, Skipped: run.Skipped}
+	run.Halted = false
 	run.Board, run.Turn, run.Save, run.Kept, run.Skipped = nil, 0, 0, 0, nil
 	run.Checkpoints, run.Routes = make([]wire.BlobID, stage.Shards()), make([]wire.BlobID, stage.Shards())
 	if stage.Shards() == 0 {
@@ -49,8 +50,10 @@ func (l *Ledger) round(run *Run, e *wire.Round) {
 	run.Turn++
 	l.remember(run)
 
-	status := cmp.Or(e.Board.Verdict(run.Spec.Options), run.Stop)
-	if status == "" && e.Close {
+	status := e.Board.Verdict(run.Spec.Options)
+	if run.Halted = status == "" && run.Stop != ""; run.Halted {
+		status = run.Stop
+	} else if status == "" && e.Close {
 		status = network.Interrupted
 	}
 	if status != "" {
@@ -68,7 +71,9 @@ func (l *Ledger) round(run *Run, e *wire.Round) {
 
 // settle follows the last of a stage's routes.
 func (l *Ledger) settle(run *Run) {
-	l.dropWorkingData(run)
+	if !run.paused() || !run.Halted {
+		l.dropWorkingData(run)
+	}
 	if run.Board != nil {
 		l.table.put(pricesKey(run.ID, run.Stage.Number), wire.AppendFloats(nil, run.Board.Price))
 	}
@@ -78,7 +83,9 @@ func (l *Ledger) settle(run *Run) {
 }
 
 func (l *Ledger) report(run *Run, churn float64) {
-	if run.Solved != nil {
+	if run.paused() && run.Halted {
+		run.Before = run.Solved
+	} else if run.Solved != nil {
 		l.table.drop(stagePrefix(run.ID, run.Solved.Stage.Number))
 	}
 	run.Step.Churn = churn
@@ -152,14 +159,18 @@ func (l *Ledger) fail(run *Run, reason string) {
 }
 
 func (l *Ledger) end(run *Run) {
+	run.Phase, l.open = Ended, without(l.open, run)
+	if run.paused() {
+		return
+	}
 	for len(run.Updates) > 0 {
 		l.pass(run, wire.Outcome{Refusal: "the run ended first"})
 	}
 	l.abandon(run, wire.Input, wire.Series, wire.Update)
 	l.table.drop(changePrefix(run.ID))
 	l.keepLastFrame(run)
-	run.Phase, run.Board, run.Capacity, run.Owners, run.Checkpoints = Ended, nil, nil, nil, nil
-	l.open = without(l.open, run)
+	run.Board, run.Capacity, run.Owners, run.Checkpoints = nil, nil, nil, nil
+	run.Spec.Resumable = false
 }
 
 func pricesKey(run string, stage int) string { return stagePrefix(run, stage) + "prices" }

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
@@ -36,6 +35,8 @@ type Run struct {
 	// Stop is set once the run is to end early, and Error if it has failed.
 	Stop  network.Status
 	Error string
+	// Halted says that Stop ended the stage, and not the method or a change.
+	Halted bool
 	// Last is the latest round, and Stamp the time of day at which it was decided.
 	Last  record.Round
 	Stamp time.Time
@@ -58,9 +59,10 @@ type Run struct {
 	// Kept on are stored, and no checkpoint is older.
 	Save, Kept int
 
-	// Solved is the latest stage that has been reported.
-	Solved  *wire.Solved
-	Uploads []Upload
+	// Solved is the latest stage that has been reported. Before is the one before
+	// it, while the run may be resumed.
+	Solved, Before *wire.Solved
+	Uploads        []Upload
 	// Updates wait their turn, and Outcomes has the latest that have had it.
 	Updates  []wire.BlobID
 	Outcomes []wire.Outcome
@@ -131,14 +133,12 @@ func (r *Run) assign(owners []wire.Owner) {
 	}
 }
 
-const maxIDLength = 32
-
 // CheckCreate says why a run cannot be created, if it cannot.
 func CheckCreate(c *wire.Create) error {
 	spec, stage := c.Spec, c.Stage
 	switch {
-	case c.Run == "" || len(c.Run) > maxIDLength || strings.Trim(c.Run, "0123456789abcdefghijklmnopqrstuvwxyz") != "":
-		return network.Invalidf("a run's id is 1 to %d digits and small letters", maxIDLength)
+	case !wire.ValidRunID(c.Run):
+		return network.Invalidf("a run's id is a few digits and small letters")
 	case min(spec.Shards, spec.Agents) < 0 || max(spec.Shards, spec.Agents, stage.Shards()) > wire.MaxShards:
 		return network.Invalidf("a run has between 1 and %d shards and agent processes", wire.MaxShards)
 	case spec.Interval < 0 || spec.Timeout < 0:

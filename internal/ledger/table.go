@@ -8,9 +8,9 @@ import (
 
 // A Disk is the durable, ordered table below a ledger.
 type Disk interface {
-	// Scan visits the keys with a prefix in order, starting at from, until visit
-	// returns false. The values are the caller's to keep.
-	Scan(prefix, from string, visit func(key string, value []byte) bool)
+	// Scan visits the keys with a prefix in order, starting at from. The
+	// values are the caller's to keep.
+	Scan(prefix, from string, visit func(key string, value []byte))
 	// Get returns nil for a missing key.
 	Get(key string) []byte
 	// Write applies a batch whole or not at all.
@@ -52,11 +52,10 @@ func (t *table) get(key string) []byte {
 // values returns those under a prefix, in the order of their keys from a key on.
 func (t *table) values(prefix, from string) [][]byte {
 	found := map[string][]byte{}
-	t.disk.Scan(prefix, from, func(key string, value []byte) bool {
+	t.disk.Scan(prefix, from, func(key string, value []byte) {
 		if !t.dropped(key) {
 			found[key] = value
 		}
-		return true
 	})
 	for key, value := range t.pending.Values {
 		if strings.HasPrefix(key, prefix) && key >= from {

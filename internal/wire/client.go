@@ -2,7 +2,8 @@ package wire
 
 import "github.com/mcfboard/mcfboard/billboard/record"
 
-// A Request wraps all that a client sends. Every request may be repeated.
+// A Request wraps all that a client sends. Every request may be repeated. One
+// without a message only asks for a leader's reply.
 type Request struct {
 	// Client and Serial say where the Reply goes.
 	Client, Serial uint64

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"strings"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
@@ -11,6 +12,11 @@ import (
 
 // MaxShards limits the shards of a run.
 const MaxShards = 4096
+
+// ValidRunID reports whether an id is safe in a subject and in a key.
+func ValidRunID(id string) bool {
+	return id != "" && len(id) <= 32 && strings.Trim(id, "0123456789abcdefghijklmnopqrstuvwxyz") == ""
+}
 
 // A Spec is how a run is to be played.
 type Spec struct {
@@ -23,6 +29,8 @@ type Spec struct {
 	Interval, Timeout time.Duration
 	// Stay keeps the run waiting for changes when it has none.
 	Stay bool
+	// Resumable makes a run that is stopped keep what it takes to go on.
+	Resumable bool
 	// Series has one part for each change.
 	Series Blob
 }
@@ -119,6 +127,12 @@ type Refuse struct {
 type Cancel struct {
 	Run    string
 	Status network.Status
+}
+
+// Resume lets a run go on, for so much longer or, with 0, without a time limit.
+type Resume struct {
+	Run               string
+	Timeout, Interval time.Duration
 }
 
 // Fail ends a run at once and without a result. Agent processes send it too.

@@ -19,7 +19,7 @@ type Message any
 
 // kinds numbers the messages by their place. Kind 0 is no message.
 var kinds = [...]Message{
-	nil, (*Fragment)(nil),
+	nil, (*Fragment)(nil), (*Sealed)(nil),
 	// Between agent processes and the leader.
 	(*FromAgent)(nil), (*Hello)(nil), (*Goodbye)(nil), (*Welcome)(nil), (*RollCall)(nil),
 	(*Notice)(nil), (*Post)(nil), (*AskBrief)(nil), (*Brief)(nil), (*AskPast)(nil), (*Past)(nil),
@@ -27,7 +27,7 @@ var kinds = [...]Message{
 	(*Put)(nil), (*Stored)(nil), (*Read)(nil), (*Data)(nil),
 	// Log entries, besides Put.
 	(*Create)(nil), (*Start)(nil), (*Round)(nil), (*Assign)(nil), (*Measured)(nil),
-	(*Begin)(nil), (*Refuse)(nil), (*Cancel)(nil), (*Fail)(nil), (*Delete)(nil),
+	(*Begin)(nil), (*Refuse)(nil), (*Cancel)(nil), (*Resume)(nil), (*Fail)(nil), (*Delete)(nil),
 	// Between clients and replicas.
 	(*Request)(nil), (*Reply)(nil), (*Event)(nil), (*AskRuns)(nil), (*Runs)(nil),
 	(*AskHistory)(nil), (*History)(nil), (*AskFrame)(nil), (*Frame)(nil), (*AskRun)(nil), (*Run)(nil),
@@ -100,3 +100,6 @@ type Fragment struct {
 	Index, Count int
 	Data         []byte
 }
+
+// Sealed is an encoded message that only one agent process can read.
+type Sealed struct{ Box []byte }

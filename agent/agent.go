@@ -1,0 +1,109 @@
+// Package agent runs one agent process: it hosts the agents of the shards that the
+// billboard gives it, one agent for each commodity. It keeps nothing on disk, and
+// may join, leave or die at any time without changing any result.
+package agent
+
+import (
+	"context"
+	"crypto/rand"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/mcfboard/mcfboard/internal/bus"
+	"github.com/mcfboard/mcfboard/internal/host"
+	"github.com/mcfboard/mcfboard/internal/parallel"
+	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// Config describes one agent process.
+type Config struct {
+	// Name should be unique. A process that restarts under its old name gets its
+	// shards back sooner.
+	Name string
+	// Conn has an agent's rights, and Serve leaves it open.
+	Conn *nats.Conn
+	// Logger may be nil.
+	Logger *slog.Logger
+}
+
+// A process gives a host.Host its clock and its network.
+type process struct {
+	Config
+	key wire.Key
+
+	// mu guards host, which is nil once Serve returns.
+	mu   sync.Mutex
+	host *host.Host
+}
+
+// Serve hosts agents on all cores until ctx ends. It then hands its shards back
+// and returns nil. Without a billboard it waits for one.
+func Serve(ctx context.Context, config Config) error {
+	if config.Name == "" || config.Conn == nil {
+		return network.Invalidf("an agent process needs a name and a NATS connection")
+	}
+	if config.Logger == nil {
+		config.Logger = slog.New(slog.DiscardHandler)
+	}
+	p := &process{Config: config}
+	rand.Read(p.key[:])
+	p.host = host.New(p, p.key.ID(), config.Name, parallel.Workers())
+	defer p.leave()
+	for _, subject := range []string{bus.Board, bus.Agent(p.key.ID())} {
+		subscription, err := bus.Listen(p.Conn, subject, p.Logger, p.receive)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = subscription.Unsubscribe() }()
+	}
+	for timer := time.NewTimer(0); ; {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-timer.C:
+			p.do(func(now time.Time) { timer.Reset(p.host.Tick(now)) })
+		}
+	}
+}
+
+// farewell is how long a process that stops waits for its last message to leave.
+const farewell = 500 * time.Millisecond
+
+func (p *process) leave() {
+	p.do(func(time.Time) { p.host = nil })
+	p.Send(&wire.Goodbye{})
+	if p.Conn.IsConnected() {
+		_ = p.Conn.FlushTimeout(farewell)
+	}
+}
+
+func (p *process) do(input func(now time.Time)) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.host != nil {
+		input(time.Now())
+	}
+}
+
+func (p *process) receive(m wire.Message) {
+	if sealed, ok := m.(*wire.Sealed); ok {
+		var err error
+		if m, err = bus.Unseal(p.key, sealed); err != nil {
+			p.Logger.Debug("message rejected", "error", err)
+			return
+		}
+	}
+	p.do(func(now time.Time) { p.host.Receive(now, m) })
+}
+
+func (p *process) Send(m wire.Message) {
+	bus.Send(p.Conn, bus.Posts, &wire.FromAgent{Key: p.key, Message: m})
+}
+
+func (p *process) Go(work func() func(time.Time)) { go func() { p.do(work()) }() }
+
+func (p *process) Log(message string, args ...any) { p.Logger.Info(message, args...) }

@@ -1,0 +1,72 @@
+package billboard
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/raft"
+
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/internal/bus"
+	"github.com/mcfboard/mcfboard/internal/wire"
+)
+
+// answerStatus tells a client what this replica knows, with or without a leader.
+func (r *replica) answerStatus(m wire.Message) {
+	request, ok := m.(*wire.Request)
+	if !ok {
+		return
+	}
+	status := &wire.Status{Self: record.Replica{
+		Name: r.Name, Address: string(r.Raft.LocalAddr()), Role: strings.ToLower(r.raft.State().String()),
+		Term: r.raft.CurrentTerm(), Applied: r.raft.AppliedIndex(), StoreBytes: r.store.Size(),
+	}}
+	first, _ := r.store.FirstIndex()
+	if last, _ := r.store.LastIndex(); first > 0 && last >= first {
+		status.Self.LogEntries = last - first + 1
+	}
+	for _, member := range r.members() {
+		status.Replicas = append(status.Replicas, record.Replica{Name: string(member.ID), Address: string(member.Address)})
+	}
+	r.mu.Lock()
+	if r.term != nil {
+		status.Leader, status.Agents, status.Runs = r.Name, r.term.leader.Agents(), len(r.ledger.Open())
+	}
+	r.mu.Unlock()
+	bus.Send(r.Conn, bus.Client(request.Client), &wire.Reply{Serial: request.Serial, Message: status})
+}
+
+// changeMembers adds or removes one replica. It leaves a request that Raft cannot
+// serve now unanswered, and the client asks again.
+func (t *term) changeMembers(request *wire.Request, change *wire.Membership) {
+	reply := &wire.Reply{Serial: request.Serial, Error: refuseMembers(t.members(), change)}
+	reply.Invalid = reply.Error != ""
+	if !reply.Invalid {
+		id := raft.ServerID(change.Name)
+		var future raft.IndexFuture
+		if change.Address == "" {
+			future = t.raft.RemoveServer(id, 0, raftTimeout)
+		} else {
+			future = t.raft.AddVoter(id, raft.ServerAddress(change.Address), 0, raftTimeout)
+		}
+		if future.Error() != nil {
+			return
+		}
+		t.Logger.Info("replicas changed", "replica", change.Name, "address", change.Address)
+	}
+	t.Reply(request.Client, reply)
+}
+
+func refuseMembers(members []raft.Server, change *wire.Membership) string {
+	rival := slices.IndexFunc(members, func(s raft.Server) bool { return string(s.Address) == change.Address && string(s.ID) != change.Name })
+	switch {
+	case change.Name == "":
+		return "a replica needs a name"
+	case rival >= 0:
+		return fmt.Sprintf("%s is the address of the replica %q", change.Address, members[rival].ID)
+	case change.Address == "" && len(members) == 1 && string(members[0].ID) == change.Name:
+		return fmt.Sprintf("%q is the last replica", change.Name)
+	}
+	return ""
+}

@@ -1,0 +1,166 @@
+package billboard
+
+import (
+	"context"
+	"time"
+
+	"github.com/hashicorp/raft"
+
+	"github.com/mcfboard/mcfboard/internal/bus"
+	"github.com/mcfboard/mcfboard/internal/leader"
+	"github.com/mcfboard/mcfboard/internal/wire"
+)
+
+// A term gives one leader.Leader its clock, its network and its log. It ends at
+// the first proposal that fails, since that entry may still commit: the next
+// term starts from what the ledger then has.
+type term struct {
+	*replica
+	config leader.Config
+	ctx    context.Context
+	cancel context.CancelFunc
+
+	// leader and queue are guarded by replica.mu. queued signals the queue.
+	leader *leader.Leader
+	queue  []proposal
+	queued chan struct{}
+}
+
+type proposal struct {
+	entry   wire.Message
+	applied func(time.Time)
+	future  raft.ApplyFuture
+}
+
+func (r *replica) newTerm(config leader.Config) *term {
+	t := &term{replica: r, config: config, queued: make(chan struct{}, 1)}
+	t.ctx, t.cancel = context.WithCancel(context.Background())
+	return t
+}
+
+// end returns once no method of the leader runs, and none will.
+func (t *term) end() {
+	t.cancel()
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.term == t {
+		t.term = nil
+		t.Logger.Info("no longer leading")
+	}
+}
+
+// do runs one input of the leader, unless the term is over.
+func (t *term) do(input func(now time.Time)) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.ctx.Err() == nil && t.leader != nil && t.store.Err() == nil {
+		input(time.Now())
+	}
+}
+
+func (t *term) serve() {
+	defer t.cancel()
+	if t.raft.Barrier(0).Error() != nil {
+		return
+	}
+	// Only the leader listens, so that followers are spared the posts. It does so
+	// before its roll call, whose answers then find it.
+	for subject, handle := range map[string]func(wire.Message){bus.Posts: t.fromAgent, bus.Leader: t.fromClient} {
+		subscription, err := bus.Listen(t.Conn, subject, t.Logger, handle)
+		if err != nil {
+			t.Logger.Error("cannot lead", "error", err)
+			return
+		}
+		defer func() { _ = subscription.Unsubscribe() }()
+	}
+	t.mu.Lock()
+	if t.ctx.Err() == nil {
+		t.Logger.Info("leading", "term", t.raft.CurrentTerm())
+		t.term, t.leader = t, leader.New(time.Now(), t.config, t, t.ledger)
+	}
+	t.mu.Unlock()
+	go t.appendProposals()
+
+	ticker := time.NewTicker(leader.TickEvery)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-t.ctx.Done():
+			return
+		case <-ticker.C:
+			t.do(t.leader.Tick)
+		}
+	}
+}
+
+func (t *term) fromAgent(m wire.Message) {
+	if m, ok := m.(*wire.FromAgent); ok {
+		t.do(func(now time.Time) { t.leader.FromAgent(now, m) })
+	}
+}
+
+func (t *term) fromClient(m wire.Message) {
+	request, ok := m.(*wire.Request)
+	if !ok {
+		return
+	}
+	if change, ok := request.Message.(*wire.Membership); ok {
+		go t.changeMembers(request, change)
+		return
+	}
+	t.do(func(now time.Time) { t.leader.FromClient(now, request) })
+}
+
+// inFlight is how many proposals Raft may have at once.
+const inFlight = 64
+
+// appendProposals hands the queue to Raft in order, and in batches where it can.
+func (t *term) appendProposals() {
+	appended := make(chan proposal, inFlight)
+	defer close(appended)
+	go func() {
+		for p := range appended {
+			if p.future.Error() != nil {
+				t.cancel()
+			}
+			t.do(p.applied)
+		}
+	}()
+	for {
+		select {
+		case <-t.ctx.Done():
+			return
+		case <-t.queued:
+		}
+		var batch []proposal
+		t.do(func(time.Time) { batch, t.queue = t.queue, nil })
+		for _, p := range batch {
+			if t.ctx.Err() == nil {
+				p.future = t.raft.Apply(wire.Encode(p.entry), 0)
+				appended <- p
+			}
+		}
+	}
+}
+
+func (t *term) Propose(entry wire.Message, applied func(time.Time)) {
+	t.queue = append(t.queue, proposal{entry: entry, applied: applied})
+	select {
+	case t.queued <- struct{}{}:
+	default:
+	}
+}
+
+func (t *term) Go(work func() func(time.Time)) { go func() { t.do(work()) }() }
+
+func (t *term) Broadcast(m wire.Message) { bus.Send(t.Conn, bus.Board, m) }
+
+func (t *term) Tell(key wire.Key, m wire.Message) {
+	bus.Send(t.Conn, bus.Agent(key.ID()), bus.Seal(key, m))
+}
+
+func (t *term) Publish(e *wire.Event) { bus.Send(t.Conn, bus.Events(e.Run.ID), e) }
+
+func (t *term) Reply(client uint64, reply *wire.Reply) { bus.Send(t.Conn, bus.Client(client), reply) }
+
+func (t *term) Log(message string, args ...any) { t.Logger.Info(message, args...) }

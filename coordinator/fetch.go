@@ -1,0 +1,183 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/internal/solver"
+	"github.com/mcfboard/mcfboard/internal/stage"
+	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// Runs lists the cluster's runs, oldest first.
+func (c *Client) Runs(ctx context.Context) ([]record.Run, error) {
+	list, err := ask[wire.Runs](ctx, c, &wire.AskRuns{})
+	if err != nil {
+		return nil, err
+	}
+	return list.Runs, nil
+}
+
+// Run describes one run.
+func (c *Client) Run(ctx context.Context, id string) (record.Run, error) {
+	run, err := ask[wire.Run](ctx, c, &wire.AskRun{Run: id})
+	if err != nil {
+		return record.Run{}, err
+	}
+	return run.Info, nil
+}
+
+// History returns a run's kept rounds after the one whose Board is afterBoard, and
+// its steps after the first afterSteps. With 0 and 0 it returns all.
+func (c *Client) History(ctx context.Context, id string, afterBoard, afterSteps int) (record.History, error) {
+	history, err := ask[wire.History](ctx, c, &wire.AskHistory{Run: id, Boards: afterBoard, Steps: afterSteps})
+	if err != nil {
+		return record.History{}, err
+	}
+	return history.History, nil
+}
+
+// Frame returns the link flows of the latest kept round whose Board is at most
+// board. The run's latest round is always kept.
+func (c *Client) Frame(ctx context.Context, id string, board int) (record.Frame, error) {
+	frame, err := ask[wire.Frame](ctx, c, &wire.AskFrame{Run: id, Board: board})
+	if err != nil {
+		return record.Frame{}, err
+	}
+	return frame.Frame, nil
+}
+
+// Network returns the nodes and links of a run's present instance.
+func (c *Client) Network(ctx context.Context, id string) (*network.Instance, error) {
+	return fetch(ctx, c, &wire.AskRun{Run: id}, func(run *wire.Run) (*network.Instance, error) {
+		data, err := c.download(ctx, run.Stage.Input.Extent(0))
+		if err != nil {
+			return nil, err
+		}
+		net, _, err := stage.Network(run.Info.Name, data[0])
+		return net.Instance, err
+	})
+}
+
+// Instance returns a run's present instance, with all changes so far.
+func (c *Client) Instance(ctx context.Context, id string) (*network.Instance, error) {
+	return fetch(ctx, c, &wire.AskRun{Run: id}, func(run *wire.Run) (*network.Instance, error) {
+		data, err := c.download(ctx, run.Stage.Input.ID.Whole())
+		if err != nil {
+			return nil, err
+		}
+		unpacked, err := stage.Packed{Name: run.Info.Name, Stage: run.Stage, Input: data[0]}.Unpack()
+		if err != nil {
+			return nil, err
+		}
+		return unpacked.Instance, nil
+	})
+}
+
+// Result returns the result of the latest step that has ended. Its rounds, time
+// and history are those of the whole run so far, and after a change its Extra has
+// the "steps".
+func (c *Client) Result(ctx context.Context, id string) (*network.Result, error) {
+	return fetch(ctx, c, &wire.AskRun{Run: id, Prices: true}, func(run *wire.Run) (*network.Result, error) {
+		solved := run.Solved
+		switch {
+		case solved == nil && run.Info.State == record.Failed:
+			return nil, fmt.Errorf("run %s failed: %s", id, run.Info.Error)
+		case solved == nil:
+			return nil, network.Invalidf("run %s has no result yet: it is %s", id, run.Info.State)
+		}
+		extents := []wire.Extent{solved.Stage.Input.ID.Whole()}
+		for _, routes := range solved.Routes {
+			extents = append(extents, routes.Whole())
+		}
+		data, err := c.download(ctx, extents...)
+		if err != nil {
+			return nil, err
+		}
+		unpacked, err := stage.Packed{Stage: solved.Stage, Input: data[0], Routes: data[1:], Prices: run.Prices, Bound: solved.Step.LowerBound}.Unpack()
+		if err != nil {
+			return nil, fmt.Errorf("the result of run %s: %w", id, err)
+		}
+		history, err := c.History(ctx, id, 0, 0)
+		if err != nil {
+			return nil, err
+		}
+		return describe(unpacked.Result(), solved, history)
+	})
+}
+
+// describe fills in all of a result but its flows and its bound.
+func describe(r *network.Result, solved *wire.Solved, history record.History) (*network.Result, error) {
+	opts := history.Run.Options
+	r.Algorithm, r.Rounds, r.Seconds = opts.Algorithm, solved.Last.Round, solved.Last.Seconds
+	if r.Status = solved.Step.Status; solver.Certified(opts, r.Gap) {
+		r.Status = network.Converged
+	} else if r.Status == network.Converged {
+		r.Status = network.Exhausted
+	}
+	var samples solver.History
+	for _, round := range history.Rounds {
+		if round.Board <= solved.Last.Board {
+			samples.Add(round.Sample())
+		}
+	}
+	r.History = samples.Samples()
+	steps := slices.DeleteFunc(history.Steps, func(s record.Step) bool { return s.Step > solved.Step.Step })
+	if len(steps) < 2 {
+		return r, nil
+	}
+	return r, r.SetExtra(struct {
+		Steps []record.Step `json:"steps"`
+	}{steps})
+}
+
+// errGone says that a blob is missing or fails its checksum.
+var errGone = errors.New("the cluster does not have all of the run's data")
+
+// fetch reads something of a run, and starts over if the run moves on meanwhile.
+func fetch[T any](ctx context.Context, c *Client, question *wire.AskRun, read func(*wire.Run) (*T, error)) (*T, error) {
+	var before record.Run
+	for {
+		run, err := ask[wire.Run](ctx, c, question)
+		if err != nil {
+			return nil, err
+		}
+		value, err := read(run)
+		if moved := run.Info.State != before.State || run.Info.Steps != before.Steps; !errors.Is(err, errGone) || !moved {
+			return value, err
+		}
+		before = run.Info
+	}
+}
+
+// downloadsAtOnce keeps the chunks on their way to a few MiB.
+const downloadsAtOnce = 16
+
+func (c *Client) download(ctx context.Context, extents ...wire.Extent) ([][]byte, error) {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(downloadsAtOnce)
+	data := make([][]byte, len(extents))
+	for i, extent := range extents {
+		group.Go(func() error {
+			d := wire.Download{Extent: extent}
+			for !d.Done() {
+				chunk, err := ask[wire.Data](ctx, c, d.Next())
+				if err != nil {
+					return err
+				}
+				if !d.Add(chunk.Bytes) {
+					return errGone
+				}
+			}
+			data[i] = d.Bytes
+			return nil
+		})
+	}
+	return data, group.Wait()
+}

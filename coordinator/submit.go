@@ -1,0 +1,192 @@
+package coordinator
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/internal/solver"
+	"github.com/mcfboard/mcfboard/internal/stage"
+	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/change"
+)
+
+// A Job says how to run an instance. The zero value runs
+// [algorithms.DefaultBillboard] to a 1% gap.
+type Job struct {
+	// Options apply to each step. Their Progress is not called: see [Client.Watch].
+	Options algorithms.Options
+	// Series is played by the cluster, each change once the step before has ended.
+	Series []change.Change
+	// Wait keeps the run up for [Client.Update] until it is cancelled.
+	Wait bool
+	// Resumable makes a run that is cancelled or times out keep its checkpoints,
+	// for [Client.Resume].
+	Resumable bool
+	// Timeout ends the run with its result so far. 0 sets no limit.
+	Timeout time.Duration
+	// RoundInterval is the least time that a round takes.
+	RoundInterval time.Duration
+	// Shards is how many groups the commodities form, and so how many processes
+	// can share them. With 0 it follows from the instance and AgentProcesses.
+	Shards int
+	// AgentProcesses is how many processes to wait for, up to half a minute,
+	// before the first round.
+	AgentProcesses int
+}
+
+// Submit stores a run on a majority of the replicas, and returns its id. The run
+// then needs no client.
+func (c *Client) Submit(ctx context.Context, in *network.Instance, job Job) (string, error) {
+	id := fmt.Sprintf("%012x", rand.Uint64()>>16)
+	opts := job.Options
+	opts.Algorithm = cmp.Or(opts.Algorithm, algorithms.DefaultBillboard)
+	s, err := stage.Submit(id, in, opts.Start, job.Series, wire.Spec{
+		Name: in.Name, Options: opts, Shards: job.Shards, Agents: job.AgentProcesses,
+		Interval: job.RoundInterval, Timeout: job.Timeout, Stay: job.Wait, Resumable: job.Resumable,
+	})
+	if err != nil {
+		return "", err
+	}
+	stored, err := ask[wire.Stored](ctx, c, s.Create)
+	if err == nil {
+		err = c.upload(ctx, stored.Blob, s.Input, stored.Have)
+	}
+	if err == nil {
+		err = c.upload(ctx, s.Create.Spec.Series.ID, s.Series, 0)
+	}
+	if err != nil {
+		c.discard(ctx, id)
+		return "", err
+	}
+	return id, nil
+}
+
+func (c *Client) upload(ctx context.Context, id wire.BlobID, data []byte, have int) error {
+	for have < len(data) {
+		stored, err := ask[wire.Stored](ctx, c, id.Chunk(data, have))
+		if err != nil {
+			return err
+		}
+		have = stored.Have
+	}
+	return nil
+}
+
+// tidyPatience limits the clearing up after a context has ended.
+const tidyPatience = 2 * time.Second
+
+// discard removes a run that nobody will ask for, if the cluster is there to do it.
+func (c *Client) discard(ctx context.Context, id string) {
+	if !c.answered.Load() {
+		return
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), tidyPatience)
+	defer cancel()
+	if err := c.Delete(ctx, id); errors.Is(err, network.ErrInvalid) && c.Abort(ctx, id) == nil {
+		_ = c.Delete(ctx, id)
+	}
+}
+
+// Cancel ends a run on its next board. It then has the result of that board.
+func (c *Client) Cancel(ctx context.Context, id string) error {
+	_, err := c.call(ctx, &wire.Cancel{Run: id, Status: network.Interrupted})
+	return err
+}
+
+// Resume lets a stopped [Job.Resumable] run go on as if it had never stopped. It,
+// and any run that has not ended, gets a new timeout from now on and a new round
+// interval. A run that cannot go on stays as it is.
+func (c *Client) Resume(ctx context.Context, id string, timeout, roundInterval time.Duration) error {
+	_, err := c.call(ctx, &wire.Resume{Run: id, Timeout: timeout, Interval: roundInterval})
+	return err
+}
+
+// Abort ends a run at once, without waiting for its agents to hand in their flows.
+func (c *Client) Abort(ctx context.Context, id string) error {
+	_, err := c.call(ctx, &wire.Fail{Run: id, Reason: "aborted"})
+	return err
+}
+
+// Delete removes a run that has ended, with its history and its result. A run that
+// is not there is no error.
+func (c *Client) Delete(ctx context.Context, id string) error {
+	_, err := c.call(ctx, &wire.Delete{Run: id})
+	return err
+}
+
+// pollEvery paces the questions about a change that waits for a round boundary.
+const pollEvery = 10 * time.Millisecond
+
+// Update changes a run's instance at a round boundary, and returns the number of
+// the step that solves the changed one. An invalid change is refused whole, and
+// the run goes on as if it had not been sent. If ctx ends first, the change may
+// still take effect.
+func (c *Client) Update(ctx context.Context, id string, changes change.Change) (step int, err error) {
+	data := stage.PackChange(changes)
+	blob := wire.BlobID{Place: wire.Place{Run: id}, Kind: wire.Update, Nonce: rand.Uint64() | 1, Part: wire.PartOf(data)}
+	if err := c.upload(ctx, blob, data, 0); err != nil {
+		return 0, err
+	}
+	for {
+		run, err := ask[wire.Run](ctx, c, &wire.AskRun{Run: id})
+		if err != nil {
+			return 0, err
+		}
+		i := slices.IndexFunc(run.Updates, func(o wire.Outcome) bool { return o.Nonce == blob.Nonce })
+		switch {
+		case i >= 0 && run.Updates[i].Refusal != "":
+			return 0, network.Invalidf("the change is refused: %s", run.Updates[i].Refusal)
+		case i >= 0:
+			return run.Updates[i].Stage, nil
+		case run.Info.State.Final():
+			return 0, network.Invalidf("run %s has ended, and takes no changes", id)
+		case !slices.Contains(run.Pending, blob.Nonce):
+			return 0, fmt.Errorf("run %s takes no change now: it is ending, or %d are queued", id, len(run.Pending))
+		}
+		select {
+		case <-ctx.Done():
+			return 0, ctx.Err()
+		case <-time.After(pollEvery):
+		}
+	}
+}
+
+// stopPatience is how long Solve waits for a result after its context has ended.
+const stopPatience = time.Minute
+
+// Solve is [algorithms.Solve] on the cluster, for a billboard algorithm, and gives
+// the same flows and prices bit for bit. It leaves no run behind. If ctx ends, it
+// returns the result of the next board.
+func (c *Client) Solve(ctx context.Context, in *network.Instance, opts algorithms.Options) (*network.Result, error) {
+	patient, giveUp := context.WithCancel(context.WithoutCancel(ctx))
+	defer giveUp()
+	defer context.AfterFunc(ctx, func() {
+		select {
+		case <-patient.Done():
+		case <-time.After(stopPatience):
+			giveUp()
+		}
+	})()
+	id, err := c.Submit(ctx, in, Job{Options: opts})
+	if err != nil {
+		return nil, err
+	}
+	defer c.discard(ctx, id)
+	defer context.AfterFunc(ctx, func() { _, _ = c.call(patient, &wire.Cancel{Run: id, Status: solver.StatusOf(ctx)}) })()
+	var watcher Watcher
+	if opts.Progress != nil {
+		watcher.Round = func(r record.Round) { opts.Progress(r.Sample()) }
+	}
+	if _, err := c.Watch(patient, id, watcher); err != nil {
+		return nil, err
+	}
+	return c.Result(patient, id)
+}
