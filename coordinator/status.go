@@ -17,13 +17,13 @@ const (
 	// Status asks so many times, with a pause between, before it calls a replica
 	// unreachable.
 	statusTries, statusPause = 5, 100 * time.Millisecond
-	maxReplicas              = 64
+	statusReplies            = 64
 )
 
 // Status describes the replicas and the agent processes. Unlike the other calls
 // it needs no leader, and fails only if no replica answers within half a second.
 func (c *Client) Status(ctx context.Context) (record.Cluster, error) {
-	request, replies, end := c.open(&wire.AskStatus{}, maxReplicas)
+	request, replies, end := c.open(&wire.AskStatus{}, statusReplies)
 	defer end()
 	views := map[string]*wire.Status{}
 	ticker := time.NewTicker(statusPause)

@@ -23,6 +23,7 @@ type runFlags struct {
 	output  outputFlags
 	cluster clusterFlags
 	compare runComparison
+	web     httpFlags
 
 	replicas, shards             int
 	agents, dataDir, events      string
@@ -59,6 +60,7 @@ Ctrl-C ends the run on its next round, with that round's result.`,
 	f.output.register(cmd)
 	f.cluster.register(cmd)
 	f.compare.register(cmd)
+	f.web.register(cmd)
 	flags := cmd.Flags()
 	flags.IntVar(&f.replicas, "replicas", 3, "billboard processes")
 	flags.StringVar(&f.agents, "agent-processes", "", "a `number`, or per-commodity (default: one per commodity up to 32 commodities, else one per core)")
@@ -143,6 +145,11 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	view, err := f.web.listen(cmd, !f.detach)
+	if err != nil {
+		return err
+	}
+	defer view.close()
 	follower, err := newRunFollower(cmd, f.events, f.resume, &f.output)
 	if err != nil {
 		return err
@@ -157,6 +164,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	defer stop()
 	client.OnOutage(follower.outage)
+	view.watch(client)
 
 	id, err := f.begin(cmd, alive, client, in, job, follower)
 	if err != nil {
@@ -165,6 +173,11 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 	if f.detach {
 		return f.printDetached(cmd, id)
 	}
+	return f.conclude(cmd, alive, client, id, in, follower, view)
+}
+
+// conclude waits for a run's result, compares it and reports it.
+func (f *runFlags) conclude(cmd *cobra.Command, alive context.Context, client *coordinator.Client, id string, in *network.Instance, follower *runFollower, view *httpView) error {
 	result, err := follower.finish(alive, client, id)
 	if err != nil {
 		return runCause(alive, err)
@@ -174,7 +187,8 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 			return runCause(alive, err)
 		}
 	}
-	others := f.compare.solve(cmd, in, follower.run.Options, result, func(*network.Result) {})
+	others := f.compare.solve(cmd, in, follower.run.Options, result, func(r *network.Result) { view.compared(id, r) })
+	defer view.linger(cmd.Context())
 	return follower.report(result, others)
 }
 
