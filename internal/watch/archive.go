@@ -138,7 +138,7 @@ func (a *Archive) addFrame(frame record.Frame) {
 }
 
 func (a *Archive) addResult(r *network.Result) {
-	a.Kind, a.Extra = r.Kind, r.Extra
+	a.Kind, a.Extra = r.Kind, shownFields(r.Extra)
 	if slices.ContainsFunc(r.Links, func(l network.LinkFlow) bool { return l.Price > 0 }) {
 		a.Prices = r.Prices()
 	}

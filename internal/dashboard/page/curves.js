@@ -47,10 +47,11 @@ function roundAxis(log) {
 export function convergenceCards(model) {
   const [bounds, gap] = [new Chart("Congestion and lower bound by round"), new Chart("Gap by round, on a log scale")];
   const logRounds = el("input", { type: "checkbox", change: model.changed });
-  const node = el("div", { class: "stack" },
+  const nodes = [
     card("bounds", "Closing in on the optimum",
       el("div", { class: "keys" }, legendKey("congestion", "var(--upper)"), legendKey("lower bound", "var(--lower)")), bounds.node),
-    card("gap", "Certified gap", el("label", { class: "keys" }, logRounds, "log rounds"), gap.node));
+    card("gap", "Certified gap", el("label", { class: "keys" }, logRounds, "log rounds"), gap.node),
+  ];
   const draw = whenChanged((rounds, cursor, log) => {
     const shared = {
       x: roundAxis(log), marks: marksOf(model), cursor,
@@ -64,13 +65,13 @@ export function convergenceCards(model) {
     const [points] = gapPoints([rounds], (r) => r.round, target);
     gap.draw({ ...shared, target, y: gapAxis, series: [{ colour: "var(--series-0)", points }], empty: "No bound yet" });
   });
-  return {
+  return nodes.map((node) => ({
     node,
     update() {
       node.hidden = model.run.state === "finished" && (model.rounds.length < 2 || !model.rounds.some((r) => r.lower_bound > 0));
       draw(model.rounds, model.pinned === null ? undefined : model.shown.round, logRounds.checked);
     },
-  };
+  }));
 }
 
 // solversOf lists the course of a run, and of the solvers compared with it.

@@ -1,2 +1,81 @@
-export function nodeLoadsOf() { return null; }
-export function extraCards() { return []; }
+// Shows the fields that a planning tool or an objective adds to its result:
+// single values as facts, and lists of objects as tables.
+
+import { card, el } from "./dom.js";
+import { count, heading, number, percent } from "./format.js";
+import { Table } from "./table.js";
+
+// These get a title of their own, and come first in this order.
+const extraTitles = {
+  objective: "Objective",
+  optimum: "Optimum with free splitting",
+  node_load: "Highest node load",
+  fractional_node_load: "Node load with free splitting",
+  guarantee: "Guaranteed at most",
+  scenarios: "Failures, the worst first",
+  changes: "Changed weights",
+  ecmp_congestion: "Under ECMP",
+  hashed_ecmp: "Hashed ECMP",
+  cut_off: "Demands cut off",
+  cut_off_amount: "Amount cut off",
+};
+// Columns that only point at the map, or that the result file proves things with.
+const quietColumns = new Set(["link", "links", "nodes"]);
+const barColumns = new Set(["congestion", "load"]);
+const shareFields = new Set(["ratio", "gap"]);
+
+const isRecord = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+const isRows = (value) => Array.isArray(value) && value.length > 0 && value.every(isRecord);
+const titleOf = (name) => (Object.hasOwn(extraTitles, name) ? extraTitles[name] : heading(name));
+
+function valueText(value, name) {
+  if (typeof value === "number") return shareFields.has(name) ? percent(value) : number(value);
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  if (!Array.isArray(value)) return isRecord(value) ? JSON.stringify(value) : value ?? "";
+  return value.slice(0, 8).map(valueText).join(", ") + (value.length > 8 ? ` and ${count(value.length - 8)} more` : "") || "none";
+}
+
+function factsOf(name, value) {
+  if (!isRecord(value)) return [[titleOf(name), valueText(value, name)]];
+  return Object.entries(value).map(([part, inner]) => [`${titleOf(name)}: ${heading(part).toLowerCase()}`, valueText(inner, part)]);
+}
+
+// spotOf returns what a row names on the map.
+function spotOf(row) {
+  const list = (...values) => values.flat().filter((value) => value !== undefined && value !== null);
+  return { links: list(row.link, row.links), nodes: list(row.node, row.nodes, row.from, row.to) };
+}
+
+function rowsCard(model, name, rows) {
+  const names = [...new Set(rows.flatMap(Object.keys))];
+  const named = names.some((column) => typeof rows[0][column] === "string");
+  const columns = names.filter((column) => !named || !quietColumns.has(column));
+  const highest = columns.map((column) => barColumns.has(column) && rows.reduce((high, row) => Math.max(high, row[column] ?? 0), 0));
+  const table = new Table(columns.map(titleOf), { rows: 10, hover: (row) => model.set({ spot: row && spotOf(row) }) });
+  table.set(rows, (row) => columns.map((column, k) => {
+    const value = row[column];
+    if (typeof value !== "number") return valueText(value, column);
+    return { value, text: valueText(value, column), bar: highest[k] ? { share: value / highest[k], colour: "var(--upper)" } : undefined };
+  }));
+  return { node: card("extra", titleOf(name), el("span", { class: "keys" }, count(rows.length)), table.node) };
+}
+
+export function extraCards(model) {
+  const order = Object.keys(extraTitles);
+  const rank = ([name]) => (order.includes(name) ? order.indexOf(name) : order.length);
+  const fields = Object.entries(model.details.extra ?? {}).sort((a, b) => rank(a) - rank(b));
+  const facts = fields.filter(([, value]) => !isRows(value)).flatMap(([name, value]) => factsOf(name, value));
+  const list = el("dl", { class: "fields" }, facts.map(([label, text]) => el("div", {}, el("dt", {}, label), el("dd", {}, text))));
+  return [
+    ...(facts.length > 0 ? [{ node: card("extra brief", "Result", null, list) }] : []),
+    ...fields.filter(([, value]) => isRows(value)).map(([name, rows]) => rowsCard(model, name, rows)),
+  ];
+}
+
+// nodeLoadsOf returns each node's load by name, and the highest, if the result has them.
+export function nodeLoadsOf({ extra }) {
+  if (!isRows(extra?.next_hops)) return null;
+  const loads = new Map(extra.next_hops.map(({ node, load }) => [node, load]));
+  loads.highest = [...loads.values()].reduce((a, b) => Math.max(a, b), 0);
+  return loads;
+}

@@ -40,9 +40,12 @@ function solversPart(coursesOf, byRound) {
 function runParts(model, topOf) {
   const network = networkCard(model, topOf);
   const reveal = () => network.node.scrollIntoView({ behavior: "smooth", block: "nearest" });
+  const [curves, extras] = [convergenceCards(model), extraCards(model)];
+  // A planning tool's own fields take the place beside the map, which they point at.
+  const [beside, below] = model.details.kind && extras.length > 0 ? [extras, curves] : [curves, extras];
   return {
-    head: [summaryPanel(model), group("stage", network, convergenceCards(model))],
-    lists: [...extraCards(model), linksCard(model, topOf), demandsCard(model, reveal), changesCard(model)],
+    head: [summaryPanel(model), group("stage", network, group("stack", ...beside))],
+    lists: [linksCard(model, topOf), demandsCard(model, reveal), ...below, changesCard(model)],
   };
 }
 
