@@ -20,7 +20,7 @@ type metric[T any] struct {
 func replicaMetrics() []metric[record.Replica] {
 	type r = record.Replica
 	return []metric[r]{
-		{"replica_up", "Whether the replica answered.", func(x r) float64 { return bit(x.Role != "unreachable") }},
+		{"replica_up", "Whether the replica answered.", func(x r) float64 { return bit(x.Role != record.Unreachable) }},
 		{"replica_leader", "Whether the replica is the leader.", func(x r) float64 { return bit(x.Role == "leader") }},
 		{"replica_term", "The replica's Raft term, which every election raises.", func(x r) float64 { return float64(x.Term) }},
 		{"replica_applied_index", "The last log entry that the replica has applied.", func(x r) float64 { return float64(x.Applied) }},
