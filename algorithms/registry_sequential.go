@@ -1,7 +1,9 @@
 package algorithms
 
 import (
+	"github.com/mcfboard/mcfboard/algorithms/internal/deviation"
 	"github.com/mcfboard/mcfboard/algorithms/internal/incremental"
+	"github.com/mcfboard/mcfboard/algorithms/internal/rerouting"
 	"github.com/mcfboard/mcfboard/internal/registry"
 	"github.com/mcfboard/mcfboard/internal/solver"
 )
@@ -13,6 +15,18 @@ func sequentialEntries() []registry.Entry {
 			Name: name, Family: family, Solve: solve, Features: registry.PaperConstants | features, Source: source, Summary: summary,
 		})
 	}
+	add("rerouting", "shahrokhi-matula", rerouting.ShahrokhiMatula().Solve, 0,
+		"Shahrokhi and Matula 1990", "moves flow off the worst path; uniform capacities only")
+	add("rerouting", "klein", rerouting.Klein().Solve, registry.Randomized,
+		"Klein, Plotkin, Stein and Tardos 1994", "moves flow off bad paths; uniform capacities only")
+	add("rerouting", "leighton", rerouting.Leighton().Solve, registry.Randomized,
+		"Leighton et al. 1995", "moves bad commodities towards minimum-cost flows")
+	add("rerouting", "goldberg", rerouting.Goldberg().Solve, 0,
+		"Goldberg 1992", "leighton with commodities drawn uniformly")
+	add("rerouting", "radzik", rerouting.Radzik().Solve, 0,
+		"Radzik 1997", "leighton with commodities taken in turn")
+	add("rerouting", "mrr", rerouting.MRR().Solve, 0,
+		"Christofi 2016, chapter 7", "radzik on rounded successive shortest paths")
 	add("incremental", "young", incremental.Young().Solve, 0,
 		"Young 1995", "adds a fixed unit of flow on a shortest path")
 	add("incremental", "garg-koenemann", incremental.GargKoenemann().Solve, 0,
@@ -25,5 +39,7 @@ func sequentialEntries() []registry.Entry {
 		"Mądry 2010", "takes paths from the trees of sampled hubs")
 	add("incremental", "exp-incremental", incremental.Exponential().Solve, 0,
 		"Christofi 2016, chapter 6", "garg-koenemann with lengths that are a function of the flow")
+	add("incremental", "flow-deviation", deviation.Solve, 0,
+		"Fratta, Gerla and Kleinrock 1973", "Frank-Wolfe steps on a barrier, as the throughput rises")
 	return entries
 }

@@ -55,8 +55,8 @@ type run struct {
 	// flow sums the phases since the last restart, and phases counts them.
 	flow   []float64
 	phases int
-	// steps counts the steps of this phase, and turns is what that would be if
-	// capacities never cut one short.
+	// steps counts the steps of this phase, and turns the commodities or
+	// sources that take turns in it.
 	steps, turns int
 	// restarts tells a strategy when to drop what it has learnt.
 	restarts int
@@ -81,7 +81,7 @@ func (method Method) Solve(p *solver.Problem, m *solver.Monitor) ([][]network.Pa
 	}
 	for complete := true; complete; {
 		plan.before(r)
-		r.steps, r.turns = 0, 0
+		r.steps = 0
 		if complete = phase(); complete {
 			r.phases++
 			r.table.Keep(p.Graph.Congestion(r.flow) / float64(r.phases))
@@ -128,6 +128,7 @@ func (r *run) bottleneck(path []int32) float64 {
 // order returns 0 to n-1, and a function to call before each phase. With tuned
 // constants it shuffles them, so that no part of the network is always last.
 func (r *run) order(n int) ([]int32, func()) {
+	r.turns = n
 	order := make([]int32, n)
 	for i := range order {
 		order[i] = int32(i)

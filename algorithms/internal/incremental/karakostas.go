@@ -27,7 +27,6 @@ type treeRouter struct {
 
 func (t *treeRouter) route(span solver.Span) bool {
 	own := t.p.Commodities[span.Lo:span.Hi]
-	t.turns++
 	for left := 1.0; left > 0; {
 		share := min(left, 1/(t.grow(own)*t.scale))
 		for _, v := range t.tree.Order[1:] {

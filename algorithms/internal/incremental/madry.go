@@ -91,7 +91,8 @@ func (h *hubs) find(c solver.Commodity) []int32 {
 		slices.Reverse(h.walk[split:])
 		first, second := routing.Length(h.walk[:split], h.lengths.of), routing.Length(h.walk[split:], h.lengths.of)
 		switch {
-		case first+second <= h.stretch()*remembered:
+		// The last term is for rounding, should epsilon be smaller than that.
+		case first+second <= (1+h.epsilon+1e-12)*remembered:
 			return h.eraseLoops(c.From)
 		case first-h.to.row(c.From)[hub] > second-h.from.row(c.To)[hub]:
 			h.rebuild(h.to, hub)

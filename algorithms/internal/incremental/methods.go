@@ -63,7 +63,6 @@ type dose func(i int, path []int32) float64
 // route sends commodity i once, and reports whether it got to the end.
 func (r *run) route(i int, find finder, most dose) bool {
 	c := r.p.Commodities[i]
-	r.turns++
 	for left := c.Amount; left > 0; {
 		path := find(c)
 		amount := min(left, most(i, path))

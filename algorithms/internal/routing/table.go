@@ -57,6 +57,17 @@ func (t *Table) Shrink(i int, factor float64) {
 	t.Paths[i] = kept
 }
 
+// Blend moves a share of commodity i onto other paths, which carry its whole demand.
+func (t *Table) Blend(i int, share float64, other []network.Path) {
+	if share == 0 {
+		return
+	}
+	t.Shrink(i, 1-share)
+	for _, path := range other {
+		t.Add(i, path.Links, share*path.Flow)
+	}
+}
+
 // Sum writes the total flow of each link, and returns the congestion.
 func (t *Table) Sum(flow []float64) float64 {
 	clear(flow)
