@@ -89,12 +89,13 @@ func (f *runFollower) process(role, name string, pid int) {
 	}{role, name, pid})
 }
 
-func (f *runFollower) outage(reason string) {
+func (f *runFollower) outage(reason string) { f.note("%s", runOutage(reason)) }
+
+func runOutage(reason string) string {
 	if reason == "" {
-		f.note("the billboard has a leader again")
-	} else {
-		f.note("waiting: %s", reason)
+		return "the billboard has a leader again"
 	}
+	return "waiting: " + reason
 }
 
 func (f *runFollower) onRound(r record.Round) {
@@ -114,14 +115,18 @@ func (f *runFollower) onStep(s record.Step) {
 	for _, reason := range s.Skipped {
 		f.note("skipped %s", reason)
 	}
-	if s.Step == 0 {
-		return
+	if s.Step > 0 {
+		f.note("%s", runStepLine(s, f.label))
 	}
-	restarted := ""
+}
+
+func runStepLine(s record.Step, algorithm string) string {
+	line := fmt.Sprintf("step %d (%s): %s, rounds %d, congestion %s, gap %s, churn %s",
+		s.Step, s.Change, s.Status, s.Rounds, display.Number(s.Congestion), display.Gap(s.Gap()), runChurn(s))
 	if s.Restarted {
-		restarted = fmt.Sprintf("; %s cannot go on from its flows, so it restarted", f.label)
+		line += fmt.Sprintf("; %s cannot go on from its flows, so it restarted", algorithm)
 	}
-	f.note("step %d (%s): %d rounds, congestion %s, churn %s%s", s.Step, s.Change, s.Rounds, display.Number(s.Congestion), runChurn(s), restarted)
+	return line
 }
 
 func runChurn(s record.Step) string {

@@ -24,6 +24,10 @@ type Batch struct {
 	Values  map[string][]byte
 }
 
+func (b Batch) drops(key string) bool {
+	return slices.ContainsFunc(b.Dropped, func(prefix string) bool { return strings.HasPrefix(key, prefix) })
+}
+
 // A table holds writes back, so that applying an entry waits for no disk. The
 // Raft log has them until the next flush.
 type table struct {
@@ -38,12 +42,8 @@ func (t *table) drop(prefix string) {
 	t.pending.Dropped = append(t.pending.Dropped, prefix)
 }
 
-func (t *table) dropped(key string) bool {
-	return slices.ContainsFunc(t.pending.Dropped, func(prefix string) bool { return strings.HasPrefix(key, prefix) })
-}
-
 func (t *table) get(key string) []byte {
-	if value, ok := t.pending.Values[key]; ok || t.dropped(key) {
+	if value, ok := t.pending.Values[key]; ok || t.pending.drops(key) {
 		return value
 	}
 	return t.disk.Get(key)
@@ -53,7 +53,7 @@ func (t *table) get(key string) []byte {
 func (t *table) values(prefix, from string) [][]byte {
 	found := map[string][]byte{}
 	t.disk.Scan(prefix, from, func(key string, value []byte) {
-		if !t.dropped(key) {
+		if !t.pending.drops(key) {
 			found[key] = value
 		}
 	})
