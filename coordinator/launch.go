@@ -85,6 +85,7 @@ type childReport struct {
 type Local struct {
 	config   LaunchConfig
 	folder   dataFolder
+	secrets  *transport.Credentials
 	children *supervisor.Supervisor
 	book     *addressBook
 	conn     *nats.Conn
@@ -92,7 +93,7 @@ type Local struct {
 	close    func() error
 
 	opened map[string]bool // the replicas that have opened their stores
-	ready  chan struct{}   // closed once all have
+	ready  chan struct{}   // signalled once all have
 }
 
 // Launch starts billboard and agent processes that talk over loopback with
@@ -115,8 +116,8 @@ func Launch(ctx context.Context, config LaunchConfig) (*Local, error) {
 	}
 	config.Agents = cmp.Or(config.Agents, agentsPerCore())
 	l := &Local{
-		config: config, folder: folder, book: newAddressBook(),
-		failed: make(chan error, 1), opened: map[string]bool{}, ready: make(chan struct{}),
+		config: config, folder: folder, secrets: transport.NewSecrets(), book: newAddressBook(),
+		failed: make(chan error, 1), opened: map[string]bool{}, ready: make(chan struct{}, 1),
 	}
 	l.close = sync.OnceValue(l.stop)
 	l.children, err = supervisor.New(supervisor.Hooks{Started: l.started, Reported: l.reported, Restarting: l.restarting, Failed: l.fail})
@@ -131,9 +132,8 @@ func Launch(ctx context.Context, config LaunchConfig) (*Local, error) {
 }
 
 func (l *Local) start(ctx context.Context) error {
-	secrets := transport.NewSecrets()
 	l.children.Broadcast(map[string]replicaPorts{})
-	for _, spec := range l.specs(secrets) {
+	for _, spec := range l.specs() {
 		if err := cmp.Or(l.children.Start(spec), ctx.Err()); err != nil {
 			return err
 		}
@@ -146,14 +146,14 @@ func (l *Local) start(ctx context.Context) error {
 		return ctx.Err()
 	}
 	var err error
-	l.conn, err = l.book.connect(ctx, "coordinator", l.folder.Replicas, secrets.For(transport.Operator))
+	l.conn, err = l.book.connect(ctx, "coordinator", l.folder.Replicas, l.secrets.For(transport.Operator))
 	return err
 }
 
-func (l *Local) specs(secrets *transport.Credentials) []supervisor.Spec {
+func (l *Local) specs() []supervisor.Spec {
 	var specs []supervisor.Spec
 	add := func(role transport.Role, name string, env ...string) {
-		config := childConfig{Name: name, Credentials: secrets.For(role), Folder: l.folder}
+		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder}
 		specs = append(specs, supervisor.Spec{Role: string(role), Name: name, Config: config, Env: env})
 	}
 	for _, name := range replicaNames(l.folder.Replicas) {
@@ -189,10 +189,21 @@ func (l *Local) reported(spec supervisor.Spec, text json.RawMessage) {
 	if report.Ports != nil {
 		l.children.Broadcast(l.book.add(spec.Name, *report.Ports))
 	}
-	if report.StoreOpen && !l.opened[spec.Name] {
-		if l.opened[spec.Name] = true; len(l.opened) == l.folder.Replicas {
-			close(l.ready)
-		}
+	if !report.StoreOpen {
+		return
+	}
+	if l.opened[spec.Name] = true; len(l.opened) < l.folder.Replicas {
+		return
+	}
+	// Holding every store's lock, this cluster is the only one in the folder.
+	ports, _ := l.book.read()
+	if err := l.folder.advertise(l.secrets, ports); err != nil {
+		l.fail(err)
+		return
+	}
+	select {
+	case l.ready <- struct{}{}:
+	default:
 	}
 }
 
@@ -226,6 +237,6 @@ func (l *Local) stop() error {
 	}
 	// The folder goes first where the system allows it. Were this process killed
 	// just after its children, nobody would be left to remove it.
-	l.children.Stop(func() { _ = l.folder.discard() })
-	return l.folder.discard()
+	l.children.Stop(func() { _ = l.folder.release(l.secrets) })
+	return l.folder.release(l.secrets)
 }

@@ -67,7 +67,7 @@ func runChild(parent *supervisor.Parent) int {
 	}
 	// Every process removes the folder after its own last write, so the last one
 	// out leaves nothing, whichever others were killed with the parent.
-	_ = c.Folder.discard()
+	_ = c.Folder.release(c.Credentials)
 	return 0
 }
 
@@ -144,8 +144,9 @@ func (c *child) startBroker(ctx context.Context) (*transport.Broker, error) {
 	}
 	ports, _ := c.book.read()
 	config := transport.BrokerConfig{
-		Name: c.Name, Listen: anyLoopbackPort, Credentials: c.Credentials,
-		// The others keep dialling the port that this replica had in its last life.
+		Name: c.Name, Credentials: c.Credentials,
+		// Others keep dialling the ports that this replica had in its last life.
+		Listen:      cmp.Or(ports[c.Name].Client, anyLoopbackPort),
 		RouteListen: cmp.Or(ports[c.Name].Route, anyLoopbackPort),
 	}
 	for name, entry := range ports {
@@ -155,7 +156,7 @@ func (c *child) startBroker(ctx context.Context) (*transport.Broker, error) {
 	}
 	broker, err := transport.StartBroker(config)
 	if err != nil && config.RouteListen != anyLoopbackPort {
-		config.RouteListen = anyLoopbackPort
+		config.Listen, config.RouteListen = anyLoopbackPort, anyLoopbackPort
 		return transport.StartBroker(config)
 	}
 	return broker, err

@@ -9,8 +9,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/atomicfile"
+	"github.com/mcfboard/mcfboard/internal/transport"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -71,10 +73,25 @@ func createDataFolder(path string, replicas int) (dataFolder, error) {
 	})
 }
 
-// discard removes the folder if it is temporary.
-func (f dataFolder) discard() error {
-	if !f.Temporary {
+// advertise tells the folder's owner how to reach the running cluster.
+func (f dataFolder) advertise(secrets *transport.Credentials, ports map[string]replicaPorts) error {
+	if f.Temporary {
 		return nil
 	}
-	return os.RemoveAll(f.Path)
+	var urls []string
+	for _, name := range replicaNames(f.Replicas) {
+		urls = append(urls, ports[name].Client)
+	}
+	return transport.Access{Credentials: secrets.For(transport.Operator), URL: strings.Join(urls, ",")}.Save(f.Path)
+}
+
+// release removes all that is of no use once the cluster has stopped.
+func (f dataFolder) release(credentials *transport.Credentials) error {
+	if f.Temporary {
+		return os.RemoveAll(f.Path)
+	}
+	if credentials.Role == transport.Billboard {
+		transport.RemoveAccess(f.Path, credentials.For(transport.Operator))
+	}
+	return nil
 }

@@ -43,7 +43,7 @@ type clusterFlags struct {
 }
 
 func (f *clusterFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.url, "cluster", os.Getenv(flagVariable("cluster")), "the standing cluster's `URL`, or several with commas ($MCFBOARD_CLUSTER)")
+	cmd.Flags().StringVar(&f.url, "cluster", os.Getenv(flagVariable("cluster")), "the cluster's `URL`, several with commas, or the --data-dir of a running 'run' ($MCFBOARD_CLUSTER)")
 	f.credentialFlags.register(cmd)
 	f.flags = cmd.Flags()
 }
@@ -57,6 +57,13 @@ func (f *clusterFlags) connect(ctx context.Context) (*nats.Conn, error) {
 func (f *clusterFlags) connectAs(ctx context.Context, role transport.Role, name string, logger *slog.Logger) (*nats.Conn, error) {
 	if f.url == "" {
 		return nil, network.Invalidf("no cluster: give --cluster URL or set %s", flagVariable("cluster"))
+	}
+	if role == transport.Operator && transport.NamesFolder(f.url) {
+		access, err := transport.LoadAccess(f.url)
+		if err != nil {
+			return nil, err
+		}
+		return transport.Connect(ctx, transport.Dial{URL: access.URL, Name: string(role), Credentials: access.Credentials})
 	}
 	if err := flagFromEnvironment(f.flags, f.flags.Lookup("allow-plaintext")); err != nil {
 		return nil, err

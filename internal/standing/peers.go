@@ -13,10 +13,13 @@ import (
 // A replica has one address, HOST:PORT, where clients connect. Its other two
 // ports follow that one.
 const (
-	DefaultPort = 4222
+	defaultPort = 4222
 	routeOffset = 1
 	raftOffset  = 2
 )
+
+// DefaultAddress is that of a replica that is given none.
+const DefaultAddress = "127.0.0.1:4222"
 
 // MaxName is the length of the longest name of a process.
 const MaxName = 63
@@ -37,7 +40,7 @@ func CheckName(name string) error {
 func ParseAddress(text string) (string, error) {
 	host, portText, err := net.SplitHostPort(text)
 	if err != nil {
-		host, portText = strings.Trim(text, "[]"), strconv.Itoa(DefaultPort)
+		host, portText = strings.Trim(text, "[]"), strconv.Itoa(defaultPort)
 	}
 	const maxPort = 65535 - raftOffset
 	port, err := strconv.Atoi(portText)
