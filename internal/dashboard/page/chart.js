@@ -36,13 +36,13 @@ export class Chart {
     const extent = (values) => values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
     const heights = points.map((p) => p.y).concat(plot.target ?? []);
     const box = { top: chartMargin.top, bottom: height - chartMargin.bottom, right: width - chartMargin.right };
-    const y = makeScale({ ...plot.y, nice: true }, ...extent(heights), box.bottom, box.top, 30);
+    const y = makeScale({ ...plot.y, padded: true }, ...extent(heights), box.bottom, box.top, 22);
     box.left = 12 + 7 * Math.max(4, ...y.ticks.map((tick) => plot.y.format(tick).length));
     const x = makeScale(plot.x, ...extent(points.map((p) => p.x)), box.left, box.right, 64);
     this.lines = series.map((s) => ({ ...s, dots: s.points.map((point) => ({ point, x: x(point.x), y: y(point.y) })) }));
     this.ring = shape("circle", { class: "ring", r: 0 });
-    put(this.svg, drawAxes(plot, x, y, box), plot.band && drawBand(this.lines), drawTarget(plot, y, box), drawMarks(plot.marks ?? [], x, box),
-      plot.cursor !== undefined && upright("cursor", x(plot.cursor), box), this.lines.map(drawLine), this.ring);
+    put(this.svg, drawAxes(plot, x, y, box), plot.band && drawBand(this.lines), drawMarks(plot.marks ?? [], x, box),
+      plot.cursor !== undefined && upright("cursor", x(plot.cursor), box), this.lines.map(drawLine), drawTarget(plot, y, box), this.ring);
   }
 
   // nearest weighs x more than y, so that the pointer need not touch a line.
@@ -80,6 +80,7 @@ function drawAxes(plot, x, y, box) {
       shape("line", { class: "grid", x1: box.left, x2: box.right, y1: y(tick), y2: y(tick) }),
       shape("text", { x: box.left - 7, y: y(tick) + 4, "text-anchor": "end" }, plot.y.format(tick)),
     ]),
+    shape("line", { class: "grid", x1: box.left, x2: box.right, y1: box.bottom, y2: box.bottom }),
     x.ticks.filter(clear).map((tick) => [
       shape("line", { class: "grid", x1: x(tick), x2: x(tick), y1: box.bottom, y2: box.bottom + 4 }),
       shape("text", { x: x(tick), y: beneath, "text-anchor": x(tick) > box.right - 10 ? "end" : "middle" }, plot.x.format(tick)),

@@ -15,7 +15,7 @@ function replicaTile({ name, role, lag }) {
 
 export function clusterCard(page) {
   const [replicas, note, aside] = [el("div", { class: "replicas" }), el("p", { class: "note" }), el("span", { class: "keys" })];
-  const agents = new Table(["Agent process", "Shards", "Last step", ""], { rows: 4 });
+  const agents = new Table(["Process", "Shards", "Last step", ""], { rows: 4 });
   const draw = whenChanged((cluster) => {
     const list = cluster.agents.toSorted((a, b) => b.compute - a.compute);
     write(aside, cluster.leader ? `${counted(cluster.replicas.length, "replica")} · ${counted(list.length, "agent process", "agent processes")}` : "");
@@ -54,7 +54,7 @@ function median(values) {
 function phaseBars(rounds) {
   const totals = rounds.map((r) => phases.reduce((sum, [, timeOf]) => sum + timeOf(r), 0));
   const top = Math.min(Math.max(...totals), 3 * median(totals)) || 1;
-  const slots = Math.max(rounds.length, 20);
+  const slots = Math.max(rounds.length, 12);
   return shape("svg", { viewBox: `0 0 ${slots} 1`, preserveAspectRatio: "none", role: "img", "aria-label": "Time of each phase by round" }, rounds.map((r, i) => {
     let y = 1;
     return shape("g", {}, shape("title", {}, `Round ${count(r.round)}: ${duration(totals[i])}, slowest ${r.slowest}`), phases.map(([, timeOf], k) => {

@@ -20,7 +20,7 @@ export function targetOf(run) {
 function marksOf({ rounds }) {
   const marks = (flag, kind, label) => rounds.filter((r) => r[flag]).map((r) => ({ x: r.round, kind, label: label(r) }));
   return [
-    ...marks("failover", "failover", (r) => `failover to ${r.leader}`),
+    ...marks("failover", "failover", (r) => `failover: ${r.leader} leads`),
     ...marks("changed", "change", (r) => `change ${r.step}`),
     ...marks("reassigned", "reassigned", () => "shards moved"),
   ];

@@ -7,6 +7,11 @@ export function number(x, digits = 5) {
   return size >= 10 ** digits ? count(Math.round(x)) : x.toLocaleString("en", { maximumSignificantDigits: digits });
 }
 
+// steady keeps trailing zeros, so that a figure keeps its width from round to round.
+export function steady(x) {
+  return x >= 1e-4 && x < 1e4 ? x.toPrecision(5) : number(x);
+}
+
 export function count(n) {
   return n.toLocaleString("en");
 }

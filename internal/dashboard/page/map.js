@@ -3,6 +3,9 @@
 import { el, hideTip, showTip } from "./dom.js";
 import { paintScene, placeLinks } from "./paint.js";
 
+// One axis may be stretched by this much to fill the viewport.
+const maxStretch = 1.45;
+
 export class NetworkMap {
   zoom = 1;
   pan = [0, 0];
@@ -48,13 +51,14 @@ export class NetworkMap {
     const size = [this.node.clientWidth, this.node.clientHeight];
     const extent = [0, 1].map((axis) => points.reduce((high, p) => Math.max(high, p[axis]), 1e-9));
     const margin = points.length > 60 ? [16, 16] : [Math.min(70, size[0] / 10), 28];
-    const scale = this.zoom * Math.min(...size.map((side, axis) => (side - 2 * margin[axis]) / extent[axis]));
-    const at = points.map((p) => p.map((value, axis) => size[axis] / 2 + this.pan[axis] + scale * (value - extent[axis] / 2)));
+    const fits = size.map((side, axis) => (side - 2 * margin[axis]) / extent[axis]);
+    const scale = fits.map((fit) => this.zoom * Math.min(fit, maxStretch * Math.min(...fits)));
+    const at = points.map((p) => p.map((value, axis) => size[axis] / 2 + this.pan[axis] + scale[axis] * (value - extent[axis] / 2)));
     const lengths = network.links.map(([from, to]) => Math.hypot(at[from][0] - at[to][0], at[from][1] - at[to][1])).sort((a, b) => a - b);
     // room is about the distance between neighbouring nodes, in pixels.
     const room = Math.min(lengths[lengths.length >> 1], this.zoom * Math.sqrt((size[0] * size[1]) / Math.max(points.length, lengths.length / 4)));
-    const width = Math.min(4.4, Math.max(1, 0.7 + room / 22));
-    return { size, at, width, roomy: room > 34, lanes: placeLinks(network, at, width + (width > 2 ? 1 : 0.1)) };
+    const width = Math.min(4.4, Math.min(0.6 + room / 8, 1.2 + room / 26));
+    return { size, at, width, roomy: room > 34, lanes: placeLinks(network, at, width + (width > 2 ? 1 : -0.1)) };
   }
 
   pointOf(event) {

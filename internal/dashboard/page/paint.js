@@ -40,16 +40,16 @@ function alongLane({ x, y, dx, dy, length }, ahead, right) {
 // paintLink adds a barb that shows the direction, where there is room.
 function paintLink(pen, lane, width, colour) {
   strokeLane(pen, lane, width, colour);
-  if (lane.length < 36 || width < 1.5) return;
+  if (lane.length < 44 || width < 1.5) return;
   pen.fillStyle = colour;
   pen.beginPath();
-  for (const [ahead, right] of [[7, 0], [-5, 0], [-5, width / 2 + 4]]) pen.lineTo(...alongLane(lane, ahead, right));
+  for (const [ahead, right] of [[15, 0], [3, 0], [3, width / 2 + 4]]) pen.lineTo(...alongLane(lane, ahead, right));
   pen.fill();
 }
 
 function paintLinks(pen, { frame, top, focus }, { lanes, width }, theme) {
   const widest = frame.capacity.reduce((a, b) => Math.max(a, b), 0);
-  const widthOf = (e) => (frame.binding.has(e) ? Math.max(width, 2.2) : width * (0.5 + 0.5 * Math.sqrt(frame.capacity[e] / widest)));
+  const widthOf = (e) => (frame.binding.has(e) ? Math.max(width, 2.2) : Math.max(Math.min(width, 1.4), width * (0.5 + 0.5 * Math.sqrt(frame.capacity[e] / widest))));
   pen.globalAlpha = focus ? 0.2 : 1;
   if (!focus) for (const e of frame.binding) strokeLane(pen, lanes[e], widthOf(e) + (frame.binding.size > 200 ? 3 : 9), theme("glow"));
   for (const e of frame.order.toReversed()) {
@@ -68,16 +68,17 @@ function paintLinks(pen, { frame, top, focus }, { lanes, width }, theme) {
 }
 
 function paintNodes(pen, { focus, nodeShares }, { at, width }, theme) {
+  pen.strokeStyle = theme("ink");
+  pen.lineWidth = Math.min(1.6, 0.45 * width);
   at.forEach(([x, y], v) => {
     const [lit, share] = [focus?.nodes.has(v), nodeShares?.[v]];
-    if (!lit && share === undefined && width < 1.3 && at.length > 2000) return;
+    const [radius, colour] = lit ? [width + 4, theme("focus")] : share !== undefined ? [1.5 * width + 2.5, rampColour(share)]
+      : width < 2 ? [0.7 * width, theme("muted")] : [1.35 * width, theme("card")];
     pen.beginPath();
-    pen.arc(x, y, lit ? width + 4 : share === undefined ? 1.35 * width : 1.5 * width + 2.5, 0, 2 * Math.PI);
-    pen.fillStyle = lit ? theme("focus") : share === undefined ? theme("card") : rampColour(share);
-    pen.strokeStyle = theme(width < 2 ? "muted" : "ink");
-    pen.lineWidth = Math.min(1.6, 0.45 * width);
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.fillStyle = colour;
     pen.fill();
-    pen.stroke();
+    if (radius > width) pen.stroke();
   });
 }
 
@@ -105,9 +106,10 @@ function labeller(pen, { size }, theme, taken) {
 }
 
 // sidesOf lists the directions around a node, the farthest from its links first.
-function sidesOf(v, { links }, lanes) {
-  const spokes = links.flatMap(([from, to], e) => (from === v ? [[lanes[e].dx, lanes[e].dy]] : to === v ? [[-lanes[e].dx, -lanes[e].dy]] : []));
-  const crowding = ([x, y]) => Math.max(-1, ...spokes.map(([dx, dy]) => dx * x + dy * y));
+function sidesOf(v, { network: { links }, frame }, lanes) {
+  const spokes = links.flatMap(([from, to], e) => (from === v ? [[e, 1]] : to === v ? [[e, -1]] : []));
+  const crowding = ([x, y]) => spokes.reduce((sum, [e, sign]) =>
+    sum + (frame.binding.has(e) ? 4 : 1) * Math.exp(4 * sign * (lanes[e].dx * x + lanes[e].dy * y)), 0);
   return [[0, -1], [0, 1], [1, 0], [-1, 0], [0.7, -0.7], [-0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]].sort((a, b) => crowding(a) - crowding(b));
 }
 
@@ -120,7 +122,7 @@ function paintLabels(pen, scene, geometry, theme) {
   for (const v of [...labelOrder(scene, geometry)].filter((v) => inside(at[v])).slice(0, 250)) {
     const name = [...plain(scene.network.nodes[v])];
     label(name.length > 30 ? name.slice(0, 29).join("") + "…" : name.join(""), theme("ink"), (half) =>
-      sidesOf(v, scene.network, lanes).map(([x, y]) => [at[v][0] + x * clearance + Math.sign(x) * half, at[v][1] + y * clearance + Math.sign(y) * 6]));
+      sidesOf(v, scene, lanes).map(([x, y]) => [at[v][0] + x * clearance + Math.sign(x) * half, at[v][1] + y * clearance + Math.sign(y) * 6]));
   }
   pen.font = `10.5px ${theme("font")}`;
   if (!roomy || !scene.weights) return;

@@ -1,11 +1,16 @@
 // Axes: from values to pixels, and where the ticks go.
 
-// makeScale maps [low, high] onto [from, to]. With nice, the ends move out to ticks.
-export function makeScale({ log, whole, nice }, low, high, from, to, spacing) {
+// makeScale maps [low, high] onto [from, to]. With padded, it leaves
+// some room at both ends.
+export function makeScale({ log, whole, padded }, low, high, from, to, spacing) {
   const room = Math.max(2, Math.floor(Math.abs(to - from) / spacing));
   if (!(high > low * (1 + 1e-9))) [low, high] = log ? [low / 2, high * 2] : [low * 0.9, high * 1.1 || 1];
-  const ticks = log ? logTicks(low, high, room) : linearTicks(low, high, room, whole);
-  if (nice) [low, high] = [ticks[0], ticks.at(-1)];
+  if (padded) {
+    const pad = log ? (high / low) ** 0.06 : (high - low) * 0.06;
+    [low, high] = log ? [low / pad, high * pad] : [Math.max(0, low - pad), high + pad];
+  }
+  // Less than a decade is nearly straight, and has too few round powers.
+  const ticks = log && high > 10 * low ? logTicks(low, high, room) : linearTicks(low, high, room, whole);
   const bend = log ? Math.log : (x) => x;
   const scale = (x) => from + ((bend(Math.max(x, low)) - bend(low)) / (bend(high) - bend(low))) * (to - from);
   scale.ticks = ticks.filter((x) => x >= low * (1 - 1e-9) && x <= high * (1 + 1e-9));
@@ -26,7 +31,6 @@ function linearTicks(low, high, room, whole) {
 function logTicks(low, high, room) {
   const [first, last] = [Math.log10(low), Math.log10(high)];
   const decades = stepsOver(first, last, Math.ceil((last - first) / room)).map((e) => 10 ** e);
-  if (3 * (last - first) > room) return decades;
-  const fine = decades.flatMap((x) => [x, 2 * x, 5 * x]);
-  return fine.slice(Math.max(0, fine.findLastIndex((x) => x <= low)), fine.findIndex((x) => x >= high) + 1 || undefined);
+  if (2 * (last - first) > room) return decades;
+  return decades.flatMap((x) => (3.3 * (last - first) > room ? [x, 3 * x] : [x, 2 * x, 5 * x]));
 }

@@ -2,7 +2,7 @@
 
 import { targetOf } from "./curves.js";
 import { el, put, whenChanged, write } from "./dom.js";
-import { count, counted, duration, gapOf, number, percent, stateOf } from "./format.js";
+import { count, counted, duration, gapOf, number, percent, stateOf, steady } from "./format.js";
 
 const endings = {
   timeout: "The time limit ended the run.",
@@ -29,8 +29,8 @@ function sentenceOf({ run, pinned, shown, details }) {
 function figuresOf({ run, shown }) {
   const [begun, target] = [shown.board > 0, targetOf(run)];
   return [
-    ["congestion", "Congestion", number(shown.congestion), "highest link utilisation"],
-    ["bound", "Lower bound", shown.lower_bound > 0 ? number(shown.lower_bound) : "–", "no routing does better"],
+    ["congestion", "Congestion", steady(shown.congestion), "highest link utilisation"],
+    ["bound", "Lower bound", shown.lower_bound > 0 ? steady(shown.lower_bound) : "–", "no routing does better"],
     ["gap", "Gap", percent(gapOf(shown)), target ? `target ${percent(target)}` : "above the bound"],
     ["throughput", "Throughput", shown.congestion > 0 ? number(1 / shown.congestion, 4) + "×" : "–", "this much of every demand fits"],
     ["round", "Round", count(shown.round), shown.step > 0 ? `after change ${count(shown.step)}` : shown.leader ? `led by ${shown.leader}` : ""],
