@@ -16,6 +16,7 @@ type cache[K comparable, V any] struct {
 
 	mu      sync.Mutex
 	answers map[K]*answer[V]
+	idle    *time.Timer
 }
 
 type answer[V any] struct {
@@ -28,8 +29,12 @@ type answer[V any] struct {
 	at    time.Time
 }
 
-// errorAge is how long a failure stands as the answer.
-const errorAge = 200 * time.Millisecond
+const (
+	// errorAge is how long a failure stands as the answer.
+	errorAge = 200 * time.Millisecond
+	// idleAge is how long a cache that nobody reads holds its memory.
+	idleAge = 2 * time.Minute
+)
 
 // A loader is given the stale value, or else zero.
 type loader[V any] func(ctx context.Context, old V) (V, error)
@@ -71,7 +76,17 @@ func (c *cache[K, V]) begin(ctx context.Context, key K, since time.Time, load lo
 		}()
 	}
 	a.used = time.Now()
+	if c.idle == nil {
+		c.idle = time.AfterFunc(idleAge, c.clear)
+	}
+	c.idle.Reset(idleAge)
 	return a
+}
+
+func (c *cache[K, V]) clear() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	clear(c.answers)
 }
 
 func (c *cache[K, V]) stale(a *answer[V], since time.Time) bool {

@@ -127,6 +127,8 @@ export function networkCard(model, topOf) {
     put(legend, mapLegend(frame, top, loads));
     map.draw({ network, frame, points, top, weights, nodeShares, focus: focusOf(model) });
   });
+  // On a phone, a large network needs all the room that the automatic layout gives it.
+  if (innerWidth < 600 && model.run.nodes > 100) layout.value = "automatic";
   const list = whenChanged((demand) => put(paths, demand && pathList(model)));
   return {
     node,

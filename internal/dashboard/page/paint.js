@@ -51,7 +51,7 @@ function paintLinks(pen, { frame, top, focus }, { lanes, width }, theme) {
   const widest = frame.capacity.reduce((a, b) => Math.max(a, b), 0);
   const widthOf = (e) => (frame.binding.has(e) ? Math.max(width, 2.2) : Math.max(Math.min(width, 1.4), width * (0.5 + 0.5 * Math.sqrt(frame.capacity[e] / widest))));
   pen.globalAlpha = focus ? 0.2 : 1;
-  if (!focus) for (const e of frame.binding) strokeLane(pen, lanes[e], widthOf(e) + (frame.binding.size > 200 ? 3 : 9), theme("glow"));
+  if (!focus) for (const e of frame.binding) strokeLane(pen, lanes[e], widthOf(e) + (frame.binding.size > 200 ? 3 : Math.min(9, 5 * width)), theme("glow"));
   for (const e of frame.order.toReversed()) {
     if (frame.capacity[e] > 0) {
       paintLink(pen, lanes[e], widthOf(e), rampColour(frame.load[e] / top));
@@ -84,9 +84,9 @@ function paintNodes(pen, { focus, nodeShares }, { at, width }, theme) {
 
 // labelOrder puts the nodes in focus first, then the ends of binding links, then,
 // where the map is roomy, all others.
-function labelOrder({ network, frame, focus }, { roomy }) {
+function labelOrder({ network, frame, focus }, { roomy, size }) {
   const ends = [...(focus?.links.keys() ?? frame.binding)].flatMap((e) => network.links[e] ?? []);
-  return new Set([...(focus?.nodes ?? []), ...ends.slice(0, roomy ? Infinity : 24), ...(roomy ? network.nodes.keys() : [])]);
+  return new Set([...(focus?.nodes ?? []), ...ends.slice(0, roomy ? Infinity : (size[0] * size[1]) / 24000), ...(roomy ? network.nodes.keys() : [])]);
 }
 
 // labeller returns a function that writes a text at the first free one of some places.
@@ -94,9 +94,9 @@ function labeller(pen, { size }, theme, taken) {
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3.5, strokeStyle: theme("card") });
   return (text, colour, placesFor) => {
     const half = pen.measureText(text).width / 2 + 2;
-    const free = ([x, y]) => x > half && x < size[0] - half && y > 7 && y < size[1] - 7 &&
+    const free = ([x, y]) => y > 7 && y < size[1] - 7 &&
       taken.every(([u, v, halfWidth, halfHeight]) => Math.abs(u - x) > half + halfWidth || Math.abs(v - y) > 6.5 + halfHeight);
-    const place = placesFor(half).find(free);
+    const place = placesFor(half).map(([x, y]) => [Math.max(half, Math.min(x, size[0] - half)), y]).find(free);
     if (!place) return;
     taken.push([...place, half, 6.5]);
     pen.fillStyle = colour;
@@ -127,7 +127,7 @@ function paintLabels(pen, scene, geometry, theme) {
   pen.font = `10.5px ${theme("font")}`;
   if (!roomy || !scene.weights) return;
   lanes.forEach((lane, e) => {
-    if (lane.length > 44) label(number(scene.weights[e]), theme("muted"), (half) => [alongLane(lane, -lane.length / 8, 8 + Math.abs(lane.dy) * (half - 4))]);
+    if (lane.length > 44 && inside(alongLane(lane, 0, 0))) label(number(scene.weights[e]), theme("muted"), (half) => [alongLane(lane, -lane.length / 8, 8 + Math.abs(lane.dy) * (half - 4))]);
   });
 }
 
