@@ -65,6 +65,9 @@ func (l *Lines) finish(line []byte, err error) ([]byte, error) {
 			return nil, errors.New("the line is longer than the limit of 64 MiB")
 		}
 		line, err = l.file.ReadSlice('\n')
+		if len(l.long)+len(line) > cap(l.long) {
+			l.long = append(make([]byte, 0, 2*len(l.long)), l.long...)
+		}
 		l.long = append(l.long, line...)
 	}
 	return l.long, err
@@ -89,6 +92,18 @@ const maxFields = 1 << 16
 // Past 65,536 words, the last field holds the rest.
 func (l *Lines) Fields(text []byte) [][]byte {
 	fields := l.fields[:0]
+	if len(text) < maxFields && bytes.IndexByte(text, NoBreakSpace[0]) < 0 { // the common case, in one pass
+		start := 0
+		for i, c := range text {
+			if c <= ' ' {
+				if i > start {
+					fields = append(fields, text[start:i])
+				}
+				start = i + 1
+			}
+		}
+		text = text[start:]
+	}
 	for word, rest := Word(text); len(word) > 0; word, rest = Word(rest) {
 		if fields = append(fields, word); len(fields) == maxFields {
 			fields = append(fields, rest)
@@ -99,18 +114,27 @@ func (l *Lines) Fields(text []byte) [][]byte {
 	return fields
 }
 
+// NoBreakSpace is what word processors and web pages put for a space.
+const NoBreakSpace = "\u00a0"
+
 // Word returns the first word of text, which is empty if there is none, and
 // what follows it.
 func Word(text []byte) (word, rest []byte) {
 	start := 0
-	for start < len(text) && text[start] <= ' ' {
-		start++
+	for start < len(text) && (text[start] <= ' ' || atNoBreak(text, start)) {
+		if start++; text[start-1] > ' ' {
+			start++
+		}
 	}
 	end := start
-	for end < len(text) && text[end] > ' ' {
+	for end < len(text) && text[end] > ' ' && !atNoBreak(text, end) {
 		end++
 	}
 	return text[start:end], text[end:]
+}
+
+func atNoBreak(text []byte, i int) bool {
+	return text[i] == NoBreakSpace[0] && i+1 < len(text) && text[i+1] == NoBreakSpace[1]
 }
 
 // Trim removes white space, Unicode's too, and control characters from both ends.

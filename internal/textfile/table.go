@@ -3,12 +3,16 @@ package textfile
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 )
 
-// MaxColumns is the limit on the cells of a row.
-const MaxColumns = 1 << 16
+// The limits on the cells of a row. Without a header, a row may be a whole matrix.
+const (
+	maxColumns     = 1 << 16
+	maxGridColumns = 1 << 23
+)
 
 // titleRows is how many rows may stand above a header.
 const titleRows = 50
@@ -46,6 +50,7 @@ func (f *File) Table(isHeader func(cells [][]byte) bool) *Table {
 // away. That row is nil if there is none.
 func (f *File) TableByRows(isHeader func(cells, below [][]byte) bool) *Table {
 	var best *Table
+	var above []previewRow
 	for _, separator := range []byte("\t;,| ") {
 		if separator == ' ' && best != nil { // a title could pass for a header
 			break
@@ -53,12 +58,13 @@ func (f *File) TableByRows(isHeader func(cells, below [][]byte) bool) *Table {
 		rows := preview(f.head, separator, titleRows)
 		for i := 0; i+1 < len(rows) && (best == nil || rows[i].line < best.Line); i++ {
 			if isHeader(rows[i].cells, rows[i+1].cells) {
-				best = f.newTable(separator, rows[i].line)
+				best, above = f.newTable(separator, rows[i].line), rows[:i]
 			}
 		}
 	}
 	if best != nil {
 		best.readHeader()
+		best.noteRowsAbove(above)
 	}
 	return best
 }
@@ -71,14 +77,16 @@ func (f *File) Grid() *Table {
 		if cells := withoutEmptyEnd(rows[0].cells); len(cells) > 1 && !slices.ContainsFunc(cells[:len(cells)-1], func(cell []byte) bool {
 			return !LooksNumeric(cell) || bytes.HasSuffix(cell, []byte{','})
 		}) {
-			return f.newTable(separator, 0)
+			t := f.newTable(separator, 0)
+			t.splitter.most = maxGridColumns
+			return t
 		}
 	}
 	return nil
 }
 
 func (f *File) newTable(separator byte, line int) *Table {
-	t := &Table{file: f, lines: f.Lines(), Line: line, splitter: splitter{separator: separator}}
+	t := &Table{file: f, lines: f.Lines(), Line: line, splitter: splitter{separator: separator, most: maxColumns}}
 	t.numbers = numberStyle{separator: separator, sample: bytes.Clone(f.head)}
 	return t
 }
@@ -91,14 +99,14 @@ type previewRow struct {
 
 // preview splits up to most rows of text, and ends with a row of no cells.
 func preview(text []byte, separator byte, most int) (rows []previewRow) {
-	s, number, start := &splitter{separator: separator}, 0, 0
+	s, number, start := &splitter{separator: separator, most: maxColumns}, 0, 0
 	for line := range bytes.Lines(text) {
 		if number++; !s.open {
 			start = number
 		}
 		if s.add(line) == nil && !s.open && len(withoutEmptyEnd(s.cells())) > 0 {
 			rows = append(rows, previewRow{s.cells(), start, start == number && isComment(line)})
-			if s = (&splitter{separator: separator}); len(rows) == most {
+			if s = (&splitter{separator: separator, most: maxColumns}); len(rows) == most {
 				break
 			}
 		}
@@ -119,9 +127,23 @@ func (t *Table) readHeader() {
 	for t.lines.Number < t.Line && t.lines.nextRaw() {
 		continue
 	}
-	if t.split() {
+	if t.split() && len(t.Cells) > 0 {
 		for _, cell := range t.Cells {
 			t.Header = append(t.Header, string(cell))
+		}
+		if t.splitter.separator == ' ' && t.Header[0] == "#" { // a comment's mark, not a column
+			t.Header = t.Header[1:]
+		}
+	}
+}
+
+// noteRowsAbove tells of a title that looks like data, as in a file that was
+// sorted with its header.
+func (t *Table) noteRowsAbove(rows []previewRow) {
+	for _, row := range rows {
+		if !row.comment && len(withoutEmptyEnd(row.cells)) == len(t.Header) && slices.ContainsFunc(row.cells, LooksNumeric) {
+			t.file.Noticef(row.line, "skipped this row as a title, since the header is on line %d", t.Line)
+			return
 		}
 	}
 }
@@ -210,6 +232,7 @@ func (t *Table) Errorf(format string, args ...any) error {
 // quotes and runs of space as the separator, and allocates nothing for a row.
 type splitter struct {
 	separator byte
+	most      int  // cells
 	open      bool // whether the row so far ends inside quotes
 	text      []byte
 	ends      []int // of the cells in text
@@ -238,8 +261,8 @@ func (s *splitter) add(line []byte) error {
 			end++
 		}
 		s.text, more = append(s.text, line[:end]...), end < len(line)
-		if s.ends = append(s.ends, len(s.text)); len(s.ends) > MaxColumns {
-			return errors.New("the row has more cells than the limit of 65536")
+		if s.ends = append(s.ends, len(s.text)); len(s.ends) > s.most {
+			return fmt.Errorf("the row has more cells than the limit of %d", s.most)
 		}
 		line = line[min(end+1, len(line)):]
 	}

@@ -59,11 +59,7 @@ func LoadSeries(opts Options, paths ...string) (series []*network.Instance, noti
 
 // Read is [Load] for one stream. Messages call it name.
 func Read(opts Options, r io.Reader, name string) (in *network.Instance, notices []string, err error) {
-	file, err := textfile.New(name, r)
-	if err != nil {
-		return nil, nil, err
-	}
-	p, err := parse.File(file)
+	p, err := readStream(r, name)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -101,6 +97,14 @@ func readPart(path string) (*part.Part, error) {
 		return nil, err
 	}
 	defer file.Close()
+	return parse.File(file)
+}
+
+func readStream(r io.Reader, name string) (*part.Part, error) {
+	file, err := textfile.New(name, r)
+	if err != nil {
+		return nil, err
+	}
 	return parse.File(file)
 }
 

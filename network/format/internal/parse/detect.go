@@ -46,16 +46,46 @@ func read(p *part.Part) error {
 	case isGML(head):
 		return readGML(p)
 	}
-	if table := p.File.TableByRows(isHeader); table != nil {
-		return readTable(p, table)
-	} else if sectioned && counted {
+	if found, err := tryTable(p, false); found {
+		return err
+	}
+	switch {
+	case sectioned && counted:
 		return readRepetita(p)
-	} else if starts(first, "<") && bytes.Contains(head, []byte("<END OF METADATA>")) {
+	case bytes.Contains(head, []byte("<END OF METADATA>")):
 		return readTNTP(p)
-	} else if grid := p.File.Grid(); grid != nil {
+	case isJSON(second) && starts(first, "//", "/*", "```"): // so that the error is about JSON
+		return readJSON(p)
+	}
+	if grid := p.File.Grid(); grid != nil {
 		return readGrid(p, grid)
+	} else if found, err := tryTable(p, true); found {
+		return err
 	}
 	return readHosts(p)
+}
+
+// tryTable reads the file as a list or a matrix, if it has the header of one.
+func tryTable(p *part.Part, lenient bool) (found bool, err error) {
+	var matrix *matrixShape // of the header last accepted, which is the one used
+	table := p.File.TableByRows(func(cells, below [][]byte) bool {
+		if isListHeader(cells) {
+			matrix = nil
+			return true
+		}
+		shape, ok := shapeOf(cells, below, lenient)
+		if ok {
+			matrix = &shape
+		}
+		return ok
+	})
+	switch {
+	case table == nil:
+		return false, nil
+	case matrix != nil:
+		return true, readMatrix(p, table, *matrix)
+	}
+	return true, readTable(p, table)
 }
 
 // opening returns the first two lines that are neither blank nor comments.

@@ -3,6 +3,7 @@ package parse
 import (
 	"html"
 
+	"github.com/mcfboard/mcfboard/internal/textfile"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
 
@@ -47,7 +48,7 @@ func readGML(p *part.Part) error {
 // block reads a bracketed list. For each key it calls member, which reads the value.
 func (r *gmlReader) block(member func(key []byte)) {
 	for r.expect('['); r.until(']'); r.adopt(r.Err()) {
-		if r.kind != tokenWord || r.text[0] <= '9' {
+		if r.kind != tokenWord || textfile.LooksNumeric(r.text) {
 			r.unexpected("a key")
 		}
 		member(r.value("a key"))

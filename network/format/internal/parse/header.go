@@ -5,14 +5,17 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/mcfboard/mcfboard/internal/textfile"
 )
 
 // A heading is what the name of a table's column says.
 type heading struct {
-	field field
-	rank  int
-	unit  float64 // in bit/s, or 0
+	field  field
+	rank   int
+	unit   float64 // in bit/s, or 0
+	remark string  // what stands in brackets, if that is not a unit
 }
 
 // parseHeading understands names such as "Source node", "capacity_gbps" and
@@ -22,12 +25,15 @@ func parseHeading(text string) heading {
 	if len(text) > longest {
 		return heading{}
 	}
+	text = norm.NFKC.String(text)
 	name, remark := text, ""
 	if open := strings.IndexAny(text, "(["); open > 0 {
 		name, remark = text[:open], strings.Trim(text[open:], "()[] ")
 	}
 	if h := namedHeading(name); h.field != fieldNone {
-		h.unit, _ = textfile.Unit(strings.TrimPrefix(remark, "in "))
+		if h.unit, _ = textfile.Unit(strings.TrimPrefix(remark, "in ")); h.unit == 0 {
+			h.remark = remark
+		}
 		return h
 	}
 	for cut := 1; cut < len(name); cut++ {
@@ -130,35 +136,14 @@ func (l *layout) listsNodes() bool {
 	return (l.has(fieldID) || l.has(fieldLabel)) && (l.has(fieldX) && l.has(fieldY) || l.has(fieldTransit))
 }
 
-func isHeader(cells, below [][]byte) bool {
+// isListHeader accepts the header of a list of links, demands or nodes.
+func isListHeader(cells [][]byte) bool {
 	if len(cells) < 2 {
 		return false
 	}
 	l := newLayout(cells)
-	return l.listsPairs() || l.listsNodes() || isMatrixHeader(cells, below)
-}
-
-// isMatrixHeader accepts a corner and names, above a name and amounts.
-func isMatrixHeader(cells, below [][]byte) bool {
-	for len(cells) > 0 && len(below) > 0 && len(cells[0]) == 0 && len(below[0]) == 0 {
-		cells, below = cells[1:], below[1:]
+	if !l.has(fieldCapacity) && !l.has(fieldAmount) && slices.ContainsFunc(cells, textfile.LooksNumeric) {
+		return false // a row such as source,sink,10
 	}
-	if len(cells) < 3 || len(below) < 2 || textfile.LooksNumeric(cells[0]) || len(cells[1]) == 0 || len(cells[2]) == 0 {
-		return false
-	}
-	named := slices.ContainsFunc(cells[1:], func(cell []byte) bool { return string(cell) == string(below[0]) })
-	words := 0 // one may stand on the diagonal
-	for _, cell := range below[1:] {
-		if !textfile.LooksNumeric(cell) && !isBlankAmount(cell) {
-			words++
-		}
-	}
-	if textfile.LooksNumeric(cells[2]) && !textfile.LooksNumeric(cells[1]) && len(cells[0]) > 0 {
-		return false // a list without its header: a,b,10
-	}
-	return words <= 1 && (named || len(cells[0]) == 0)
-}
-
-func isBlankAmount(cell []byte) bool {
-	return len(cell) == 0 || string(cell) == "-" || string(cell) == "–" || string(cell) == "—"
+	return l.listsPairs() || l.listsNodes()
 }

@@ -107,10 +107,22 @@ func (l *lexer) next() {
 	case c == '"' && l.strings, c == '<' && l.dot:
 		l.quoted()
 	default:
-		for l.kind = tokenWord; c > ' ' && strings.IndexByte(l.marks, c) < 0 && (c != '"' || !l.strings) && !l.atArrow() && !l.atComment(); c = l.peek(0) {
+		for l.kind = tokenWord; l.inWord(); {
 			l.keep()
 		}
 	}
+}
+
+func (l *lexer) inWord() bool {
+	c := l.peek(0)
+	if c-'0' <= 9 || (c|0x20)-'a' < 26 {
+		return true
+	}
+	return c > ' ' && strings.IndexByte(l.marks, c) < 0 && (c != '"' || !l.strings) && !l.atArrow() && !l.atComment() && !l.atNoBreak()
+}
+
+func (l *lexer) atNoBreak() bool {
+	return l.peek(0) == textfile.NoBreakSpace[0] && l.peek(1) == textfile.NoBreakSpace[1]
 }
 
 func (l *lexer) atArrow() bool {
@@ -135,7 +147,7 @@ func (l *lexer) skipSpace() {
 			l.skipLine()
 		case c <= ' ':
 			l.skip()
-		case c == 0xc2 && l.peek(1) == 0xa0: // a no-break space
+		case l.atNoBreak():
 			l.skip()
 			l.skip()
 		default:

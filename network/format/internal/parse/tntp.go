@@ -208,12 +208,15 @@ func cutByte(text []byte, separator byte) (before, after []byte, found bool) {
 // checkTotal compares the trips with their announced sum, which is the only
 // sign that a table was cut between two lines. Publishers round that sum.
 func (t *tntp) checkTotal(sum float64, terminated bool) error {
-	const exact, rounded = 1e-5, 1e-3
+	slack := 1e-5 * t.total
+	if !terminated && t.lines.Unended { // the last number may be cut
+		slack = 1e-12 * t.total
+	}
 	switch short := t.total - sum; {
-	case t.totalLine == 0 || math.Abs(short) <= exact*t.total:
-	case short > rounded*t.total, short > 0 && !terminated:
+	case t.totalLine == 0:
+	case short > slack && (t.total != math.Round(sum) || !terminated):
 		return t.lines.Errorf("the trips add up to %.10g of the %.10g that line %d announces; the file is truncated, or that line needs correcting", sum, t.total, t.totalLine)
-	default:
+	case math.Abs(short) > slack:
 		t.File.Noticef(t.totalLine, "the header announces %.10g trips, and the table has %.10g", t.total, sum)
 	}
 	return t.lines.Err()

@@ -116,26 +116,12 @@ func (m merger) merge(demands []network.Demand) (merged int) {
 
 // checkDemands refuses or drops the demands that no solver could route.
 func (j *joiner) checkDemands(matrices []sourced) error {
-	var lost examples
-	total, where := 0, matrices[0].part
 	for _, m := range matrices {
 		if err := j.checkAmounts(m); err != nil {
 			return err
 		}
-		total += len(m.Demands)
-		in := j.base
-		in.Demands = m.Demands
-		unreachable := in.Unreachable()
-		for _, i := range unreachable {
-			if lost.add(&in, m.Demands[i].From, m.Demands[i].To, m.line(i)); lost.count == 1 {
-				where = m.part
-			}
-			m.Demands[i].Amount = 0
-		}
-		if len(unreachable) > 0 {
-			m.drop(func(i int) bool { return m.Demands[i].Amount == 0 })
-		}
 	}
+	lost, total, where := j.dropUnreachable(matrices)
 	switch all := Count(total, "demand", "demands"); {
 	case lost.count > 0 && !j.DropUnreachable:
 		return where.File.Errorf(lost.line, "no path for %d of %s (%s); leave them out with --drop-unreachable%s", lost.count, all, &lost, j.directionHint())
@@ -147,6 +133,34 @@ func (j *joiner) checkDemands(matrices []sourced) error {
 		return where.File.Errorf(0, "there are no demands; give a file of demands too, or make some with --demands gravity")
 	}
 	return nil
+}
+
+// dropUnreachable removes the demands without a path. It returns them, the number
+// of demands before, and the part that has the first.
+func (j *joiner) dropUnreachable(matrices []sourced) (lost examples, total int, where *Part) {
+	all := j.base // one search serves a whole series
+	all.Demands, where = slices.Clip(matrices[0].Demands), matrices[0].part
+	for _, m := range matrices[1:] {
+		all.Demands = append(all.Demands, m.Demands...)
+	}
+	unreachable := all.Unreachable()
+	for _, m := range matrices {
+		start := total
+		if total += len(m.Demands); len(unreachable) == 0 {
+			continue
+		}
+		m.drop(func(i int) bool {
+			if len(unreachable) == 0 || unreachable[0] != start+i {
+				return false
+			}
+			if lost.add(&all, m.Demands[i].From, m.Demands[i].To, m.line(i)); lost.count == 1 {
+				where = m.part
+			}
+			unreachable = unreachable[1:]
+			return true
+		})
+	}
+	return lost, total, where
 }
 
 // checkAmounts catches a sum or a product that has left the allowed range.

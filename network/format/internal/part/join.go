@@ -126,7 +126,7 @@ func (j *joiner) choose(series bool) ([]sourced, error) {
 	}
 	switch {
 	case j.Matrix < 0 || j.Matrix > max(1, len(all)):
-		return nil, network.Invalidf("--matrix %d: the input has %s, numbered from 1", j.Matrix, Count(len(all), "matrix", "matrices"))
+		return nil, network.Invalidf("--matrix %d: the input has %s, counted from 1", j.Matrix, Count(len(all), "matrix", "matrices"))
 	case j.Matrix > 0 && len(all) > 0:
 		return all[j.Matrix-1 : j.Matrix], nil
 	case len(all) > 1 && !series:

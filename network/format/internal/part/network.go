@@ -101,11 +101,16 @@ func (j *joiner) applyLabels() {
 	}
 }
 
+// Fold returns one spelling for names that differ only in case, spacing or encoding.
+func Fold(name string) string {
+	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
+}
+
 // noteLookalikes warns of names that a slip of the hand may have made two nodes.
 func (j *joiner) noteLookalikes() {
 	seen := make(map[string]string, len(j.base.Nodes))
 	for _, node := range j.base.Nodes {
-		key := strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(node.ID), " ")))
+		key := Fold(node.ID)
 		if other, ok := seen[key]; ok {
 			j.noticef(j.net, "%s and %s are two nodes, though their names differ only in case, spacing or encoding", textfile.Quote(other), textfile.Quote(node.ID))
 			return
