@@ -1,0 +1,114 @@
+package objective
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// solveMaxFlow finds the most flow as the least cost, where links are free and a
+// unit that is not routed costs 1.
+func solveMaxFlow(ctx context.Context, in *network.Instance, kind Kind, opts Options) (*network.Result, error) {
+	s := &search{in: in, kind: kind, opts: opts, best: Outcome{Feasible: true}}
+	offered := in
+	if kind == MaxFlowUncapped {
+		offered = s.beginUncapped()
+	} else if err := s.beginCapped(ctx); err != nil {
+		return nil, err
+	}
+	if len(in.Demands) > 0 && s.open(ctx) {
+		mk, err := newMarket(ctx, offered, func(g *graph.Graph, e int) float64 { return g.Inverse[e] }, 1)
+		if err != nil {
+			return nil, err
+		}
+		s.raiseFlow(ctx, mk)
+	}
+	return s.result(ctx)
+}
+
+// beginCapped starts from a flow of low congestion, which is the whole answer if
+// it fits, and from prices of 0.
+func (s *search) beginCapped(ctx context.Context) error {
+	r, err := s.fit(ctx, 1e-4)
+	if err != nil {
+		return err
+	}
+	for i, paths := range s.paths {
+		s.best.Bound += s.in.Demands[i].Amount
+		for j, path := range paths {
+			paths[j].Flow = trimmed(path, func(e int32) float64 { return r.Links[e].Utilization() })
+			s.best.Value += paths[j].Flow
+		}
+	}
+	return nil
+}
+
+// beginUncapped starts from no flow and from prices of 1. It returns the instance
+// with amounts that no flow can reach.
+func (s *search) beginUncapped() *network.Instance {
+	s.paths, s.prices = make([][]network.Path, len(s.in.Demands)), make([]float64, len(s.in.Links))
+	out, into := make([]float64, len(s.in.Nodes)), make([]float64, len(s.in.Nodes))
+	for e, link := range s.in.Links {
+		s.prices[e] = 1
+		s.best.Bound += link.Capacity
+		out[link.From] += link.Capacity
+		into[link.To] += link.Capacity
+	}
+	offered := *s.in
+	offered.Demands = slices.Clone(s.in.Demands)
+	for i, d := range offered.Demands {
+		offered.Demands[i].Amount = min(2*min(out[d.From], into[d.To]), network.MaxQuantity)
+	}
+	return &offered
+}
+
+// trimmed returns a path's flow divided by its worst overload. If all paths are
+// trimmed, every link fits.
+func trimmed(path network.Path, utilization func(e int32) float64) float64 {
+	var worst float64
+	for _, e := range path.Links {
+		worst = max(worst, utilization(e))
+	}
+	// The margin is for the rounding of the link's sum.
+	return path.Flow / max(1, worst*(1+1e-12))
+}
+
+func (s *search) raiseFlow(ctx context.Context, mk *market) {
+	g := mk.p.Graph
+	mk.setRejectCost(1)
+	if s.kind == MaxFlowUncapped {
+		for i, c := range mk.p.Commodities {
+			mk.table.Paths[i][0] = network.Path{Links: mk.reject, Flow: c.Amount}
+		}
+	}
+	size := func(path network.Path) float64 {
+		if path.Links[0] == mk.reject[0] {
+			return 0
+		}
+		return trimmed(path, func(e int32) float64 { return mk.mover.Flow[e] * g.Inverse[e] })
+	}
+	for s.open(ctx) {
+		mk.table.Sum(mk.mover.Flow)
+		var value float64
+		for _, paths := range mk.table.Paths {
+			for _, path := range paths {
+				value += size(path)
+			}
+		}
+		if value > s.best.Value {
+			s.keep(mk, value, size)
+		}
+		// A small cost on every link keeps paths short. It adds a fifth of the aim to the bound.
+		for e := range s.in.Links {
+			mk.base[e] = s.aim() / 5 * s.best.Value / float64(g.Links) * g.Inverse[e]
+		}
+		waste := mk.survey()
+		s.offer(mk, func(e int32) float64 { return mk.mover.Length[e] })
+		if s.endRound(); s.open(ctx) {
+			mk.trade(waste, s.aim()*s.best.Value/4)
+		}
+	}
+	s.work.ShortestPaths += mk.m.Work.ShortestPaths
+}

@@ -1,0 +1,220 @@
+package objective_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/internal/testnet"
+	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/format"
+)
+
+// twoRoads has a cheap link of capacity 3 and a dear one of capacity 5.
+func twoRoads(amount float64) *network.Instance {
+	return &network.Instance{
+		Nodes:   []network.Node{{ID: "a"}, {ID: "b"}},
+		Links:   []network.Link{{From: 0, To: 1, Capacity: 3, Weight: 1}, {From: 0, To: 1, Capacity: 5, Weight: 10}},
+		Demands: []network.Demand{{From: 0, To: 1, Amount: amount}},
+	}
+}
+
+func Example() {
+	in := twoRoads(4)
+	for _, kind := range objective.Kinds() {
+		result, err := objective.Solve(context.Background(), in, kind, objective.Options{Gap: 1e-6})
+		if err != nil {
+			panic(err)
+		}
+		outcome, _ := objective.OutcomeOf(result)
+		fmt.Printf("%s %.3f %v\n", kind, outcome.Value, objective.Verify(in, result))
+	}
+	// Output:
+	// max-flow 4.000 <nil>
+	// max-flow-uncapped 8.000 <nil>
+	// min-cost 13.000 <nil>
+}
+
+// solve fails the test unless the result verifies.
+func solve(ctx context.Context, t *testing.T, in *network.Instance, kind objective.Kind, gap float64) (*network.Result, objective.Outcome) {
+	t.Helper()
+	r, err := objective.Solve(ctx, in, kind, objective.Options{Gap: gap, MaxRounds: 5000})
+	if err == nil {
+		err = objective.Verify(in, r)
+	}
+	if err != nil {
+		t.Fatalf("%s on %s: %v", kind, in.Name, err)
+	}
+	outcome, err := objective.OutcomeOf(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r, outcome
+}
+
+func TestRandomNetworksAtEveryLoad(t *testing.T) {
+	for seed := range uint64(150) {
+		base := testnet.Random(seed)
+		base.Links[0].Weight = 0
+		optimum, unit := testnet.Optimum(t, base), []float64{1, 1e-20, 1e20}[seed%3]
+		for _, load := range []float64{0.7, 0.9999, 1, 1.0001, 3} {
+			in := testnet.Scaled(base, unit, unit*load/optimum)
+			for _, kind := range objective.Kinds() {
+				r, outcome := solve(t.Context(), t, in, kind, 1e-6)
+				want := network.Converged
+				if kind == objective.MinCost && load > 1 {
+					want = objective.Infeasible
+				}
+				if r.Status != want || outcome.Feasible && load != 1 && r.Congestion > 1 {
+					t.Errorf("%s on %s at load %v: %s after %d rounds, gap %v, congestion %v", kind, in.Name, load, r.Status, r.Rounds, r.Gap, r.Congestion)
+				}
+			}
+		}
+	}
+}
+
+func TestNoDemands(t *testing.T) {
+	in := twoRoads(1)
+	in.Demands = nil
+	for _, kind := range objective.Kinds() {
+		if r, outcome := solve(t.Context(), t, in, kind, 0); r.Status != network.Converged || outcome != (objective.Outcome{Feasible: true}) {
+			t.Errorf("%s: %s with %+v", kind, r.Status, outcome)
+		}
+	}
+}
+
+func TestStoppedAtOnce(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, kind := range objective.Kinds() {
+		if r, _ := solve(ctx, t, twoRoads(7), kind, 0); r.Status != network.Interrupted {
+			t.Errorf("%s: %s", kind, r.Status)
+		}
+	}
+}
+
+func TestVerifyRefusesFalseResults(t *testing.T) {
+	restate := func(field string, value any) func(*network.Result) {
+		return func(r *network.Result) { r.Extra[field] = fmt.Append(nil, value) }
+	}
+	scale := func(factor float64) func(*network.Result) {
+		return func(r *network.Result) {
+			for j := range r.Demands[0].Paths {
+				r.Demands[0].Paths[j].Flow *= factor
+			}
+			for e := range r.Links {
+				r.Links[e].Flow *= factor
+			}
+		}
+	}
+	for _, c := range []struct {
+		kind   objective.Kind
+		amount float64
+		spoil  func(*network.Result)
+		want   string
+	}{
+		{objective.MaxFlow, 9, restate("value", 8.5), "paths have a value"},
+		{objective.MaxFlow, 9, restate("bound", 7), "prices prove a bound"},
+		{objective.MaxFlow, 9, restate("feasible", false), "does not claim"},
+		{objective.MaxFlow, 1, scale(1.1), "has amount 1"},
+		{objective.MaxFlowUncapped, 1, scale(1.1), "over its capacity"},
+		{objective.MaxFlowUncapped, 1, func(r *network.Result) { r.Links[0].Price = 0 }, "prices prove a bound"},
+		{objective.MinCost, 4, scale(0.9), "has amount 4"},
+		{objective.MinCost, 4, func(r *network.Result) { r.Gap = 0.5 }, "give a gap"},
+		{objective.MinCost, 4, func(r *network.Result) { r.Congestion = 0.5 }, "give congestion"},
+		{objective.MinCost, 4, func(r *network.Result) { r.LowerBound = 0.9 }, "not for"},
+		{objective.MinCost, 4, func(r *network.Result) { r.Status = objective.Infeasible }, "its flow does"},
+		{objective.MinCost, 8, func(r *network.Result) { r.Links[0].Price, r.Links[1].Price = 1e30, 1e30 }, "a bound of 0"},
+		{objective.MinCost, 9, func(r *network.Result) { r.Status = network.Converged }, "without a flow"},
+		{objective.MinCost, 9, func(r *network.Result) {
+			r.Links[0].Price, r.LowerBound, r.Gap = 0, 0, math.MaxFloat64
+		}, "a congestion of only 0"},
+	} {
+		in := twoRoads(c.amount)
+		r, _ := solve(t.Context(), t, in, c.kind, 1e-6)
+		c.spoil(r)
+		if err := objective.Verify(in, r); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s: got %v, want %q", c.kind, err, c.want)
+		}
+	}
+}
+
+// clp returns the optimum of the exported LP, or NaN if Clp finds it infeasible.
+func clp(t *testing.T, in *network.Instance, goal format.Objective, as format.Format) float64 {
+	t.Helper()
+	var text strings.Builder
+	path := filepath.Join(t.TempDir(), "problem."+string(as))
+	if err := format.WriteLP(&text, in, as, goal); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(path, []byte(text.String()), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	out, err := exec.CommandContext(t.Context(), "clp", path, "-solve").CombinedOutput()
+	if strings.Contains(string(out), "PrimalInfeasible") {
+		return math.NaN()
+	}
+	match := regexp.MustCompile(`Optimal objective (\S+)`).FindSubmatch(out)
+	if err != nil || match == nil {
+		t.Fatalf("clp: %v\n%s", err, out)
+	}
+	optimum, err := strconv.ParseFloat(string(match[1]), 64)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// MPS states a maximum as the minimum of its negation.
+	return math.Abs(optimum)
+}
+
+func TestClpAgreesOnEveryObjective(t *testing.T) {
+	if _, err := exec.LookPath("clp"); err != nil {
+		testnet.Skip(t, "clp is not installed")
+	}
+	instances := []*network.Instance{testnet.Example(t), testnet.Scaled(testnet.Example(t), 1, 2)}
+	for seed := range uint64(10) {
+		instances = append(instances, testnet.Random(seed))
+	}
+	for _, name := range []string{"Abilene", "Geant2012", "SiouxFalls"} {
+		t.Run(name, func(t *testing.T) {
+			in, _ := testnet.Shared(t, name)
+			agreeWithClp(t, in, format.MPS)
+		})
+	}
+	for _, in := range instances {
+		agreeWithClp(t, in, format.MPS)
+		agreeWithClp(t, in, format.LP)
+	}
+}
+
+func agreeWithClp(t *testing.T, in *network.Instance, as format.Format) {
+	t.Helper()
+	const gap = 1e-6
+	check := func(goal format.Objective, value float64) {
+		t.Helper()
+		want := clp(t, in, goal, as)
+		if math.IsNaN(want) != math.IsNaN(value) || math.Abs(value-want) > 2*gap*want {
+			t.Errorf("%s on %s: we get %v, and Clp gets %v from the %s file", goal, in.Name, value, want, as)
+		}
+	}
+	r, err := algorithms.Solve(t.Context(), in, algorithms.Options{Gap: gap})
+	if err != nil {
+		t.Fatal(err)
+	}
+	check(format.Congestion, r.Congestion)
+	for _, kind := range objective.Kinds() {
+		r, outcome := solve(t.Context(), t, in, kind, gap)
+		if r.Status == objective.Infeasible {
+			outcome.Value = math.NaN()
+		}
+		check(format.Objective(kind), outcome.Value)
+	}
+}
