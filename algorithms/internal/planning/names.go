@@ -1,0 +1,116 @@
+package planning
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// Names finds an instance's nodes and links by the names that a file gives.
+type Names struct {
+	in    *network.Instance
+	nodes map[string]int
+	links map[[2]int][]int
+}
+
+// NewNames indexes an instance.
+func NewNames(in *network.Instance) *Names {
+	n := &Names{in, make(map[string]int, len(in.Nodes)), make(map[[2]int][]int, len(in.Links))}
+	for v, node := range in.Nodes {
+		n.nodes[node.ID] = v
+	}
+	for e, link := range in.Links {
+		ends := [2]int{link.From, link.To}
+		n.links[ends] = append(n.links[ends], e)
+	}
+	return n
+}
+
+// Node returns the index of the node with this ID.
+func (n *Names) Node(id string) (int, error) {
+	if v, ok := n.nodes[id]; ok {
+		return v, nil
+	}
+	nearest := textfile.Nearest(id, func(yield func(string) bool) {
+		for _, node := range n.in.Nodes {
+			if !yield(node.ID) {
+				return
+			}
+		}
+	})
+	if nearest != "" {
+		return 0, network.Invalidf("the network has no node %s; did you mean %s?", textfile.Quote(id), textfile.Quote(nearest))
+	}
+	return 0, network.Invalidf("the network has no node %s", textfile.Quote(id))
+}
+
+// Between returns the links from one node to another, in order.
+func (n *Names) Between(from, to int) []int { return n.links[[2]int{from, to}] }
+
+// Links returns the links from one ID to another, and with bothWays also those
+// back. It is an error if there is none.
+func (n *Names) Links(from, to string, bothWays bool) ([]int, error) {
+	u, err := n.Node(from)
+	if err != nil {
+		return nil, err
+	}
+	v, err := n.Node(to)
+	if err != nil {
+		return nil, err
+	}
+	links := n.Between(u, v)
+	if bothWays && u != v {
+		links = slices.Concat(links, n.Between(v, u))
+	}
+	if len(links) == 0 {
+		return nil, network.Invalidf("the network has no link from %s to %s", textfile.Quote(from), textfile.Quote(to))
+	}
+	return links, nil
+}
+
+// synonym maps other headings to those that the tools ask for.
+func synonym(heading string) string {
+	switch heading = strings.ToLower(heading); heading {
+	case "source", "src":
+		return "from"
+	case "target", "dst", "dest", "destination":
+		return "to"
+	case "metric", "cost":
+		return "weight"
+	case "srlg", "risk_group":
+		return "group"
+	}
+	return heading
+}
+
+// EachRow reads a table that has the required columns, and calls visit with a
+// function that returns the row's cell under a heading, or "". It adds the file
+// and the line to an error from visit.
+func EachRow(f *textfile.File, required []string, visit func(cell func(heading string) string) error) error {
+	t := f.Table(func(cells [][]byte) bool {
+		return !slices.ContainsFunc(required, func(heading string) bool {
+			return !slices.ContainsFunc(cells, func(cell []byte) bool { return synonym(string(cell)) == heading })
+		})
+	})
+	if t == nil {
+		return f.Errorf(1, "expected a table with the header %s", strings.Join(required, ","))
+	}
+	cell := func(heading string) string {
+		i := slices.Index(t.Header, heading)
+		if i < 0 {
+			i = slices.IndexFunc(t.Header, func(name string) bool { return synonym(name) == heading })
+		}
+		if i < 0 {
+			return ""
+		}
+		return string(textfile.Name(t.Cells[i]))
+	}
+	for t.Next() {
+		if err := visit(cell); err != nil {
+			return t.Errorf("%w", err)
+		}
+	}
+	return t.Err()
+}
