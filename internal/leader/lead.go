@@ -172,6 +172,8 @@ func (l *Leader) keepLimits(now time.Time, run *ledger.Run, ld *lead) {
 		if run.Spec.Timeout > 0 && now.Sub(ld.origin) >= run.Spec.Timeout && (run.Phase > ledger.Starting || len(l.crew.members) == 0) {
 			entry = &wire.Cancel{Run: run.ID, Status: network.TimedOut}
 		}
+	case run.Spec.Resumable:
+		// It waits for agents, since failing would lose all that it has done.
 	case run.Phase <= ledger.Collecting && len(l.crew.members) == 0 && stalled > l.config.AgentTimeout:
 		entry = &wire.Fail{Run: run.ID, Reason: "it was stopped while no agent process was there to hand in its flows"}
 	}

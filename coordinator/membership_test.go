@@ -1,0 +1,117 @@
+package coordinator_test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/coordinator"
+	"github.com/mcfboard/mcfboard/internal/testnet"
+)
+
+func TestShardsFollowAgentsThatJoinAndLeave(t *testing.T) {
+	r := newRig(t, 1, 1)
+	in, job := hardInstance(), endless()
+	job.Shards = 6
+	id := r.submit(in, job)
+	spread := func(want ...int) {
+		r.untilStatus("the shards are spread", func(c record.Cluster) bool {
+			return slices.EqualFunc(c.Agents, want, func(a record.Agent, shards int) bool { return a.Shards == shards })
+		})
+	}
+	r.untilBoard(id, 2)
+	r.startAgent("a2")
+	r.startAgent("a3")
+	spread(2, 2, 2)
+	r.stop("a1")
+	spread(3, 3)
+	r.ok(r.Cancel(r.ctx, id))
+	r.sameAsStopped(in, r.finish(id))
+	if rounds := must(r.History(r.ctx, id, 0, 0))(t).Rounds; !slices.ContainsFunc(rounds, func(r record.Round) bool { return r.Reassigned }) {
+		t.Error("no round is marked as reassigned")
+	}
+}
+
+func TestARunWaitsForAQuorumAndOutlivesARestart(t *testing.T) {
+	r := newRig(t, 3, 2)
+	var explained, recovered atomic.Bool
+	r.OnOutage(func(reason string) {
+		if strings.Contains(reason, "no quorum: 1 of 3 replicas answer and 2 must (missing: b1, b2)") {
+			explained.Store(true)
+		}
+		recovered.Store(reason == "")
+	})
+	in := hardInstance()
+	id := r.submit(in, endless())
+	var watched []record.Round
+	ended := make(chan error)
+	go func() {
+		_, err := r.Watch(r.ctx, id, coordinator.Watcher{Round: func(round record.Round) { watched = append(watched, round) }})
+		ended <- err
+	}()
+	before := r.untilBoard(id, 2).Last.Board
+	r.crash("b1")
+	r.crash("b2")
+	r.until("the client says why it waits", explained.Load)
+	r.startReplica("b2")
+	r.untilRun(id, "rounds go on", func(run record.Run) bool { return run.Last.Board > before+20 })
+	r.ok(r.Cancel(r.ctx, id))
+	r.ok(<-ended)
+	if !recovered.Load() {
+		t.Error("the end of the outage was not reported")
+	}
+
+	r.stop("b2")
+	r.stop("b3")
+	r.startReplica("b1")
+	r.startReplica("b3")
+	r.sameAsStopped(in, r.finish(id))
+	kept := must(r.History(r.ctx, id, 0, 0))(t).Rounds
+	if !slices.Equal(kept, watched) || !slices.ContainsFunc(kept, func(r record.Round) bool { return r.Failover }) {
+		t.Errorf("%d rounds were watched and %d kept, or no failover is marked", len(watched), len(kept))
+	}
+}
+
+func TestReplicasWithEmptyDisksCatchUpFromASnapshot(t *testing.T) {
+	if testing.Short() {
+		t.Log("a shorter log would need no snapshot")
+		return
+	}
+	r := newRig(t, 3, 1)
+	in := testnet.Example(t)
+	id := r.submit(in, coordinator.Job{})
+	want := r.finish(id)
+	// Boards of several MB fill the log enough for it to be compacted.
+	must(r.Solve(r.ctx, meshInstance(20, 5000, 3), algorithms.Options{Gap: 1e-300, MaxRounds: 14}))(t)
+	r.untilStatus("every log is compacted", func(c record.Cluster) bool {
+		return c.Leader != "" && !slices.ContainsFunc(c.Replicas, func(m record.Replica) bool { return m.LogEntries >= m.Applied })
+	})
+	level := func(members int) {
+		r.untilStatus("the replicas are level", func(c record.Cluster) bool {
+			return c.Leader != "" && len(c.Replicas) == members && len(c.Missing()) == 0 && !slices.ContainsFunc(c.Replicas, func(m record.Replica) bool { return m.Lag > 0 })
+		})
+	}
+	r.crash("b3")
+	r.ok(os.RemoveAll(filepath.Join(r.dir, "b3")))
+	r.startReplica("b3")
+	r.startReplica("b4")
+	r.ok(r.AddReplica(r.ctx, "b4", "b4"))
+	level(4)
+	for _, name := range []string{"b1", "b2"} {
+		r.ok(r.RemoveReplica(r.ctx, name))
+		r.stop(name)
+	}
+	level(2)
+	r.same(must(r.Result(r.ctx, id))(t), want)
+	for _, name := range []string{"b3", "b4"} {
+		r.crash(name)
+		r.startReplica(name)
+	}
+	r.same(must(r.Result(r.ctx, id))(t), want)
+	r.same(must(r.Solve(r.ctx, in, algorithms.Options{}))(t), want)
+}
