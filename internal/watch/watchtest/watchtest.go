@@ -8,8 +8,10 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"testing"
 	"time"
 
+	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -56,7 +58,12 @@ func (c *Cluster) Break(err error) {
 }
 
 // Submit adds a run that has had no round.
-func (c *Cluster) Submit(id string, in *network.Instance, result *network.Result) *Run {
+func (c *Cluster) Submit(t testing.TB, id string, in *network.Instance) *Run {
+	t.Helper()
+	result, err := algorithms.Solve(t.Context(), in, algorithms.Options{MaxRounds: 3})
+	if err != nil {
+		t.Fatal(err)
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	r := &Run{cluster: c, in: in, result: result, stride: 1}
