@@ -1,0 +1,145 @@
+package weights
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
+	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/parallel"
+)
+
+// A Problem says what to search for. It has at least one target.
+type Problem struct {
+	Graph   *graph.Graph
+	Targets []spf.Target
+	// Start is within 1 and MaxWeight, and so are Hints, which are other weights
+	// worth a try.
+	Start []int32
+	Hints [][]int32
+	// Prices are those of the free optimum.
+	Prices    []float64
+	MaxWeight int32
+	// MaxChanges limits the links whose weight differs from Start.
+	MaxChanges int
+	// Goals has one entry for each chain.
+	Goals []Goal
+	Seed  uint64
+}
+
+// A Search anneals several chains side by side, in cycles that each last twice
+// as long as the one before. Its course follows from the problem alone.
+type Search struct {
+	chains []*chain
+	states []*state
+	// The present cycle has run for age of its length rounds.
+	age, length int
+}
+
+// New prepares a search.
+func New(p *Problem) *Search {
+	g, s := p.Graph, &Search{}
+	var usable []int32
+	for e := range g.Links {
+		if g.Usable(e) {
+			usable = append(usable, int32(e))
+		}
+	}
+	for i, goal := range p.Goals {
+		s.chains = append(s.chains, &chain{
+			Problem: p, usable: usable, random: rand.New(rand.NewPCG(p.Seed, uint64(i))), land: landscape{goal: goal, g: g},
+			current: slices.Clone(p.Start), heat: make([]float64, g.Links), trialHeat: make([]float64, g.Links),
+		})
+	}
+	targets := newTargets(g, p.Targets)
+	for range min(parallel.Workers(), len(s.chains)) {
+		s.states = append(s.states, newState(g, targets))
+	}
+	return s
+}
+
+// A Find is the best that the chains with one goal met in a round.
+type Find struct {
+	Weights []int32
+	Goal    Goal
+	Value   float64
+}
+
+// Round advances every chain, on all cores. It returns early if ctx ends.
+func (s *Search) Round(ctx context.Context) []Find {
+	parallel.For(len(s.states), len(s.chains), func(worker, i int) {
+		c := s.chains[i]
+		c.state, c.bestValue = s.states[worker], math.Inf(1)
+		if s.length == 0 {
+			c.begin(ctx)
+		} else {
+			c.anneal(ctx, float64(s.age)/float64(s.length-1))
+		}
+	})
+	if s.age++; s.age >= s.length {
+		s.age, s.length = 0, min(max(2*s.length, cycle0), longestCycle)
+	}
+	var finds []Find
+	for _, goal := range []Goal{Congestion, Cost, Overload} {
+		if c := s.lowest(goal, func(c *chain) float64 { return c.bestValue }); c != nil {
+			finds = append(finds, Find{slices.Clone(c.best), goal, c.bestValue})
+		}
+	}
+	if s.age%4 == 0 {
+		s.follow()
+	}
+	return finds
+}
+
+const longestCycle = 256
+
+// lowest returns the chain with this goal whose measure is least and finite.
+func (s *Search) lowest(goal Goal, measure func(*chain) float64) (lowest *chain) {
+	least := math.Inf(1)
+	for _, c := range s.chains {
+		if c.land.goal == goal && measure(c) < least {
+			lowest, least = c, measure(c)
+		}
+	}
+	return lowest
+}
+
+// follow moves every chain to where the lowest with its goal stands.
+func (s *Search) follow() {
+	for _, c := range s.chains {
+		if leader := s.lowest(c.land.goal, func(c *chain) float64 { return c.height }); leader != nil {
+			copy(c.current, leader.current)
+		}
+	}
+}
+
+// Evaluations returns how many sets of weights the search has tried.
+func (s *Search) Evaluations() (n int64) {
+	for _, c := range s.chains {
+		n += c.evaluations
+	}
+	return n
+}
+
+// Tidy gives links their start weights back wherever that leaves the goal no
+// worse, so that an operator has fewer to change.
+func (s *Search) Tidy(ctx context.Context, find Find) []int32 {
+	c, st := s.chains[0], s.states[0]
+	if !st.reset(ctx, find.Weights) {
+		return find.Weights
+	}
+	value := find.Goal.value(st.g, st.flow) * (1 + 1e-13)
+	for _, e := range c.usable {
+		if ctx.Err() != nil {
+			break
+		}
+		if st.set(e, c.Start[e]); find.Goal.value(st.g, st.flow) <= value {
+			st.commit()
+		} else {
+			st.undo()
+		}
+	}
+	return slices.Clone(st.weight)
+}
