@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/chromedp/chromedp"
@@ -71,6 +72,28 @@ func longRun(p tab) {
 	p.sees("#tip", "Round 50,000")
 	p.click(".gap .chart")
 	p.sees(".sentence", "Replaying round 2")
+}
+
+// series plays more steps than the charts can show round by round.
+func series(p tab) {
+	cluster := watchtest.New()
+	run := cluster.Submit(p, "r", testnet.Example(p))
+	for step := range 30 {
+		run.Edit(func(h *record.History) { h.Run.Step = step })
+		run.Advance(5)
+		run.Edit(func(h *record.History) {
+			h.Steps = append(h.Steps, record.Step{Step: step, Change: "matrix", Rounds: 5, Congestion: 1, LowerBound: 0.9, Demand: 8, Churn: 2})
+		})
+	}
+	p.open(serve(p.T, "", cluster).URL())
+	p.reads(".bounds h2", "At the end of each step")
+	p.sees(".gap text.change", "change 29")
+	p.sees(".changes td", "25%")
+	if points := value[[]int](p, `$$(".stack .curve").map((curve) => curve.points.length)`); !slices.Equal(points, []int{30, 30, 35}) {
+		p.Errorf("the curves have %v points", points)
+	}
+	p.click(".changes tbody tr:nth-child(8)")
+	p.reads(".replay output", "round 115")
 }
 
 func sideBySide(p tab) {

@@ -41,7 +41,7 @@ func TestBrowser(t *testing.T) {
 		}
 	}()
 	for name, test := range map[string]func(tab){
-		"real run": realRun, "states": states, "long run": longRun, "side by side": sideBySide,
+		"real run": realRun, "states": states, "long run": longRun, "series": series, "side by side": sideBySide,
 		"planning report": planningReport, "token": withToken,
 	} {
 		t.Run(name, func(t *testing.T) {

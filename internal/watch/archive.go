@@ -89,13 +89,14 @@ func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archiv
 			Board: i + 1, Round: s.Round, Seconds: s.Seconds, Congestion: s.Congestion, LowerBound: s.LowerBound,
 		})
 	}
+	a.addSteps(r)
 	in := instanceOf(r, nodes)
 	run := record.Run{
-		ID: id, Name: name, State: record.Finished, Status: r.Status, Steps: 1,
+		ID: id, Name: name, State: record.Finished, Status: r.Status,
 		Nodes: len(in.Nodes), Links: len(r.Links), Commodities: len(r.Demands),
 		Last: a.History.Rounds[len(a.History.Rounds)-1],
 	}
-	run.Options.Algorithm = r.Algorithm
+	run.Options.Algorithm, run.Step, run.Steps = r.Algorithm, run.Last.Step, run.Last.Step+1
 	a.History.Run = Run{Run: run}
 	if len(r.Links) > 0 {
 		a.Network = networkOf(in)
@@ -107,6 +108,23 @@ func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archiv
 	}
 	a.addResult(r)
 	return a
+}
+
+// addSteps takes the steps from the result of a run that was changed.
+func (a *Archive) addSteps(r *network.Result) {
+	var steps []record.Step
+	if r.Kind != "" || json.Unmarshal(r.Extra["steps"], &steps) != nil || len(steps) == 0 {
+		return
+	}
+	a.History.Steps = steps
+	step, end := 0, steps[0].Rounds
+	for i := range a.History.Rounds {
+		for a.History.Rounds[i].Round > end && step+1 < len(steps) {
+			step++
+			end += steps[step].Rounds
+		}
+		a.History.Rounds[i].Step = steps[step].Step
+	}
 }
 
 // single rounds to a float32 that JSON can hold.
@@ -139,6 +157,9 @@ func (a *Archive) addFrame(frame record.Frame) {
 
 func (a *Archive) addResult(r *network.Result) {
 	a.Kind, a.Extra = r.Kind, shownFields(r.Extra)
+	if len(a.History.Steps) > 0 {
+		delete(a.Extra, "steps")
+	}
 	if slices.ContainsFunc(r.Links, func(l network.LinkFlow) bool { return l.Price > 0 }) {
 		a.Prices = r.Prices()
 	}

@@ -89,6 +89,19 @@ func TestArchiveOfAResult(t *testing.T) {
 	}
 }
 
+func TestArchiveOfAChangedRunsResult(t *testing.T) {
+	r := &network.Result{Rounds: 9, History: []network.Sample{{Round: 1}, {Round: 4}, {Round: 8}}}
+	r.Extra = map[string]json.RawMessage{"steps": []byte(`[{"step":0,"rounds":4},{"step":1,"rounds":2},{"step":2,"rounds":3}]`)}
+	a := ArchiveOf("id", "name", r, nil)
+	var steps []int
+	for _, round := range a.History.Rounds {
+		steps = append(steps, round.Step)
+	}
+	if !slices.Equal(steps, []int{0, 0, 2, 2}) || len(a.History.Steps) != 3 || len(a.Extra) > 0 {
+		t.Errorf("the rounds are of steps %v; extra fields %v", steps, a.Extra)
+	}
+}
+
 func TestShownFieldsKeepTheirOrderAndLoseTheirBulk(t *testing.T) {
 	got := must(json.Marshal(shownFields(map[string]json.RawMessage{
 		"admission": []byte(`{"softness": 1}`),

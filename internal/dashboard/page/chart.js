@@ -41,8 +41,8 @@ export class Chart {
     const x = makeScale(plot.x, ...extent(points.map((p) => p.x)), box.left, box.right, 64);
     this.lines = series.map((s) => ({ ...s, dots: s.points.map((point) => ({ point, x: x(point.x), y: y(point.y) })) }));
     this.ring = shape("circle", { class: "ring", r: 0 });
-    put(this.svg, drawAxes(plot, x, y, box), plot.band && drawBand(this.lines), drawMarks(plot.marks ?? [], x, box),
-      plot.cursor !== undefined && upright("cursor", x(plot.cursor), box), this.lines.map(drawLine), drawTarget(plot, y, box), this.ring);
+    put(this.svg, drawAxes(plot, x, y, box), plot.band && drawBand(this.lines), drawMarks((plot.marks ?? []).filter((mark) => x.covers(mark.x)), x, box),
+      x.covers(plot.cursor) && upright("cursor", x(plot.cursor), box), this.lines.map(drawLine), drawTarget(plot, y, box), this.ring);
   }
 
   // nearest weighs x more than y, so that the pointer need not touch a line.

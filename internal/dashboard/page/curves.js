@@ -2,7 +2,7 @@
 
 import { Chart } from "./chart.js";
 import { seriesStyle } from "./colour.js";
-import { card, el, legendKey, put, whenChanged } from "./dom.js";
+import { card, el, legendKey, put, whenChanged, write } from "./dom.js";
 import { count, duration, gapOf, number, percent, runLabel, stateOf, statusWord } from "./format.js";
 import { Table } from "./table.js";
 
@@ -17,12 +17,18 @@ export function targetOf(run) {
   return run.options.gap > 1e-12 ? run.options.gap : undefined;
 }
 
-function marksOf({ rounds }) {
-  const marks = (flag, kind, label) => rounds.filter((r) => r[flag]).map((r) => ({ x: r.round, kind, label: label(r) }));
+// stepEnds returns the last round of each step that has ended.
+function stepEnds(steps) {
+  let round = 0;
+  return steps.map((step) => ({ ...step, seconds: undefined, round: (round += step.rounds) }));
+}
+
+function marksOf({ run, rounds, steps }) {
+  const marks = (flag, label) => rounds.filter((r) => r[flag]).map((r) => ({ x: r.round, kind: flag, label: label(r) }));
   return [
-    ...marks("failover", "failover", (r) => `failover: ${r.leader} leads`),
-    ...marks("changed", "change", (r) => `change ${r.step}`),
-    ...marks("reassigned", "reassigned", () => "shards moved"),
+    ...marks("failover", (r) => `failover: ${r.leader} leads`),
+    ...stepEnds(steps).filter((end) => end.round < run.last.round).map((end) => ({ x: end.round + 1, kind: "change", label: `change ${end.step + 1}` })),
+    ...marks("reassigned", () => "shards moved"),
   ];
 }
 
@@ -31,7 +37,7 @@ function roundTip(round, title, steps = []) {
     ["Congestion", number(round.congestion)],
     ["Lower bound", number(round.lower_bound)],
     ["Gap", percent(gapOf(round))],
-    ["Time", duration(round.seconds)],
+    round.seconds > 0 && ["Time", duration(round.seconds)],
     round.leader && [round.failover ? "New leader" : "Leader", round.leader],
     round.step > 0 && [`Change ${round.step}`, steps.find((s) => s.step === round.step)?.change ?? "being solved"],
   ]];
@@ -43,27 +49,32 @@ function roundAxis(log) {
   return { log, whole: true, label: "round", format: count };
 }
 
+// Beyond this many steps their rounds would fill a chart solid. The bounds are then
+// those at each step's end, and the gap is that of a few steps around the one on show.
+const manySteps = 16;
+
 // convergenceCards returns the bounds by round and the gap by round.
 export function convergenceCards(model) {
   const [bounds, gap] = [new Chart("Congestion and lower bound by round"), new Chart("Gap by round, on a log scale")];
   const logRounds = el("input", { type: "checkbox", change: model.changed });
   const nodes = [
-    card("bounds", "Closing in on the optimum",
-      el("div", { class: "keys" }, legendKey("congestion", "var(--upper)"), legendKey("lower bound", "var(--lower)")), bounds.node),
+    card("bounds", "", el("div", { class: "keys" }, legendKey("congestion", "var(--upper)"), legendKey("lower bound", "var(--lower)")), bounds.node),
     card("gap", "Certified gap", el("label", { class: "keys" }, logRounds, "log rounds"), gap.node),
   ];
   const draw = whenChanged((rounds, cursor, log) => {
+    const { run, steps, shown } = model;
+    const many = steps.length > manySteps;
     const shared = {
       x: roundAxis(log), marks: marksOf(model), cursor,
-      tip: ({ round }) => roundTip(round, `Round ${count(round.round)}`, model.steps),
-      pick: ({ round }) => model.frame && model.pin(round.board),
+      tip: ({ round }) => roundTip(round, `Round ${count(round.round)}`, steps),
+      pick: ({ round }) => model.pinRound(round.round),
     };
-    const line = (colour, field) => ({ colour, points: rounds.filter((r) => r[field] > 0).map((round) => ({ round, x: round.round, y: round[field] })) });
-    const wide = rounds.some((r) => r.congestion > 20 * model.run.last.congestion);
-    bounds.draw({ ...shared, band: true, y: { log: wide, format: number }, series: [line("var(--upper)", "congestion"), line("var(--lower)", "lower_bound")] });
-    const target = targetOf(model.run);
-    const [points] = gapPoints([rounds], (r) => r.round, target);
-    gap.draw({ ...shared, target, y: gapAxis, series: [{ colour: "var(--series-0)", points }], empty: "No bound yet" });
+    write(nodes[0].querySelector("h2"), many ? "At the end of each step" : "Closing in on the optimum");
+    bounds.draw({ ...shared, ...boundsPlot(many ? stepEnds(steps) : rounds) });
+    const lastStep = Math.min(run.last.step, Math.max(shown.step + 3, 6));
+    const near = many ? rounds.filter((r) => r.step <= lastStep && r.step >= lastStep - 6) : rounds;
+    const [points] = gapPoints([near], (r) => r.round, targetOf(run));
+    gap.draw({ ...shared, target: targetOf(run), y: gapAxis, series: [{ colour: "var(--series-0)", points }], empty: "No bound yet" });
   });
   return nodes.map((node) => ({
     node,
@@ -74,11 +85,29 @@ export function convergenceCards(model) {
   }));
 }
 
+function boundsPlot(rounds) {
+  const line = (colour, field) => ({ colour, points: rounds.filter((r) => r[field] > 0).map((round) => ({ round, x: round.round, y: round[field] })) });
+  const log = rounds.some((r) => r.congestion > 20 * rounds.at(-1).congestion);
+  return { band: true, y: { log, format: number }, series: [line("var(--upper)", "congestion"), line("var(--lower)", "lower_bound")] };
+}
+
+// lastStepOf counts the rounds and the time of the latest step from its own start,
+// since that is the instance which other solvers are given.
+function lastStepOf({ run: { last }, rounds, steps }) {
+  if (last.step === 0) return rounds;
+  const own = rounds.filter((r) => r.step === last.step);
+  const before = stepEnds(steps).findLast((end) => end.step < last.step)?.round ?? 0;
+  const ended = steps.find((step) => step.step === last.step);
+  const began = ended ? last.seconds - ended.seconds : own[0]?.seconds - own[0]?.gather;
+  return own.map((r) => ({ ...r, round: r.round - before, seconds: r.seconds - began }));
+}
+
 // solversOf lists the course of a run, and of the solvers compared with it.
-export function solversOf({ run, rounds, curves }, alone) {
+export function solversOf(course, alone) {
+  const { run, curves } = course;
   const name = alone ? run.options.algorithm + (run.last.leader ? " (cluster)" : "") : runLabel(run);
   return [
-    { name, rounds, state: stateOf(run).text },
+    { name: name + (run.last.step > 0 ? `, since change ${run.last.step}` : ""), rounds: lastStepOf(course), state: stateOf(run).text },
     ...curves.map((curve) => ({ name: curve.algorithm, rounds: curve.samples, state: statusWord(curve.status) })),
   ].filter((solver) => solver.rounds.length > 0);
 }

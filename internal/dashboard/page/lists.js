@@ -16,7 +16,7 @@ export function linksCard(model, topOf) {
   const node = card("links", "Most loaded links", null, table.node);
   const draw = whenChanged((frame, top) => table.set(frame.order, (e) => [
     model.linkName(e),
-    { value: frame.load[e], text: frame.capacity[e] > 0 ? (100 * frame.load[e]).toFixed(1) + "%" : "down", bar: { share: frame.load[e] / top, colour: rampColour(frame.load[e] / top) } },
+    { value: frame.load[e], text: frame.capacity[e] > 0 ? (100 * frame.load[e]).toFixed(Math.min(8, Math.max(1, Math.ceil(1 - Math.log10(top))))) + "%" : "down", bar: { share: frame.load[e] / top, colour: rampColour(frame.load[e] / top) } },
     [frame.flow[e], number], [frame.capacity[e], number], ...(weights ? [weights[e]] : []),
   ]));
   return {

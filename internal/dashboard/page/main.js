@@ -52,7 +52,7 @@ class Page {
   // Without a choice the page follows the newest run, or a report's first.
   chosenIds() {
     const choice = new URLSearchParams(location.hash.slice(1));
-    return [choice.get("run") ?? this.runs.at(this.source.live ? -1 : 0)?.id, choice.get("beside")].filter(Boolean);
+    return [...new Set([choice.get("run") ?? this.runs.at(this.source.live ? -1 : 0)?.id, choice.get("beside")])].filter(Boolean);
   }
 
   render() {

@@ -63,6 +63,10 @@ export class RunModel {
     this.#fetch("frame", () => this.#loadFrame());
   }
 
+  pinRound(round) {
+    if (this.frame) this.pin(this.rounds.findLast((r) => r.round <= round)?.board ?? 0);
+  }
+
   set(fields) {
     Object.assign(this, fields);
     this.changed();

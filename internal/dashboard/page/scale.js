@@ -14,6 +14,7 @@ export function makeScale({ log, whole, padded }, low, high, from, to, spacing) 
   const bend = log ? Math.log : (x) => x;
   const scale = (x) => from + ((bend(Math.max(x, low)) - bend(low)) / (bend(high) - bend(low))) * (to - from);
   scale.ticks = ticks.filter((x) => x >= low * (1 - 1e-9) && x <= high * (1 + 1e-9));
+  scale.covers = (x) => x >= low && x <= high;
   return scale;
 }
 

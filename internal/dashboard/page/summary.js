@@ -34,7 +34,7 @@ function figuresOf({ run, shown }) {
     ["gap", "Gap", percent(gapOf(shown)), target ? `target ${percent(target)}` : "above the bound"],
     ["throughput", "Throughput", shown.congestion > 0 ? number(1 / shown.congestion, 4) + "×" : "–", "this much of every demand fits"],
     ["round", "Round", count(shown.round), shown.step > 0 ? `after change ${count(shown.step)}` : shown.leader ? `led by ${shown.leader}` : ""],
-    ["time", "Time", duration(shown.seconds), shown.round > 0 ? `${duration(shown.seconds / shown.round)} a round` : ""],
+    ["time", "Time", duration(shown.seconds), shown.step > 0 ? "since the run began" : shown.round > 0 ? `${duration(shown.seconds / shown.round)} a round` : ""],
   ].map(([name, label, value, note]) => [name, label, begun ? value : "–", note]);
 }
 
@@ -46,13 +46,13 @@ export function summaryPanel(model) {
   return {
     node: el("section", { class: "summary" }, el("div", { class: "title" }, title, badge, facts, sentence), figures),
     update() {
-      const { run, details, error } = model;
+      const { run, error } = model;
       const { text, tone } = stateOf(run);
       const sizes = run.links ? [counted(run.nodes, "node"), counted(run.links, "link"), counted(run.commodities, "demand")] : [];
       write(title, run.name || run.id);
       write(badge, text);
       badge.className = "badge " + tone;
-      write(facts, [...new Set([run.options.algorithm, details.kind]), ...sizes].filter(Boolean).join(" · "));
+      write(facts, [...new Set([run.name && run.id !== run.name && run.id, run.options.algorithm]), ...sizes].filter(Boolean).join(" · "));
       write(sentence, error ? `Cannot load this run just now: ${error}` : sentenceOf(model));
       sentence.classList.toggle("bad", Boolean(error) || run.state === "failed");
       draw(model.shown, run);
