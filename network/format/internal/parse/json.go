@@ -105,7 +105,9 @@ func (r *jsonReader) setting(name string) error {
 	case "separate_demands":
 		r.Separate = truth(r.Part, name, text, r.json.Line)
 	case "format":
-		if string(text) != InstanceFormat {
+		if string(text) == "mcfboard-result" {
+			return r.json.Errorf("the format is %q, not an instance; verify --result and convert --result read a result", text)
+		} else if string(text) != InstanceFormat {
 			return r.json.Errorf("the format is %s, not %q", textfile.Quote(text), InstanceFormat)
 		}
 	case "version":

@@ -79,6 +79,10 @@ func (r repetita) section(s repetitaSection, countText []byte) error {
 			}
 			return r.lines.Errorf("the file ends after %d of the %d %s that line %d announces; is it truncated?", rows, count, s.name, header)
 		}
+		if width == 4 && r.Positional && r.Err() == nil && r.plainDemand() {
+			rows++
+			continue
+		}
 		fields := r.lines.Fields(r.lines.Text)
 		switch {
 		case width == 0 && is(fields[0], "label") && (len(fields) == 1 || fields[1][0] > '9'):
@@ -118,6 +122,33 @@ func (r repetita) edge(fields [][]byte) {
 func (r repetita) demand(fields [][]byte) {
 	line := r.lines.Number
 	r.AddDemand(0, r.index(fields[1]), r.index(fields[2]), r.Amount(fields[3], line), line)
+}
+
+// plainDemand is the fast path for a demand as programs write it: a label and
+// three whole numbers, one space apart. It reports whether the row is such.
+func (r repetita) plainDemand() bool {
+	text := r.lines.Text
+	end := len(text)
+	var numbers [3]int64 // from the right
+	for i := range numbers {
+		start := end
+		for scale := int64(1); start > 0 && text[start-1]-'0' <= 9; scale *= 10 {
+			start--
+			numbers[i] += scale * int64(text[start]-'0')
+		}
+		if start == end || start < 2 || end-start > 15 || text[start-1] != ' ' {
+			return false
+		}
+		end = start - 1
+	}
+	for _, c := range text[:end] {
+		if c <= ' ' || c > '~' {
+			return false
+		}
+	}
+	line := r.lines.Number
+	r.AddDemand(0, r.Numbered(numbers[2], line), r.Numbered(numbers[1], line), float64(numbers[0]), line)
+	return true
 }
 
 func (r repetita) index(text []byte) int {

@@ -24,8 +24,9 @@ func (j *joiner) resolveDemands() error {
 			for i := range p.Matrices {
 				m := &p.Matrices[i]
 				renumber(m.Demands, place)
-				// A node's ID and its label have only now turned out to be the same.
-				p.selves += m.drop(func(i int) bool { return m.Demands[i].From == m.Demands[i].To })
+				if !p.Positional { // an ID and a label may have turned out to be one node
+					p.selves += m.drop(func(i int) bool { return m.Demands[i].From == m.Demands[i].To })
+				}
 			}
 		}
 		switch zeros, selves := Count(p.zeros, "demand", "demands"), Count(p.selves, "demand", "demands"); {
@@ -90,6 +91,9 @@ func newMerger(nodes int) merger { return merger{make([]int32, nodes), make([]in
 // merge moves the amounts of repeated pairs to the first, in time linear in the
 // demands, and returns how many it emptied.
 func (m merger) merge(demands []network.Demand) (merged int) {
+	if isAscending(demands) { // as most files are
+		return 0
+	}
 	next := make([]int32, len(demands)) // chains the demands of a source
 	for i, demand := range slices.Backward(demands) {
 		next[i], m.bySource[demand.From] = m.bySource[demand.From], int32(i+1)
@@ -112,6 +116,15 @@ func (m merger) merge(demands []network.Demand) (merged int) {
 		}
 	}
 	return merged
+}
+
+func isAscending(demands []network.Demand) bool {
+	for i := 1; i < len(demands); i++ {
+		if a, b := demands[i-1], demands[i]; a.From > b.From || a.From == b.From && a.To >= b.To {
+			return false
+		}
+	}
+	return true
 }
 
 // checkDemands refuses or drops the demands that no solver could route.

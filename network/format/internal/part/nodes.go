@@ -43,6 +43,10 @@ func (p *Part) Numbered(number int64, line int) int {
 	if number < int64(len(p.small)) && p.small[number] > 0 {
 		return int(p.small[number] - 1)
 	}
+	return p.rareNumbered(number, line)
+}
+
+func (p *Part) rareNumbered(number int64, line int) int {
 	v, ok := p.large[number]
 	if ok {
 		return v
