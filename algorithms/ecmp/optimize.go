@@ -164,13 +164,8 @@ func (o *optimizer) search(whole context.Context) (network.Status, error) {
 		return status, nil
 	}
 	search := weights.New(o.problem())
-	records := map[weights.Goal]float64{}
 	for ; status == ""; status = o.verdict(ctx) {
 		for _, find := range search.Round(ctx) {
-			if record, ok := records[find.Goal]; ok && find.Value >= record {
-				continue
-			}
-			records[find.Goal] = find.Value
 			if err := o.consider(ctx, find, false); err != nil {
 				return "", err
 			}

@@ -95,6 +95,15 @@ func (o outage) losses(s *Scenario) []int {
 	return lost
 }
 
+// survivors returns the demands but those at the ascending indices in lost.
+func survivors(demands []network.Demand, lost []int) []network.Demand {
+	kept, from := make([]network.Demand, 0, len(demands)-len(lost)), 0
+	for _, i := range lost {
+		kept, from = append(kept, demands[from:i]...), i+1
+	}
+	return append(kept, demands[from:]...)
+}
+
 // LoadGroups reads risk groups from a table with the column group, and either
 // from and to, or node, or all three. A row adds a node to its group, or all
 // links between two nodes in both directions.

@@ -76,12 +76,7 @@ func verifyScenario(ctx context.Context, in *network.Instance, names *planning.N
 	if !slices.Equal(stated.CutOff, actual.CutOff) {
 		return fmt.Errorf("it cuts off %d demands, which are not the %d listed", len(actual.CutOff), len(stated.CutOff))
 	}
-	o.rest.Demands = nil
-	for i, demand := range in.Demands {
-		if _, gone := slices.BinarySearch(lost, i); !gone {
-			o.rest.Demands = append(o.rest.Demands, demand)
-		}
-	}
+	o.rest.Demands = survivors(in.Demands, lost)
 	return cmp.Or(
 		recheck.Equal("cut_off_amount", stated.CutOffAmount, actual.CutOffAmount), recheck.Equal("endpoint_amount", stated.EndpointAmount, actual.EndpointAmount),
 		verifyECMP(o.rest, r, stated.ECMPCongestion), verifyOptimum(ctx, o.rest, stated),

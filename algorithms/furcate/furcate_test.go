@@ -162,7 +162,7 @@ func TestFractionalLoadMatchesTheGeneralSolver(t *testing.T) {
 }
 
 func TestTightFamilyForcesTheLoadOfTheorem51(t *testing.T) {
-	for _, c := range []struct{ k, m, d int }{{3, 1, 2}, {4, 3, 2}, {8, 4, 2}, {6, 3, 3}} {
+	for _, c := range []struct{ k, m, d int }{{3, 1, 2}, {4, 3, 2}, {5, 4, 2}, {6, 3, 3}} {
 		in, err := generate.FurcationTree(c.k, c.m)
 		if err != nil {
 			t.Fatal(err)

@@ -15,10 +15,8 @@ import (
 // sum of the copy's capacities, which never binds. All weights are 1.
 func Compose(outer, inner *network.Instance) (*network.Instance, error) {
 	for _, in := range []*network.Instance{outer, inner} {
-		if err := in.Validate(); err != nil {
+		if err := checkFactor(in); err != nil {
 			return nil, err
-		} else if len(in.Demands) != 1 {
-			return nil, network.Invalidf("⊗ needs instances with one demand, not %d", len(in.Demands))
 		}
 	}
 	if err := checkSize("the product", "links and nodes", float64(len(outer.Links))*float64(len(inner.Links)+len(inner.Nodes)+2)); err != nil {
@@ -58,6 +56,13 @@ func Compose(outer, inner *network.Instance) (*network.Instance, error) {
 	return product, nil
 }
 
+func checkFactor(in *network.Instance) error {
+	if len(in.Demands) != 1 {
+		return network.Invalidf("⊗ needs instances with one demand, not %d", len(in.Demands))
+	}
+	return in.Validate()
+}
+
 // Amplify returns ⊗^k of an instance with one demand (Lemma 3.3), which raises
 // the ratio between ECMP and free splitting to the power k+1. A nil base stands
 // for two ways of capacity 2 and 1 under a demand of 3, where that ratio is 2/3.
@@ -73,8 +78,11 @@ func Amplify(base *network.Instance, k int) (*network.Instance, error) {
 			Demands: []network.Demand{{From: 0, To: 2, Amount: 3}},
 		}
 	}
+	if err := checkFactor(base); err != nil {
+		return nil, err
+	}
 	// The size is known beforehand, which spares building the smaller powers.
-	for links, i := float64(len(base.Links)), 0; i < k && links > 0; i++ {
+	for links, i := float64(len(base.Links)), 0; i < k; i++ {
 		links = float64(len(base.Links)) * (links + 2)
 		if err := checkSize(fmt.Sprintf("power %d", i+1), "links", links); err != nil {
 			return nil, err

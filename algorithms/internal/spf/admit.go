@@ -24,7 +24,9 @@ type Admission struct {
 const Trims = 3
 
 const (
-	admissionGap = 1e-5
+	// Admit aims at fineGap, but settles for coarseGap once it has done a
+	// twentieth of its work.
+	fineGap, coarseGap = 1e-7, 1e-4
 	// admissionWork caps the steps and demands that Admit visits, so that the
 	// bracket is wider on a huge network, and the time is not.
 	admissionWork = 2e8
@@ -56,13 +58,15 @@ func (tb *Table) Admit(ctx context.Context) Admission {
 	}
 	x, gradient := make([]float64, len(a.overloaded)), make([]float64, len(a.overloaded))
 	best, budget := Admission{Bound: math.Inf(1)}, max(40, int(admissionWork/float64(size)))
+	plenty := budget - budget/20
 	for a.softness = 1; ; a.softness /= 4 {
 		budget -= minimize(ctx, a.price, x, min(400, budget/3+10))
 		a.price(x, gradient)
 		if flow := a.trim(); a.bound-flow < best.Bound-best.Flow {
 			best = Admission{flow, max(a.bound, flow), slices.Clone(a.toll), a.softness}
 		}
-		if best.Bound-best.Flow <= admissionGap*best.Flow || budget <= 0 || a.softness < 1e-5 || ctx.Err() != nil {
+		gap := best.Bound/best.Flow - 1
+		if gap <= fineGap || gap <= coarseGap && budget < plenty || budget <= 0 || a.softness < 1e-5 || ctx.Err() != nil {
 			return best
 		}
 	}

@@ -15,6 +15,8 @@ type chain struct {
 	usable []int32
 	random *rand.Rand
 	land   landscape
+	// hottest is the temperature at which the present cycle began.
+	hottest float64
 
 	// current is where the chain stands between rounds, at this height.
 	current []int32
@@ -46,7 +48,7 @@ func (c *chain) anneal(ctx context.Context, progress float64) {
 	}
 	c.note()
 	c.land.sharpness = sharp0 * math.Pow(sharp1/sharp0, progress)
-	temperature := heat0 * math.Pow(heat1/heat0, progress)
+	temperature := c.hottest * math.Pow(heat1/c.hottest, progress)
 	if c.land.goal == Cost {
 		// A move changes a sum over all links by less than it changes a maximum.
 		temperature *= min(1, 4/float64(len(c.usable)))
@@ -69,41 +71,54 @@ func (c *chain) anneal(ctx context.Context, progress float64) {
 	copy(c.current, c.weight)
 }
 
-// begin moves the chain to the lowest of several starts. Under the optimum's
-// prices every optimal path is a shortest one, but most prices are near 0, so
-// each start adds them to a base and is then nudged away from its hot links.
-func (c *chain) begin(ctx context.Context) {
-	c.land.sharpness, c.height = sharp0, math.Inf(1)
-	try := func(weight []int32) bool {
-		if !c.reset(ctx, weight) {
-			return false
-		}
-		c.evaluations++
-		c.note()
-		if height := c.land.survey(c.flow, c.heat); height < c.height {
-			c.height = height
-			copy(c.current, weight)
-		}
-		return true
+// try moves the chain to these weights if they are lower than where it stands.
+// It reports false if ctx has ended.
+func (c *chain) try(ctx context.Context, weight []int32) bool {
+	if !c.reset(ctx, weight) {
+		return false
 	}
-	if !try(c.Start) || c.MaxChanges < len(c.usable) {
+	c.evaluations++
+	c.note()
+	if height := c.land.survey(c.flow, c.heat); height < c.height {
+		c.height = height
+		copy(c.current, weight)
+	}
+	return true
+}
+
+// begin starts a cycle from the lowest of the given weights, and with fresh also
+// of some made from the prices.
+//
+// Under the optimum's prices every optimal path is a shortest one, but most
+// prices are near 0. So they are added to a base, and the sum is then nudged
+// away from its hot links. Coarse weights tie often and split much, and fine
+// ones allow small moves; which is better depends on the network.
+func (c *chain) begin(ctx context.Context, given [][]int32, fresh bool) {
+	c.land.sharpness, c.height, c.hottest = sharp0, math.Inf(1), c.between(heat0, heat2)
+	for _, weight := range given {
+		c.try(ctx, weight)
+	}
+	if !fresh {
 		return
 	}
-	for _, hint := range c.Hints {
-		try(hint)
-	}
+	grain := min(c.between(grain0, grain1), float64(c.MaxWeight)/4)
 	// Large networks can afford fewer full evaluations.
-	steps := min(nudges, 1+4*roundWork/(len(c.targets)*c.g.Nodes))
+	steps := min(nudges, 1+roundWork/(len(c.targets)*c.g.Nodes))
 	for _, byCapacity := range []float64{0, 0.5, 1} {
-		length := c.priced(byCapacity, math.Pow(4, 2*c.random.Float64()))
-		for step := 0; step < steps && try(c.rounded(length)); step++ {
+		length := c.priced(byCapacity, c.between(1, 16))
+		for step := 0; step < steps && c.try(ctx, c.rounded(length, grain)); step++ {
 			landscape{c.land.goal, c.g, 8}.survey(c.flow, c.heat)
-			hottest := max(slices.Max(c.heat), math.SmallestNonzeroFloat64)
+			most := max(slices.Max(c.heat), math.SmallestNonzeroFloat64)
 			for e := range length {
-				length[e] *= 1 + c.heat[e]/hottest/math.Sqrt(float64(4*step+4))
+				length[e] *= 1 + c.heat[e]/most/math.Sqrt(float64(4*step+4))
 			}
 		}
 	}
+}
+
+// between draws a number whose logarithm is uniform.
+func (c *chain) between(low, high float64) float64 {
+	return low * math.Pow(high/low, c.random.Float64())
 }
 
 // priced returns lengths capacity^-byCapacity with mean 1, plus the prices
@@ -122,11 +137,11 @@ func (c *chain) priced(byCapacity, emphasis float64) []float64 {
 	return length
 }
 
-// rounded turns lengths with a mean of about 1 into weights.
-func (c *chain) rounded(length []float64) []int32 {
-	weight, scale := slices.Clone(c.Start), min(grain, float64(c.MaxWeight)/4)
+// rounded turns lengths with a mean of about 1 into weights with a mean of about grain.
+func (c *chain) rounded(length []float64, grain float64) []int32 {
+	weight := slices.Clone(c.Start)
 	for _, e := range c.usable {
-		weight[e] = int32(min(max(math.Round(scale*length[e]), 1), float64(c.MaxWeight)))
+		weight[e] = int32(min(max(math.Round(grain*length[e]), 1), float64(c.MaxWeight)))
 	}
 	return weight
 }

@@ -15,6 +15,7 @@ const (
 	Congestion Goal = iota // the largest utilization
 	Cost                   // the logarithm of Σ 2^utilization
 	Overload               // the sum of the flows above capacity
+	goals
 )
 
 func (goal Goal) value(g *graph.Graph, flow []float64) float64 {

@@ -29,18 +29,20 @@ type Problem struct {
 	Seed  uint64
 }
 
-// A Search anneals several chains side by side, in cycles that each last twice
-// as long as the one before. Its course follows from the problem alone.
+// A Search anneals several chains side by side, in cycles that grow longer.
+// Its course follows from the problem alone.
 type Search struct {
 	chains []*chain
 	states []*state
-	// The present cycle has run for age of its length rounds.
-	age, length int
+	// records has the best weights so far for each goal.
+	records [goals]Find
+	// A cycle has one round to begin, and then length rounds to cool.
+	cycle, age, length int
 }
 
 // New prepares a search.
 func New(p *Problem) *Search {
-	g, s := p.Graph, &Search{}
+	g, s := p.Graph, &Search{length: cycle0}
 	var usable []int32
 	for e := range g.Links {
 		if g.Usable(e) {
@@ -60,40 +62,58 @@ func New(p *Problem) *Search {
 	return s
 }
 
-// A Find is the best that the chains with one goal met in a round.
+// A Find is a set of weights, and its value under a goal.
 type Find struct {
 	Weights []int32
 	Goal    Goal
 	Value   float64
 }
 
-// Round advances every chain, on all cores. It returns early if ctx ends.
-func (s *Search) Round(ctx context.Context) []Find {
+// Round advances every chain, on all cores, and returns the records that they
+// set. It returns early if ctx ends.
+func (s *Search) Round(ctx context.Context) (records []Find) {
 	parallel.For(len(s.states), len(s.chains), func(worker, i int) {
 		c := s.chains[i]
 		c.state, c.bestValue = s.states[worker], math.Inf(1)
-		if s.length == 0 {
-			c.begin(ctx)
+		if s.age == 0 {
+			s.begin(ctx, i)
 		} else {
-			c.anneal(ctx, float64(s.age)/float64(s.length-1))
+			c.anneal(ctx, float64(s.age-1)/float64(s.length-1))
 		}
 	})
-	if s.age++; s.age >= s.length {
-		s.age, s.length = 0, min(max(2*s.length, cycle0), longestCycle)
-	}
-	var finds []Find
-	for _, goal := range []Goal{Congestion, Cost, Overload} {
-		if c := s.lowest(goal, func(c *chain) float64 { return c.bestValue }); c != nil {
-			finds = append(finds, Find{slices.Clone(c.best), goal, c.bestValue})
+	for goal := range goals {
+		c := s.lowest(goal, func(c *chain) float64 { return c.bestValue })
+		if record := &s.records[goal]; c != nil && (record.Weights == nil || c.bestValue < record.Value) {
+			*record = Find{slices.Clone(c.best), goal, c.bestValue}
+			records = append(records, *record)
 		}
 	}
-	if s.age%4 == 0 {
+	if s.age++; s.age > s.length {
+		s.cycle, s.age, s.length = s.cycle+1, 0, min(s.length+s.length/2, longestCycle)
+	} else if s.age%4 == 0 && 4*s.age > 3*s.length {
 		s.follow()
 	}
-	return finds
+	return records
 }
 
-const longestCycle = 256
+// begin starts a chain's cycle. Chains take turns to go on from the record and
+// to start afresh.
+func (s *Search) begin(ctx context.Context, i int) {
+	c := s.chains[i]
+	limited, record := c.MaxChanges < len(c.usable), s.records[c.land.goal].Weights
+	switch {
+	case record != nil && (i+s.cycle)%2 == 0:
+		c.begin(ctx, [][]int32{record}, false)
+	case limited:
+		c.begin(ctx, [][]int32{c.Start}, false)
+	case s.cycle == 0:
+		c.begin(ctx, append([][]int32{c.Start}, c.Hints...), true)
+	default:
+		c.begin(ctx, nil, true)
+	}
+}
+
+var longestCycle = int(tune("LONG", 64))
 
 // lowest returns the chain with this goal whose measure is least and finite.
 func (s *Search) lowest(goal Goal, measure func(*chain) float64) (lowest *chain) {
