@@ -1,9 +1,11 @@
 // Package chart draws line plots as SVG or PNG.
+//
+// It does its own layout, because gonum/plot parses fonts and fills tables as the
+// program starts, which would cost every command about 3 ms.
 package chart
 
 import (
 	"io"
-	"math"
 	"path/filepath"
 	"strings"
 
@@ -78,8 +80,4 @@ func Save(path string, plots ...Plot) error {
 		return err
 	}
 	return atomicfile.Write(path, 0o666, func(w io.Writer) error { return Write(w, format, plots...) })
-}
-
-func (a Axis) shows(x float64) bool {
-	return math.Abs(x) < 1e300 && (!a.Log || x > 1e-300)
 }

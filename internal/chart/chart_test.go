@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"image/color"
 	"image/png"
 	"io"
 	"math"
@@ -67,14 +68,50 @@ func TestSVGIsWellFormedAndEscaped(t *testing.T) {
 	}
 }
 
-func TestPNGDecodes(t *testing.T) {
-	if _, err := png.Decode(bytes.NewReader(saved(t, "plot.PNG"))); err != nil {
+func TestPNGShowsItsSeries(t *testing.T) {
+	page, err := png.Decode(bytes.NewReader(saved(t, "plot.PNG")))
+	if err != nil {
 		t.Fatal(err)
+	}
+	inks := map[color.Color]bool{}
+	for y := range page.Bounds().Dy() / 2 {
+		for x := range page.Bounds().Dx() / 2 {
+			inks[page.At(x, y)] = true
+		}
+	}
+	if !inks[palette[0]] || !inks[palette[1]] || inks[palette[3]] {
+		t.Error("the first panel does not have the colours of its series")
 	}
 }
 
 func TestOtherExtensionsAreRefused(t *testing.T) {
 	if err := Check("plot.pdf"); !errors.Is(err, network.ErrInvalid) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestEveryRangeHasDistinctTicks(t *testing.T) {
+	values := []float64{-1e299, -3, 0, 1e-299, 1e-9, 0.5, 1, 1 + 1e-15, 1.001, 7, 130, 1e12, 1e299}
+	for _, axis := range []Axis{{}, {Log: true}} {
+		for i, low := range values {
+			for _, high := range values[i:] {
+				if !axis.shows(low) {
+					continue
+				}
+				s := newScale(axis)
+				s.include(low)
+				s.include(high)
+				s.fit(0, 100)
+				ticks, labels := s.ticks(), map[string]bool{}
+				for _, tick := range ticks {
+					if at := s.at(tick); at >= -1e-6 && at <= 100+1e-6 {
+						labels[s.format(tick)] = true
+					}
+				}
+				if len(ticks) < 2 || len(ticks) > mostTicks+1 || len(labels) != len(ticks) {
+					t.Errorf("%+v from %v to %v: ticks %v", axis, low, high, ticks)
+				}
+			}
+		}
 	}
 }

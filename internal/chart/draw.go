@@ -4,130 +4,139 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"strconv"
-
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
+	"unicode/utf8"
 
 	"github.com/mcfboard/mcfboard/internal/display"
 )
 
+// Sizes are in CSS pixels, and y grows downwards.
 const (
-	panelWidth  = 7 * vg.Inch
-	panelHeight = 4 * vg.Inch
+	panelWidth, panelHeight = 700, 420
+	fontSize                = 12
+	// letterWidth is a generous mean, since an SVG's font is the viewer's.
+	letterWidth = 0.56 * fontSize
+	// A legend's names are cut to longestName letters, and a title to thrice that.
+	longestName = 32
 )
 
-// palette is Okabe and Ito's for colour-blind readers, without its pale yellow.
-var palette = [...]color.RGBA{
-	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
-	{230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255},
+// A canvas is a page in one format.
+type canvas interface {
+	// line strokes a polyline. dashes alternates lengths drawn and left out.
+	line(points []Point, ink color.RGBA, width float64, dashes []float64)
+	fill(polygon []Point, ink color.RGBA)
+	// text is centred on at.Y. align is the share of its width left of at.X.
+	text(at Point, align float64, text string)
+	finish(w io.Writer) error
 }
+
+var (
+	// palette is Okabe and Ito's for colour-blind readers, without its pale yellow.
+	palette = [...]color.RGBA{
+		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
+		{230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255},
+	}
+	white, gridInk, frameInk = color.RGBA{255, 255, 255, 255}, color.RGBA{228, 228, 228, 255}, color.RGBA{110, 110, 110, 255}
+)
 
 // Write draws the plots, two in a row.
 func Write(w io.Writer, format Format, plots ...Plot) error {
-	tiles := draw.Tiles{Cols: min(2, max(1, len(plots))), Rows: max(1, (len(plots)+1)/2), PadX: 12, PadY: 12, PadTop: 8, PadBottom: 8, PadLeft: 8, PadRight: 8}
-	width, height := panelWidth*vg.Length(tiles.Cols), panelHeight*vg.Length(tiles.Rows)
-	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
+	width, height := panelWidth*min(2, max(1, len(plots))), panelHeight*max(1, (len(plots)+1)/2)
+	var c canvas = newSVG(width, height)
 	if format == PNG {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(144))}
+		var err error
+		if c, err = newRaster(width, height); err != nil {
+			return err
+		}
 	}
-	page := draw.New(canvas)
-	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
 	for i, p := range plots {
-		p.draw(tiles.At(page, i%2, i/2))
+		p.draw(c, Point{float64(i % 2 * panelWidth), float64(i / 2 * panelHeight)})
 	}
-	_, err := canvas.WriteTo(w)
-	return err
+	return c.finish(w)
 }
 
-func (p Plot) draw(c draw.Canvas) {
-	panel, legend := plot.New(), plot.NewLegend()
-	panel.Title.Text = display.Text(p.Title)
-	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{225}, color.Gray{225}
-	panel.Add(grid)
-	var legendWidth vg.Length
-	for i, s := range p.Series {
-		line, marks := p.style(i)
-		if len(line.XYs) > 0 {
-			panel.Add(line, marks)
-		}
-		if name := display.Text(s.Name); name != "" {
-			legend.Add(name, line, marks)
-			legendWidth = min(max(legendWidth, legend.TextStyle.Width(name)+40), panelWidth/2)
-		}
-	}
-	p.X.apply(&panel.X)
-	p.Y.apply(&panel.Y)
-	panel.Draw(draw.Crop(c, 0, -legendWidth, 0, 0))
-	legend.Top, legend.Left = true, true
-	legend.Draw(draw.Crop(c, c.Size().X-legendWidth+10, 0, 0, -16))
-}
+func (p Plot) shows(point Point) bool { return p.X.shows(point.X) && p.Y.shows(point.Y) }
 
-func (p Plot) style(i int) (*plotter.Line, *plotter.Scatter) {
-	s, ink := p.Series[i], palette[i%len(palette)]
-	var points plotter.XYs
-	for _, point := range s.Points {
-		if p.X.shows(point.X) && p.Y.shows(point.Y) {
-			points = append(points, plotter.XY(point))
-		}
-	}
-	line := &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.5}}
-	if s.Dashed {
-		line.Dashes = []vg.Length{5, 3}
-	}
-	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}}
-	marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 3, Shape: shapes[i%len(shapes)]}}
-	if !s.Markers {
-		marks.XYs = points[max(0, len(points)-1):]
-	}
-	if s.Dashed && !s.Markers {
-		marks.Shape = nil
-	}
-	return line, marks
-}
-
-func (a Axis) apply(axis *plot.Axis) {
-	axis.Label.Text = display.Text(a.Label)
-	if axis.Min > axis.Max {
-		axis.Min, axis.Max = 1, 10
-	}
-	axis.Tick.Marker = plot.TickerFunc(a.ticks)
-	if a.Log {
-		axis.Scale = plot.LogScale{}
-		axis.Min, axis.Max = axis.Min/1.1, axis.Max*1.1
-	}
-}
-
-func (a Axis) ticks(low, high float64) []plot.Tick {
-	var ticks []plot.Tick
-	if decades := math.Log10(high) - math.Log10(low); a.Log && decades > 0.7 {
-		for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power += math.Ceil(decades / 8) {
-			ticks = append(ticks, plot.Tick{Value: math.Pow(10, power), Label: "major"})
-			if decades < 2.5 {
-				ticks = append(ticks, plot.Tick{Value: 2 * math.Pow(10, power), Label: "major"}, plot.Tick{Value: 5 * math.Pow(10, power), Label: "major"})
+func (p Plot) draw(c canvas, corner Point) {
+	x, y := newScale(p.X), newScale(p.Y)
+	legendWidth, named := 30.0, 0
+	for _, s := range p.Series {
+		for _, point := range s.Points {
+			if p.shows(point) {
+				x.include(point.X)
+				y.include(point.Y)
 			}
 		}
-	} else {
-		ticks = plot.DefaultTicks{}.Ticks(low, high)
-	}
-	var labelled []plot.Tick
-	for _, tick := range ticks {
-		if tick.Label != "" && tick.Value >= low && tick.Value <= high {
-			labelled = append(labelled, plot.Tick{Value: tick.Value, Label: a.format(tick.Value)})
+		if s.Name != "" {
+			legendWidth, named = max(legendWidth, 56+letterWidth*float64(utf8.RuneCountInString(shorten(s.Name, longestName)))), named+1
 		}
 	}
-	return labelled
+	x.fit(corner.X+76, corner.X+panelWidth-legendWidth)
+	y.fit(corner.Y+panelHeight-52, corner.Y+50)
+	c.text(Point{(x.from + x.to) / 2, corner.Y + 16}, 0.5, shorten(p.Title, 3*longestName))
+	drawAxes(c, x, y)
+	entry := Point{x.to + 12, y.to + 6}
+	for i, s := range p.Series {
+		var points []Point
+		for _, point := range s.Points {
+			if p.shows(point) {
+				points = append(points, Point{x.at(point.X), y.at(point.Y)})
+			}
+		}
+		s.draw(c, i, points)
+		if s.Name != "" {
+			s.draw(c, i, []Point{entry, {entry.X + 24, entry.Y}})
+			c.text(Point{entry.X + 34, entry.Y}, 0, shorten(s.Name, longestName))
+			entry.Y += min(18, (panelHeight-60)/float64(named))
+		}
+	}
 }
 
-func (a Axis) format(x float64) string {
-	if a.Percent {
-		return strconv.FormatFloat(100*x, 'g', 6, 64) + "%"
+func shorten(text string, most int) string {
+	letters := []rune(display.Text(text))
+	if len(letters) > most {
+		letters = append(letters[:most-1], '…')
 	}
-	return strconv.FormatFloat(x, 'g', 6, 64)
+	return string(letters)
+}
+
+func drawAxes(c canvas, x, y *scale) {
+	for _, tick := range x.ticks() {
+		c.line([]Point{{x.at(tick), y.from}, {x.at(tick), y.to}}, gridInk, 1, nil)
+		c.text(Point{x.at(tick), y.from + 14}, 0.5, x.format(tick))
+	}
+	for _, tick := range y.ticks() {
+		c.line([]Point{{x.from, y.at(tick)}, {x.to, y.at(tick)}}, gridInk, 1, nil)
+		c.text(Point{x.from - 6, y.at(tick)}, 1, y.format(tick))
+	}
+	c.line([]Point{{x.from, y.to}, {x.from, y.from}, {x.to, y.from}}, frameInk, 1, nil)
+	c.text(Point{(x.from + x.to) / 2, y.from + 34}, 0.5, display.Text(x.Label))
+	c.text(Point{x.from - 60, y.to - 14}, 0, display.Text(y.Label))
+}
+
+// draw strokes points of the page in the style of series number i. Once the
+// colours have run out, the lines differ by their dashes.
+func (s Series) draw(c canvas, i int, points []Point) {
+	ink, dashes := palette[i%len(palette)], [][]float64{nil, {2, 2}, {8, 2, 2, 2}, {12, 3}}[i/len(palette)%4]
+	if s.Dashed {
+		dashes = []float64{6, 4}
+	}
+	if len(points) > 1 {
+		c.line(points, ink, 1.8, dashes)
+	}
+	for j, point := range points {
+		if s.Markers || j == len(points)-1 && !s.Dashed {
+			c.fill(marker(i, point), ink)
+		}
+	}
+}
+
+// marker returns a circle, a square, a triangle, a diamond or an upturned triangle.
+func marker(i int, centre Point) []Point {
+	shape := []struct{ corners, turn, radius float64 }{{16, 0, 3.6}, {4, 0.125, 4.6}, {3, 0, 5}, {4, 0, 4.6}, {3, 0.5, 5}}[i%5]
+	var polygon []Point
+	for corner := 0.0; corner < shape.corners; corner++ {
+		sin, cos := math.Sincos(2 * math.Pi * (shape.turn + corner/shape.corners))
+		polygon = append(polygon, Point{centre.X + shape.radius*sin, centre.Y - shape.radius*cos})
+	}
+	return polygon
 }
