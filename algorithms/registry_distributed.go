@@ -1,7 +1,61 @@
 package algorithms
 
-import "github.com/mcfboard/mcfboard/internal/registry"
+import (
+	"github.com/mcfboard/mcfboard/algorithms/internal/descent"
+	"github.com/mcfboard/mcfboard/algorithms/internal/queues"
+	"github.com/mcfboard/mcfboard/internal/registry"
+)
 
 func distributedEntries() []registry.Entry {
-	return nil
+	const rerouting = registry.PaperConstants | registry.IncreaseLimit | registry.WarmStart
+	return []registry.Entry{
+		{
+			Name: "dgd", Family: "distributed incremental", Source: "Awerbuch, Khandekar and Rao; thesis §9.1",
+			Summary:  "agents add blocking flows on near-shortest paths, phase by phase",
+			Features: registry.PaperConstants,
+			Method:   descent.Incremental{}.Method,
+		},
+		{
+			Name: "bd", Family: "distributed incremental", Source: "thesis §9.3",
+			Summary:  "dgd, with each blocking flow balanced over maximum-capacity paths",
+			Features: registry.PaperConstants | registry.Randomized,
+			Method:   descent.Incremental{Balanced: true}.Method,
+		},
+		{
+			Name: "gdr", Family: "distributed rerouting", Source: "Awerbuch and Khandekar; thesis §10.1",
+			Summary:  "stateless agents move flow to cheaper paths, under speed limits",
+			Features: rerouting | registry.MinCostFlow,
+			Method:   descent.Rerouting{}.Method,
+		},
+		{
+			Name: "gdr-plus", Family: "distributed rerouting", Source: "thesis §10.3.2",
+			Summary:  "gdr without the limit on decrease",
+			Features: rerouting | registry.MinCostFlow,
+			Method:   descent.Rerouting{FreeDecrease: true}.Method,
+		},
+		{
+			Name: "bdr", Family: "distributed rerouting", Source: "thesis §10.4",
+			Summary:  "gdr-plus, with each move balanced over maximum-capacity paths",
+			Features: rerouting | registry.Randomized,
+			Method:   descent.Rerouting{FreeDecrease: true, Balanced: true}.Method,
+		},
+		{
+			Name: "awerbuch-leighton", Family: "node-local", Source: "Awerbuch and Leighton; thesis §8.4.1",
+			Summary:  "every link evens out the queues at its two ends",
+			Features: registry.PaperConstants,
+			Solve:    queues.AwerbuchLeighton,
+		},
+		{
+			Name: "awerbuch-leighton-exp", Family: "node-local", Source: "Awerbuch and Leighton; thesis §8.4.1",
+			Summary:  "awerbuch-leighton with an exponential potential and bounded queues",
+			Features: registry.PaperConstants,
+			Solve:    queues.Exponential,
+		},
+		{
+			Name: "second-order", Family: "node-local", Source: "Muthukrishnan and Suel; thesis §8.4.1",
+			Summary:  "awerbuch-leighton with momentum on every link",
+			Features: registry.PaperConstants,
+			Solve:    queues.SecondOrder,
+		},
+	}
 }
