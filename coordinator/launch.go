@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"runtime"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -73,6 +74,7 @@ type childConfig struct {
 	Name        string
 	Credentials *transport.Credentials
 	Folder      dataFolder
+	Join        bool
 }
 
 // childReport is what a launched replica tells.
@@ -152,8 +154,9 @@ func (l *Local) start(ctx context.Context) error {
 
 func (l *Local) specs() []supervisor.Spec {
 	var specs []supervisor.Spec
+	lost := l.folder.lostStores()
 	add := func(role transport.Role, name string, env ...string) {
-		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder}
+		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder, Join: slices.Contains(lost, name)}
 		specs = append(specs, supervisor.Spec{Role: string(role), Name: name, Config: config, Env: env})
 	}
 	for _, name := range replicaNames(l.folder.Replicas) {

@@ -125,7 +125,7 @@ func (c *child) serveBillboard(ctx context.Context) error {
 		peers[name] = name
 	}
 	return billboard.Serve(ctx, billboard.Config{
-		Name: c.Name, DataDir: folder, Peers: peers, Raft: streams.Transport(), Conn: conn,
+		Name: c.Name, DataDir: folder, Peers: peers, Join: c.Join, Raft: streams.Transport(), Conn: conn,
 		Logger:  slog.New(slog.DiscardHandler),
 		Started: func(func() error) { c.parent.Report(childReport{StoreOpen: true}) },
 	})

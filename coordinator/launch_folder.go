@@ -9,9 +9,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/atomicfile"
+	"github.com/mcfboard/mcfboard/internal/store"
 	"github.com/mcfboard/mcfboard/internal/transport"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -71,6 +73,19 @@ func createDataFolder(path string, replicas int) (dataFolder, error) {
 	return dataFolder{Path: path, Replicas: replicas}, atomicfile.Write(filepath.Join(path, manifestName), 0o600, func(w io.Writer) error {
 		return json.NewEncoder(w).Encode(folderManifest{manifestFormat, manifestVersion, replicas})
 	})
+}
+
+// lostStores returns the replicas that have no store though another has. They must
+// join the others and not found a second cluster.
+func (f dataFolder) lostStores() []string {
+	lost := slices.DeleteFunc(replicaNames(f.Replicas), func(name string) bool {
+		_, err := os.Stat(filepath.Join(f.Path, name, store.FileName))
+		return err == nil
+	})
+	if len(lost) == f.Replicas {
+		return nil
+	}
+	return lost
 }
 
 // advertise tells the folder's owner how to reach the running cluster.

@@ -10,19 +10,19 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
-// natsServerArgument turns the test binary into a NATS server.
-const natsServerArgument = "nats-server"
-
+// TestMain turns the test binary into the program that its first argument names.
 func TestMain(m *testing.M) {
-	if len(os.Args) == 4 && os.Args[1] == natsServerArgument {
-		serveNATS(os.Args[2], must(strconv.Atoi(os.Args[3])))
+	programs := map[string]func(args []string){"nats-server": serveNATS, "bare-replica": serveBareReplica, "bare-agent": serveBareAgent}
+	if len(os.Args) > 1 && programs[os.Args[1]] != nil {
+		programs[os.Args[1]](os.Args[2:])
 		return
 	}
 	m.Run()
 }
 
 // serveNATS does what `nats-server -c nats.conf -a 127.0.0.1 -p PORT` does in a folder.
-func serveNATS(folder string, port int) {
+func serveNATS(args []string) {
+	folder, port := args[0], must(strconv.Atoi(args[1]))
 	must(0, os.Chdir(folder))
 	options := must(server.ProcessConfigFile("nats.conf"))
 	options.Host, options.Port = "127.0.0.1", port
@@ -36,7 +36,7 @@ func TestExternalNATSServer(t *testing.T) {
 	t.Parallel()
 	c, j, port := planCluster(t, "--external-nats"), longJob(t), strconv.Itoa(reservePorts(t))
 	startServer := func() *process {
-		return startProgram(t, nil, must(os.Executable()), natsServerArgument, c.folder, port)
+		return startProgram(t, nil, must(os.Executable()), "nats-server", c.folder, port)
 	}
 	c.url = "tls://127.0.0.1:" + port
 	c.replicaEnv = []string{"MCFBOARD_NATS=" + c.url}

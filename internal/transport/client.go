@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"net/url"
+	"os"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -24,9 +25,11 @@ var ErrRefused = errors.New("credentials refused")
 
 const (
 	dialTimeout = 2 * time.Second
-	// A client leaves a paused or cut-off server after missedPings+1 intervals.
-	pingInterval = 400 * time.Millisecond
-	missedPings  = 3
+	// A client leaves a server that has sent nothing for maxSilence, though pinged.
+	// Counting missed answers would also give up on a line that is merely full.
+	pingInterval = 250 * time.Millisecond
+	maxSilence   = 900 * time.Millisecond
+	missedPings  = 240
 	maxRetryWait = 500 * time.Millisecond
 )
 
@@ -175,8 +178,44 @@ func (d *clientDialer) Dial(_, address string) (net.Conn, error) {
 	conn, err := dialTCP(ctx, address, d.confined)
 	if err != nil {
 		d.failure.Store(&err)
+		return nil, err
 	}
-	return conn, err
+	return &watchedConn{Conn: conn}, nil
+}
+
+// A watchedConn fails a read when the other end has fallen silent.
+type watchedConn struct {
+	net.Conn
+	established atomic.Bool
+}
+
+// The silence is awaited in parts, so that a pause of this process uses up only one.
+const silenceParts = 3
+
+// SetDeadline notices the end of the NATS handshake, which has a deadline of its
+// own. A Read may be waiting by then.
+func (c *watchedConn) SetDeadline(t time.Time) error {
+	c.established.Store(t.IsZero())
+	return errors.Join(c.Conn.SetDeadline(t), c.watch())
+}
+
+func (c *watchedConn) watch() error {
+	if !c.established.Load() {
+		return nil
+	}
+	return c.SetReadDeadline(time.Now().Add(maxSilence / silenceParts))
+}
+
+func (c *watchedConn) Read(p []byte) (n int, err error) {
+	for range silenceParts {
+		if err := c.watch(); err != nil {
+			return 0, err
+		}
+		if n, err = c.Conn.Read(p); !errors.Is(err, os.ErrDeadlineExceeded) {
+			break
+		}
+	}
+	return n, err
 }
 
 // dialTCP connects, if confined only to loopback. The rule is applied to the

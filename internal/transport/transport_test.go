@@ -270,6 +270,27 @@ func TestClientMovesToAnotherBroker(t *testing.T) {
 	})
 }
 
+func TestClientLeavesASilentServer(t *testing.T) {
+	keys := NewSecrets()
+	silent := must(net.Listen("tcp", loopback))
+	defer silent.Close()
+	go func() {
+		conn := must(silent.Accept())
+		defer conn.Close()
+		fmt.Fprint(conn, "INFO {\"max_payload\":1024}\r\n")
+		_, _ = conn.Read(make([]byte, 4096))
+		fmt.Fprint(conn, "PONG\r\n")
+		_, _ = io.Copy(io.Discard, conn)
+	}()
+	addresses := map[string]string{"b1": silent.Addr().String(), "b2": startBroker(t, "b2", keys).ClientAddress()}
+	conn := must(Connect(t.Context(), Dial{
+		URL: "b1,b2", Credentials: keys,
+		Resolve: func(_ context.Context, name string) (string, error) { return addresses[name], nil },
+	}))
+	defer conn.Close()
+	eventually(t, "it moves on", func() bool { return conn.ConnectedServerName() == "b2" && conn.Stats().Reconnects > 0 })
+}
+
 func listenRaft(t *testing.T, keys *Credentials) *Streams {
 	streams := must(ListenRaft(RaftConfig{
 		Listen: loopback, Credentials: keys,
