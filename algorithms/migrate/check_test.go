@@ -15,10 +15,12 @@ import (
 // randomRounds walks through mostly safe states and cuts the walk into rounds,
 // so that the plan is often safe, and otherwise fails late and narrowly.
 func randomRounds(o *oracle, random *rand.Rand) (rounds [][]migrate.Update) {
-	left, state, cut := random.Perm(len(o.updates)), 0, 0.4+0.6*random.Float64()
+	left, state, cut := random.Perm(len(o.updates)), 0, min(1, 0.5+random.Float64())
 	for len(left) > 0 {
 		i := max(0, slices.IndexFunc(left, func(u int) bool { return o.safe(state | 1<<u) }))
-		if len(rounds) == 0 || random.Float64() < cut {
+		// Updates of different flows in one round can cause only congestion.
+		sameFlow := func(u migrate.Update) bool { return u.Flow == o.updates[left[i]].Flow }
+		if len(rounds) == 0 || slices.ContainsFunc(rounds[len(rounds)-1], sameFlow) && random.Float64() < cut {
 			rounds = append(rounds, nil)
 		}
 		rounds[len(rounds)-1] = append(rounds[len(rounds)-1], o.updates[left[i]])
@@ -30,9 +32,10 @@ func randomRounds(o *oracle, random *rand.Rand) (rounds [][]migrate.Update) {
 
 func TestCheckAgreesWithEnumeratingSubsets(t *testing.T) {
 	counts := map[string]int{}
-	for seed := range uint64(20_000) {
-		headroom := float64(seed%3) / 2
-		o := newOracle(cases.Random(seed, 4+int(seed%7), 1+int(seed/7%3), seed%4 == 0), headroom)
+	for seed := range uint64(10_000) {
+		headroom := float64(seed%3/2) / 2
+		flows := 1 + int(seed/7%4)
+		o := newOracle(cases.Random(seed, 4+int(seed%7)/min(2, flows), flows, seed%4 == 0), headroom)
 		rounds := randomRounds(o, rand.New(rand.NewPCG(seed, 4)))
 		wantRound, wantPeak := o.firstUnsafeRound(rounds)
 		peak, err := migrate.Check(o.p, rounds, migrate.Options{Headroom: headroom})

@@ -57,6 +57,9 @@ type Conflict struct {
 	Reason Reason         `json:"reason"`
 	Flows  []string       `json:"flows"`
 	Links  []ConflictLink `json:"links"`
+	// Stuck, where it is known, singles out flows of which none ever has room
+	// to go first, however the others move.
+	Stuck []string `json:"stuck,omitempty"`
 }
 
 // A ConflictLink is a link that has too little room.

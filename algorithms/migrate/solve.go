@@ -77,8 +77,12 @@ func (p *Problem) explain(ctx context.Context, model *planner.Model, outcome pla
 	case len(overloaded[1]) > 0:
 		return p.overload(NewOverloaded, overloaded[1], func(f Flow) []int32 { return f.New })
 	}
-	flows, links := model.Conflict(ctx, outcome, factor)
-	return p.conflict(Deadlock, flows, links)
+	found := model.Conflict(ctx, outcome, factor)
+	conflict := p.conflict(Deadlock, found.Flows, found.Links)
+	for _, f := range found.Stuck {
+		conflict.Stuck = append(conflict.Stuck, p.Flows[f].ID)
+	}
+	return conflict
 }
 
 // overload returns the conflict among all flows whose path uses one of the links.

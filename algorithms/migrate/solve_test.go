@@ -112,7 +112,7 @@ func isolate(p *migrate.Problem, c *migrate.Conflict) *migrate.Problem {
 }
 
 // Many flows between two links are too wide for the fixed-parameter algorithm,
-// and have few easy moves, so they work the search hardest.
+// and have few easy moves, so they work the proof by prices hardest.
 func TestSwapsAgreeWithExhaustiveSearch(t *testing.T) {
 	counts := map[string]int{}
 	for seed := range uint64(300) {
@@ -127,10 +127,13 @@ func TestSwapsAgreeWithExhaustiveSearch(t *testing.T) {
 		if want := newOracle(p, 0).feasible(); want != (plan.Status == migrate.Feasible) {
 			t.Fatalf("seed %d: %s says %s, exhaustive search says feasible=%v", seed, plan.Method, plan.Status, want)
 		}
+		if plan.Conflict != nil && newOracle(isolate(p, plan.Conflict), 0).feasible() {
+			t.Fatalf("seed %d: the conflict %+v is none", seed, plan.Conflict)
+		}
 	}
 	t.Log(counts)
-	if counts["search feasible"] == 0 || counts["search impossible"] == 0 {
-		t.Errorf("the search should reach both verdicts: %v", counts)
+	if counts["heuristic feasible"] == 0 || counts["heuristic impossible"] == 0 {
+		t.Errorf("both verdicts should occur: %v", counts)
 	}
 }
 
@@ -180,16 +183,15 @@ func TestOverloadedEnds(t *testing.T) {
 	}
 }
 
-// hardSwap has no plan, since one flow is larger than all the spare room. The
-// many small flows hide that from the tests for a deadlock.
+// hardSwap has no plan, for a reason that the search cannot see. The two large
+// flows need all the spare room on one link. That takes moving an odd amount,
+// and all the small flows are even.
 func hardSwap() *migrate.Problem {
-	random := rand.New(rand.NewPCG(1, 3))
-	amounts := []float64{10, 10}
-	for range 40 {
-		amount := 0.5 + random.Float64()
+	amounts := []float64{2002, 2002}
+	for amount := 100.0; amount < 200; amount += 2 {
 		amounts = append(amounts, amount, amount)
 	}
-	return cases.Swap(2, amounts...)
+	return cases.Swap(1001, amounts...)
 }
 
 func TestAStoppedSearchIsUnknown(t *testing.T) {

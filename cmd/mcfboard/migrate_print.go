@@ -22,6 +22,9 @@ const (
 func migratePrint(out io.Writer, problem *migrate.Problem, plan *migrate.Plan) error {
 	w := bufio.NewWriter(out)
 	fmt.Fprintf(w, "%s: %s\n", plan.Status, migrateVerdict(plan))
+	if plan.Conflict != nil && plan.Conflict.Stuck != nil {
+		fmt.Fprintf(w, "never has room to move: %s\n", display.Text(migrateNames(plan.Conflict.Stuck)))
+	}
 	fmt.Fprintf(w, "method: %s\n", plan.Method)
 	fmt.Fprintf(w, "least headroom: %s\n", migrateLeastHeadroom(plan))
 	var header []string

@@ -2,7 +2,6 @@ package planner
 
 import (
 	"context"
-	"math"
 	"slices"
 )
 
@@ -12,21 +11,29 @@ const (
 	shrinkWork        = 1 << 25
 )
 
-// Conflict returns flows and links that make an outcome Impossible: the flows
-// have no safe order on these links alone, even if every other flow keeps only
-// the links that both its paths use. It drops from both lists what it can show
-// to be needless within a fixed amount of work.
-func (m *Model) Conflict(ctx context.Context, outcome Outcome, factor float64) (flows, links []int32) {
-	blocks, links := outcome.blocks, outcome.links
-	if links == nil {
-		c := shrinker{m, m.limits(factor), &meter{ctx: ctx, stop: shrinkWork}}
-		blocks, links = c.shrink(blocks)
+// A Conflict lists, in order, flows that have no safe order on some links alone,
+// even if every other flow keeps only the links that both its paths use.
+type Conflict struct {
+	Flows, Links []int32
+	// Stuck are those of the flows that are known never to get through.
+	Stuck []int32
+}
+
+// Conflict explains an outcome that is Impossible by a deadlock. It drops the
+// flows and links that it can show to be needless with a fixed amount of work.
+func (m *Model) Conflict(ctx context.Context, outcome Outcome, factor float64) Conflict {
+	if outcome.links == nil {
+		outcome = shrinker{m, m.limits(factor), &meter{ctx: ctx, stop: shrinkWork}}.shrink(outcome)
 	}
+	return Conflict{m.flowsOf(outcome.blocks), slices.Sorted(slices.Values(outcome.links)), m.flowsOf(outcome.stuck)}
+}
+
+func (m *Model) flowsOf(blocks []int32) (flows []int32) {
 	for _, b := range blocks {
 		flows = append(flows, m.blocks[b].flow)
 	}
 	slices.Sort(flows)
-	return slices.Compact(flows), slices.Sorted(slices.Values(links))
+	return slices.Compact(flows)
 }
 
 type shrinker struct {
@@ -35,48 +42,31 @@ type shrinker struct {
 	work  *meter
 }
 
-func (c shrinker) shrink(blocks []int32) (fewer, links []int32) {
-	if smaller := c.refute(blocks, c.tightLinks(blocks)); smaller != nil {
-		blocks = smaller
-	}
-	links = c.minimize(c.tightLinks(blocks), func(links []int32) bool {
-		smaller := c.refute(blocks, links)
-		if smaller != nil {
-			blocks = smaller
+func (c shrinker) shrink(proof Outcome) Outcome {
+	refute := func(blocks, links []int32) bool {
+		defer c.work.allow(shrinkAttemptWork)()
+		outcome := c.m.general(blocks, only(c.limit, links), c.work)
+		if outcome.Verdict == Impossible {
+			proof = outcome
 		}
-		return smaller != nil
-	})
-	blocks = c.minimize(blocks, func(blocks []int32) bool { return c.refute(blocks, links) != nil })
-	tight := c.tightLinks(blocks)
-	return blocks, slices.DeleteFunc(links, func(e int32) bool {
+		return outcome.Verdict == Impossible
+	}
+	refute(proof.blocks, c.tightLinks(proof.blocks))
+	links := c.minimize(c.tightLinks(proof.blocks), func(links []int32) bool { return refute(proof.blocks, links) })
+	c.minimize(proof.blocks, func(blocks []int32) bool { return refute(blocks, links) })
+	tight := c.tightLinks(proof.blocks)
+	proof.links = slices.DeleteFunc(links, func(e int32) bool {
 		_, found := slices.BinarySearch(tight, e)
 		return !found
 	})
+	return proof
 }
 
 // tightLinks returns, in order, the links that the blocks could overload.
-func (c shrinker) tightLinks(blocks []int32) (links []int32) {
+func (c shrinker) tightLinks(blocks []int32) []int32 {
 	s := newState(c.m, blocks, c.limit, c.work)
 	s.measure(blocks)
-	for e := range int32(len(c.limit)) {
-		if s.tight(e) {
-			links = append(links, e)
-		}
-	}
-	return links
-}
-
-// refute returns some of the blocks that have no safe order when only the given
-// links are limited, or nil if it finds no such proof.
-func (c shrinker) refute(blocks, links []int32) []int32 {
-	limit := slices.Repeat([]float64{math.Inf(1)}, len(c.limit))
-	for _, e := range links {
-		limit[e] = c.limit[e]
-	}
-	attempt := &meter{ctx: c.work.ctx, stop: shrinkAttemptWork}
-	outcome := c.m.general(blocks, limit, attempt)
-	c.work.spent += attempt.spent
-	return outcome.blocks
+	return slices.Sorted(slices.Values(s.tightLinks(blocks)))
 }
 
 // minimize drops ever shorter runs of items for as long as the rest suffice.

@@ -30,6 +30,8 @@ type Outcome struct {
 	// If it is Impossible, blocks have no safe order even by themselves, and
 	// links, unless nil, are enough to show it.
 	blocks, links []int32
+	// stuck, if prices gave the proof, are blocks of which none can move first.
+	stuck []int32
 }
 
 // Decide looks for a safe order at factor times the capacities. The search

@@ -8,8 +8,9 @@ import (
 )
 
 // greedy switches whatever fits, the largest blocks first, until all are done
-// or none can move. It reports which, and in the second case changes nothing.
-func (s *state) greedy(blocks []int32) bool {
+// or none can move. In the second case it changes nothing, and returns the
+// blocks that were left, the largest first.
+func (s *state) greedy(blocks []int32) []int32 {
 	start := s.checkpoint()
 	left := slices.Clone(blocks)
 	slices.SortStableFunc(left, func(a, b int32) int { return cmp.Compare(s.blocks[b].amount, s.blocks[a].amount) })
@@ -27,7 +28,7 @@ func (s *state) greedy(blocks []int32) bool {
 	if len(left) > 0 {
 		s.rewind(start)
 	}
-	return len(left) == 0
+	return left
 }
 
 // A move is a junction that can switch safely now.

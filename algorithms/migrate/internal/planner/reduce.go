@@ -27,6 +27,21 @@ func (r route) all() [2][]int32 { return [2][]int32{r.path, r.spare} }
 // tight reports whether the blocks last measured could overload link e.
 func (s *state) tight(e int32) bool { return s.most[e] > s.limit[e] }
 
+// tightLinks lists once each tight link that the blocks may use.
+func (s *state) tightLinks(blocks []int32) (tight []int32) {
+	for _, b := range blocks {
+		for _, links := range s.routes[b].all() {
+			for _, e := range links {
+				if s.tight(e) && !s.linkFlag[e] {
+					s.linkFlag[e], tight = true, append(tight, e)
+				}
+			}
+		}
+	}
+	setFlags(s.linkFlag, tight, false)
+	return tight
+}
+
 // peel settles the blocks whose turn is no choice. One whose new path cannot be
 // overloaded is switched now. One whose present path cannot be overloaded is in
 // nobody's way, and is put off: the caller finishes those last, in reverse.

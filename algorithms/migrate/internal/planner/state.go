@@ -14,6 +14,13 @@ type meter struct {
 
 func (w *meter) exhausted() bool { return w.spent >= w.stop || w.ctx.Err() != nil }
 
+// allow lowers the limit to so much more work, until restore is called.
+func (w *meter) allow(work int64) (restore func()) {
+	stop := w.stop
+	w.stop = w.spent + min(stop-w.spent, work)
+	return func() { w.stop = stop }
+}
+
 // A state is a migration under way, whose switches can be taken back.
 type state struct {
 	*Model
