@@ -40,6 +40,8 @@ type market struct {
 	table  *routing.Table
 	mover  *routing.Mover
 	reject []int32
+	// rejectShare is the part of a rejected flow that could plausibly be routed.
+	rejectShare float64
 	// distance is each commodity's in the last survey, without the reject link.
 	distance []float64
 	// split lists the commodities with more than one path.
@@ -60,7 +62,7 @@ func newMarket(ctx context.Context, in *network.Instance, first func(*graph.Grap
 	mk := &market{
 		tariff: tariff{inverse: g.Inverse, base: make([]float64, g.Links), multiplier: make([]float64, g.Links), stiffness: stiffness, target: 1},
 		p:      p, m: solver.NewMonitor(ctx, p), reject: []int32{int32(len(in.Links))}, distance: make([]float64, len(p.Commodities)),
-		softest: stiffness, lastError: math.Inf(1),
+		rejectShare: 1, softest: stiffness, lastError: math.Inf(1),
 	}
 	for e := range in.Links {
 		mk.base[e] = first(g, e)
@@ -71,6 +73,14 @@ func newMarket(ctx context.Context, in *network.Instance, first func(*graph.Grap
 }
 
 func (mk *market) setRejectCost(cost float64) { mk.base[mk.reject[0]] = cost }
+
+// movable returns the flow by which a path's excess length counts as waste.
+func (mk *market) movable(path network.Path) float64 {
+	if path.Links[0] == mk.reject[0] {
+		return path.Flow * mk.rejectShare
+	}
+	return path.Flow
+}
 
 // survey finds every commodity's distance and gives it its cheapest path, still
 // empty. It returns what the flow pays above the cheapest paths.
@@ -88,7 +98,7 @@ func (mk *market) survey() float64 {
 			least, held := min(tree.Dist[to], rejectCost), math.Inf(1)
 			for _, path := range mk.table.Paths[i] {
 				l := routing.Length(path.Links, length)
-				waste[s] += path.Flow * (l - least)
+				waste[s] += mk.movable(path) * (l - least)
 				held = min(held, l)
 			}
 			if least < held && least < rejectCost {
@@ -128,7 +138,7 @@ func (mk *market) equalize(i int) (waste float64) {
 		if j == cheapest || from.Flow == 0 {
 			continue
 		}
-		waste += from.Flow * max(0, routing.Length(from.Links, length)-least)
+		waste += mk.movable(*from) * max(0, routing.Length(from.Links, length)-least)
 		mk.mover.Propose(from.Links, -from.Flow)
 		mk.mover.Propose(to.Links, from.Flow)
 		share := mk.mover.Search()

@@ -1,9 +1,11 @@
 package objective
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/internal/flows"
 	"github.com/mcfboard/mcfboard/internal/graph"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -12,14 +14,13 @@ import (
 // unit that is not routed costs 1.
 func solveMaxFlow(ctx context.Context, in *network.Instance, kind Kind, opts Options) (*network.Result, error) {
 	s := &search{in: in, kind: kind, opts: opts, best: Outcome{Feasible: true}}
-	offered := in
 	if kind == MaxFlowUncapped {
-		offered = s.beginUncapped()
+		s.beginUncapped()
 	} else if err := s.beginCapped(ctx); err != nil {
 		return nil, err
 	}
 	if len(in.Demands) > 0 && s.open(ctx) {
-		mk, err := newMarket(ctx, offered, func(g *graph.Graph, e int) float64 { return g.Inverse[e] }, 1)
+		mk, err := newMarket(ctx, s.offered(), func(g *graph.Graph, e int) float64 { return g.Inverse[e] }, 1)
 		if err != nil {
 			return nil, err
 		}
@@ -45,23 +46,51 @@ func (s *search) beginCapped(ctx context.Context) error {
 	return nil
 }
 
-// beginUncapped starts from no flow and from prices of 1. It returns the instance
-// with amounts that no flow can reach.
-func (s *search) beginUncapped() *network.Instance {
+// beginUncapped starts from no flow and from prices of 1.
+func (s *search) beginUncapped() {
 	s.paths, s.prices = make([][]network.Path, len(s.in.Demands)), make([]float64, len(s.in.Links))
-	out, into := make([]float64, len(s.in.Nodes)), make([]float64, len(s.in.Nodes))
 	for e, link := range s.in.Links {
 		s.prices[e] = 1
 		s.best.Bound += link.Capacity
-		out[link.From] += link.Capacity
-		into[link.To] += link.Capacity
 	}
-	offered := *s.in
+}
+
+// offered returns the instance with each amount that cannot matter replaced by one
+// that no flow can reach either, but that is near enough for rounding.
+func (s *search) offered() *network.Instance {
+	g, offered := graph.New(s.in), *s.in
 	offered.Demands = slices.Clone(s.in.Demands)
+	widths := make([][]float64, g.Nodes)
 	for i, d := range offered.Demands {
-		offered.Demands[i].Amount = min(2*min(out[d.From], into[d.To]), network.MaxQuantity)
+		if widths[d.From] == nil {
+			widths[d.From] = make([]float64, g.Nodes)
+			flows.Widest(g, int32(d.From), widths[d.From])
+		}
+		if beyond := 2 * float64(g.Links) * widths[d.From][d.To]; s.kind == MaxFlowUncapped || beyond < d.Amount {
+			offered.Demands[i].Amount = min(beyond, network.MaxQuantity)
+		}
 	}
 	return &offered
+}
+
+// bestScale returns the factor on the prices that gives the least bound on a
+// capped flow. Without it, a demand far above the capacities would spoil the
+// bound until its distance was 1 almost exactly.
+func bestScale(rent float64, distances []float64, amount func(i int) float64) float64 {
+	order := make([]int, len(distances))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(distances[i], distances[j]) })
+	// The bound falls with the factor while the demands nearer than its
+	// reciprocal pay more than the rent.
+	var paid float64
+	for _, i := range order {
+		if paid += amount(i) * distances[i]; paid > rent {
+			return (1 + 1e-12) / distances[i]
+		}
+	}
+	return 0
 }
 
 // trimmed returns a path's flow divided by its worst overload. If all paths are
@@ -79,6 +108,7 @@ func (s *search) raiseFlow(ctx context.Context, mk *market) {
 	g := mk.p.Graph
 	mk.setRejectCost(1)
 	if s.kind == MaxFlowUncapped {
+		mk.rejectShare = 1 / (2 * float64(g.Links))
 		for i, c := range mk.p.Commodities {
 			mk.table.Paths[i][0] = network.Path{Links: mk.reject, Flow: c.Amount}
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -77,6 +78,23 @@ func TestRandomNetworksAtEveryLoad(t *testing.T) {
 				if r.Status != want || outcome.Feasible && load != 1 && r.Congestion > 1 {
 					t.Errorf("%s on %s at load %v: %s after %d rounds, gap %v, congestion %v", kind, in.Name, load, r.Status, r.Rounds, r.Gap, r.Congestion)
 				}
+			}
+		}
+	}
+}
+
+func TestQuantitiesOverTenOrdersOfMagnitude(t *testing.T) {
+	for seed := range uint64(300) {
+		in, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 1))
+		for e := range in.Links {
+			in.Links[e].Capacity *= math.Pow(10, 10*random.Float64())
+		}
+		for i := range in.Demands {
+			in.Demands[i].Amount *= math.Pow(10, 10*random.Float64())
+		}
+		for _, kind := range objective.Kinds() {
+			if r, _ := solve(t.Context(), t, in, kind, 1e-4); r.Status != network.Converged && r.Status != objective.Infeasible {
+				t.Errorf("%s on %s: %s after %d rounds, at a gap of %v", kind, in.Name, r.Status, r.Rounds, r.Gap)
 			}
 		}
 	}

@@ -21,6 +21,9 @@ type search struct {
 	prices []float64
 	rounds int
 	work   network.Work
+	// mark is the gap when it last fell by a hundredth, in round marked.
+	mark   float64
+	marked int
 }
 
 // fit runs the default least-congestion solver until its prices prove that the
@@ -41,7 +44,7 @@ func (s *search) fit(ctx context.Context, gap float64) (*network.Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	s.rounds, s.work = r.Rounds, r.Work
+	s.rounds, s.marked, s.work = r.Rounds, r.Rounds, r.Work
 	s.paths, s.prices = make([][]network.Path, len(r.Demands)), make([]float64, len(r.Links))
 	for i, routing := range r.Demands {
 		s.paths[i] = routing.Paths
@@ -49,16 +52,22 @@ func (s *search) fit(ctx context.Context, gap float64) (*network.Result, error) 
 	return r, nil
 }
 
+// patience is how many rounds may pass without progress before a solve gives up.
+const patience = 2000
+
 // open reports whether another round is due.
 func (s *search) open(ctx context.Context) bool {
 	// The result is measured afresh, and may differ in the last bits.
-	return s.best.Gap() > 0.99*s.opts.Gap && !s.outOfRounds() && ctx.Err() == nil
+	return s.best.Gap() > 0.99*s.opts.Gap && s.rounds-s.marked < patience && !s.outOfRounds() && ctx.Err() == nil
 }
 
 func (s *search) outOfRounds() bool { return s.opts.MaxRounds > 0 && s.rounds >= s.opts.MaxRounds }
 
 func (s *search) endRound() {
 	s.rounds++
+	if gap := s.best.Gap(); s.mark == 0 || gap < 0.99*s.mark {
+		s.mark, s.marked = gap, s.rounds
+	}
 	if s.opts.Progress != nil {
 		s.opts.Progress(s.rounds, s.best)
 	}
@@ -90,11 +99,24 @@ func (s *search) offer(mk *market, price func(e int32) float64) (rent float64) {
 			rent += link.Capacity * prices[e]
 		}
 	}
-	bound := boundOf(s.kind, rent, mk.distance, func(i int) float64 { return mk.p.Commodities[i].Amount })
+	amount := func(i int) float64 { return s.in.Demands[mk.p.Commodities[i].ID].Amount }
+	if s.kind == MaxFlow {
+		factor := bestScale(rent, mk.distance, amount)
+		rent *= factor
+		scale(prices, factor)
+		scale(mk.distance, factor)
+	}
+	bound := boundOf(s.kind, rent, mk.distance, amount)
 	if s.kind == MinCost && bound > s.best.Bound || s.kind != MinCost && bound < s.best.Bound {
 		s.best.Bound, s.prices = bound, prices
 	}
 	return rent
+}
+
+func scale(xs []float64, factor float64) {
+	for i := range xs {
+		xs[i] *= factor
+	}
 }
 
 func (s *search) result(ctx context.Context) (*network.Result, error) {

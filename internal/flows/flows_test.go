@@ -63,6 +63,10 @@ func TestMaxFlowMeetsItsCut(t *testing.T) {
 		r := NewRouter(g)
 		value := r.MaxFlow(0, 1, math.Inf(1), g.Capacity)
 		checkFlow(t, g, r.Flow, value)
+		width := make([]float64, g.Nodes)
+		if Widest(g, 0, width); width[1] > value*(1+1e-9) || width[1]*float64(g.Links) < value {
+			t.Fatalf("seed %d: flow %v, widest path %v", seed, value, width[1])
+		}
 		var cut float64
 		for e, c := range g.Capacity {
 			if to := g.To[e]; r.SourceSide(g.From[e]) && !r.SourceSide(to) && (to == 1 || !g.NoTransit[to]) {

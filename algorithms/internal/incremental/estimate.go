@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/mcfboard/mcfboard/internal/flows"
-	"github.com/mcfboard/mcfboard/internal/graph"
 )
 
 // byMaxFlows returns k times the congestion of the commodity that is worst off
@@ -28,7 +27,7 @@ func byWidestPaths(r *run) float64 {
 	var worst float64
 	for _, span := range r.p.Sources {
 		own := r.p.Commodities[span.Lo:span.Hi]
-		widest(r.p.Graph, own[0].From, width)
+		flows.Widest(r.p.Graph, own[0].From, width)
 		for _, c := range own {
 			worst = max(worst, c.Amount/width[c.To])
 		}
@@ -37,20 +36,4 @@ func byWidestPaths(r *run) float64 {
 		}
 	}
 	return worst * float64(len(r.p.Commodities))
-}
-
-// widest writes the largest bottleneck of any path from source to each node.
-func widest(g *graph.Graph, source int32, width []float64) {
-	clear(width)
-	width[source] = math.Inf(1)
-	for queue := []int32{source}; len(queue) > 0; queue = queue[1:] {
-		v := queue[0]
-		for _, arc := range g.Out(v) {
-			if w := min(width[v], g.Capacity[arc.Link]); w > width[arc.Node] {
-				if width[arc.Node] = w; !g.NoTransit[arc.Node] {
-					queue = append(queue, arc.Node)
-				}
-			}
-		}
-	}
 }
