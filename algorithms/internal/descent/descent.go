@@ -162,10 +162,13 @@ const lowestExponent = -460
 // lengths fills out with exp(sharpness·flow/capacity)/capacity, scaled to volume 1.
 func (m *method) lengths(out, flow []float64, sharpness float64) []float64 {
 	top := m.g.Congestion(flow)
+	weight := func(utilization float64) float64 { return math.Exp(max(sharpness*(utilization-top), lowestExponent)) }
+	empty := weight(0)
 	for e, inverse := range m.g.Inverse {
-		// The conversion keeps a processor from fusing the two operations.
-		below := float64(flow[e]*inverse) - top
-		out[e] = math.Exp(max(sharpness*below, lowestExponent)) * inverse
+		if out[e] = empty * inverse; flow[e] > 0 {
+			// The conversion keeps a processor from fusing this product into a sum.
+			out[e] = weight(float64(flow[e]*inverse)) * inverse
+		}
 	}
 	return m.normalize(out)
 }

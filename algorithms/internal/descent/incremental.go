@@ -73,19 +73,11 @@ const (
 	// phasesDone counts finished phases, and phaseBegan is the round before this one's first.
 	phasesDone = iota
 	phaseBegan
-	// phaseWork is the rounds that the last finished phase took, without idle ones.
-	phaseWork
 	memorySize
 )
 
-// Phases returns how many phases a board of dgd or bd has finished, and in how many
-// rounds the agents did the work of the last.
-func Phases(b *rounds.Board) (done, work int) {
-	if len(b.Memory) < memorySize {
-		return 0, 0
-	}
-	return int(b.Memory[phasesDone]), int(b.Memory[phaseWork])
-}
+// Phases returns how many phases a board of dgd or bd has finished, after round 1.
+func Phases(b *rounds.Board) int { return int(b.Memory[phasesDone]) }
 
 // lastCounted is the round after which idle rounds are no longer counted, so
 // that the count stays exact in a float64.
@@ -115,7 +107,6 @@ func (f *incremental) steer(next *rounds.Board, t *terms, r outcome) {
 // endPhase counts the phase and, with paper constants, its idle rounds.
 func (f *incremental) endPhase(next *rounds.Board) {
 	next.Memory[phasesDone]++
-	next.Memory[phaseWork] = float64(next.Round) - next.Memory[phaseBegan]
 	if !f.paper {
 		return
 	}

@@ -71,6 +71,21 @@ func (f *rerouting) pace(t terms) (p pace) {
 	return p
 }
 
+// mu returns the largest power of two up to ε times the congestion.
+func (f *rerouting) mu(congestion float64) float64 {
+	_, exponent := math.Frexp(f.epsilon * congestion)
+	return math.Ldexp(0.5, exponent)
+}
+
+// PrintedLimits returns β, the additive limit per unit of capacity, and β/4L, as
+// paper constants set them at a congestion.
+func (v Rerouting) PrintedLimits(c rounds.Common, congestion float64) (growth, additive, decrease float64) {
+	f := rerouting{Rerouting: v, sizes: sizesOf(c)}
+	f.paper = true
+	p := f.pace(terms{scale: f.mu(congestion)})
+	return p.growth, p.additive, p.decrease
+}
+
 // increase returns Δ⁺, the most that an agent may add to its flow on a link.
 func (f *rerouting) increase(p pace, flow, capacity float64) float64 {
 	additive := p.additive * capacity
@@ -89,9 +104,7 @@ func (f *rerouting) steer(next *rounds.Board, t *terms, r outcome) {
 		retune(t, r)
 	}
 	if f.paper {
-		// The scale is μ, the largest power of two up to ε times the congestion.
-		_, exponent := math.Frexp(f.epsilon * congestion)
-		mu := min(t.scale, math.Ldexp(0.5, exponent))
+		mu := min(t.scale, f.mu(congestion))
 		next.Exhausted = r.busy == 0 && mu == t.scale
 		t.scale, t.sharpness = mu, f.logM/mu
 		return

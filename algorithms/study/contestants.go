@@ -1,0 +1,91 @@
+package study
+
+import (
+	"math"
+
+	"github.com/mcfboard/mcfboard/algorithms/internal/descent"
+	"github.com/mcfboard/mcfboard/algorithms/option"
+)
+
+// A contestant is one curve of a study. With neither framework set, it is shift.
+type contestant struct {
+	name        string
+	incremental *descent.Incremental
+	rerouting   *descent.Rerouting
+	variant     option.Options
+	// extra ones run only when they are asked for.
+	extra  bool
+	source string
+	theory func(symbols) float64
+}
+
+// symbols are the values of the letters in the thesis's formulas.
+type symbols struct {
+	l, epsilon, logM float64
+	// growth is β, additive is f̈ once μ has settled, and decrease is β/4L, with
+	// the links of the longest path for L.
+	growth, additive, decrease float64
+}
+
+func (s Study) contestants() []contestant {
+	var (
+		dgd        = &descent.Incremental{Optimum: 1}
+		bd         = &descent.Incremental{Optimum: 1, Balanced: true}
+		gdr        = &descent.Rerouting{}
+		gdrPlus    = &descent.Rerouting{FreeDecrease: true}
+		bdr        = &descent.Rerouting{FreeDecrease: true, Balanced: true}
+		randomized = option.Options{Randomized: true}
+		minCost    = option.Options{MinCostFlow: true}
+		original   = option.Options{IncreaseLimit: option.OriginalLimit}
+	)
+	switch s {
+	case FirstPhase:
+		return []contestant{
+			{name: "dgd", incremental: dgd, source: "Theorem 11", theory: stagesOfDGD},
+			{name: "dgd-shortest", incremental: &descent.Incremental{Optimum: 1, ShortestFirst: true}, extra: true},
+			{name: "bd", incremental: bd, source: "Claim 3", theory: firstLinkOfBD},
+			{name: "bd-randomized", incremental: bd, variant: randomized, extra: true},
+		}
+	case Rerouting:
+		return []contestant{
+			{name: "gdr", rerouting: gdr, source: "Lemma 16", theory: func(x symbols) float64 { return draining(x, 2) }},
+			{name: "gdr-min-cost", rerouting: gdr, variant: minCost, extra: true},
+			{name: "gdr-plus", rerouting: gdrPlus, source: "Theorem 13", theory: func(x symbols) float64 { return x.l / 4 }},
+			{name: "gdr-plus-original", rerouting: gdrPlus, variant: original, extra: true},
+			{name: "gdr-plus-min-cost", rerouting: gdrPlus, variant: minCost, extra: true},
+			{name: "bdr", rerouting: bdr, source: "Theorem 14", theory: firstLinkOfBDR},
+			{name: "bdr-randomized", rerouting: bdr, variant: randomized, extra: true},
+			{name: "shift"},
+		}
+	case Decrease:
+		return []contestant{
+			{name: "gdr", rerouting: gdr, source: "Lemma 19", theory: func(x symbols) float64 { return draining(x, x.l) }},
+			{name: "gdr-plus", rerouting: gdrPlus},
+			{name: "bdr", rerouting: bdr},
+			{name: "shift"},
+		}
+	}
+	return nil
+}
+
+// stagesOfDGD is the lower bound in the proof of Theorem 11: L/3 stages of at
+// least 1/6ε rounds.
+func stagesOfDGD(x symbols) float64 { return x.l / (18 * x.epsilon) }
+
+// firstLinkOfBD is when the blocking flows of (9.40) add up to a phase's quota.
+// Lemma 15 is this figure's asymptotic form.
+func firstLinkOfBD(x symbols) float64 {
+	return math.Log1p(x.l*x.epsilon/x.logM) / math.Log1p(x.epsilon*x.epsilon/x.logM)
+}
+
+// draining is how long a link takes to fall from this congestion to 1+ε, if it
+// loses all that the limit on decrease allows.
+func draining(x symbols, from float64) float64 {
+	return math.Log((1+x.epsilon)/from) / math.Log1p(-x.decrease)
+}
+
+// firstLinkOfBDR is the argument of Theorem 14 under the increase limit of §10.2:
+// how long a commodity's first link takes to carry 1-ε, if it is filled each round.
+func firstLinkOfBDR(x symbols) float64 {
+	return math.Log1p((1-x.epsilon)*x.growth/((1+x.growth)*x.additive)) / math.Log1p(x.growth)
+}
