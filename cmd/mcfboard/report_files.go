@@ -1,14 +1,21 @@
 package main
 
 import (
+	"bufio"
 	"cmp"
 	"fmt"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
+	"github.com/mcfboard/mcfboard/internal/comparison"
 	"github.com/mcfboard/mcfboard/internal/watch"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -21,28 +28,53 @@ func (f *reportFlags) loadFiles(cmd *cobra.Command, paths []string) (archives []
 		}
 	}
 	for _, path := range paths {
-		results, err := reportRead(path)
+		r, compared, err := reportRead(path)
 		if err != nil {
 			return nil, err
 		}
-		stem := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-		for _, r := range results {
-			if stranger, ok := reportStranger(in, r); ok && len(f.network) > 0 {
-				return nil, network.Invalidf("%s has a node %q, and --network %s has none", path, stranger, f.network[0])
-			}
-			id := stem
-			if len(results) > 1 {
-				id = r.Algorithm
-			}
-			archives = append(archives, watch.ArchiveOf(reportUnusedID(archives, id), cmp.Or(in.Name, stem), r, in.Nodes))
+		if compared != nil {
+			archives = reportAppendRows(archives, compared)
+			continue
 		}
+		if stranger, ok := reportStranger(in, r); ok && len(f.network) > 0 {
+			return nil, network.Invalidf("%s has a node %q, and --network %s has none", path, stranger, f.network[0])
+		}
+		stem := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+		archives = append(archives, watch.ArchiveOf(reportUnusedID(archives, stem), cmp.Or(in.Name, stem), r, in.Nodes))
 	}
 	return archives, nil
 }
 
-func reportRead(path string) ([]*network.Result, error) {
-	r, err := network.LoadResult(path)
-	return []*network.Result{r}, err
+// reportRead returns the result or else the comparison that a file holds.
+func reportRead(path string) (*network.Result, *comparison.File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, nil, network.Invalidf("%w", err)
+	}
+	defer file.Close()
+	text := bufio.NewReader(transform.NewReader(file, unicode.BOMOverride(encoding.Nop.NewDecoder())))
+	start, _ := text.Peek(text.Size()) // the readers below meet any error again
+	if !regexp.MustCompile(`"format"\s*:\s*"` + comparison.Format + `"`).Match(start) {
+		r, err := network.ReadResult(text, path)
+		return r, nil, err
+	}
+	compared, err := comparison.Read(text, path)
+	if err == nil && len(compared.Rows) == 0 {
+		err = network.Invalidf("%s: the comparison has no rows", path)
+	}
+	return nil, compared, err
+}
+
+func reportAppendRows(archives []*watch.Archive, compared *comparison.File) []*watch.Archive {
+	several := len(compared.Instances()) > 1
+	for _, row := range compared.Rows {
+		id := row.Label
+		if several {
+			id += " on " + row.Instance
+		}
+		archives = append(archives, watch.ArchiveOfRow(reportUnusedID(archives, id), row, compared.Gap))
+	}
+	return archives
 }
 
 // reportStranger returns a node of the result that the network lacks.

@@ -143,3 +143,36 @@ func replayAndPaths(p tab) {
 	})
 	p.showsHostileNameAsText(".paths li")
 }
+
+// realReports opens one report of what each tool writes, so that a field which a
+// tool renames cannot go missing unseen.
+func realReports(p tab) {
+	s := session{p, testnet.Binary(p), p.TempDir()}
+	example := filepath.Join(testnet.Root(p), "examples", "backbone.json")
+	tools := []struct{ name, command, sentence, selector, text string }{
+		{"ecmp", "ecmp eval", "ECMP under these weights has at most 13", ".links th", "Weight"},
+		{"furcate", "furcate --degree 2 --sink Paris", "reaches Paris over at most 2 next hops", ".extra h2", "Next hops"},
+		{"unsplit", "unsplit --max-rounds 2", "These single paths", ".fields", "Optimum with free splitting1.06"},
+		{"failures", "failures", "The worst of 20 failures is Madrid -- Paris", ".extra th", "Under ECMP"},
+		{"most", "solve --objective max-flow", "The total flow is proven within", ".figures .value", "Total flow6"},
+		{"why", "solve --explain", "The routing is proven within", ".extra h2", "Binding links"},
+		{"shift", "compare --algorithms equalize,shift", "The routing is proven within", ".race .key", "equalize\nshift"},
+	}
+	report := []string{"report", "--network", example}
+	for _, tool := range tools {
+		// A tool that a limit stops exits with 3, and a missing file fails the report.
+		_ = s.command(append(strings.Fields(tool.command), example, "--out", tool.name+".json")...).Run()
+		report = append(report, tool.name+".json")
+	}
+	s.run(report...)
+	p.open("file://" + filepath.Join(s.dir, "report.html"))
+	for _, tool := range tools {
+		p.choose(`[aria-label="Run"]`, tool.name)
+		p.reads(".runs .chosen td:first-child", tool.name)
+		p.sees(".sentence", tool.sentence)
+		p.sees(tool.selector, tool.text)
+		if text := p.text("main"); strings.Contains(text, "undefined") || strings.Contains(text, "NaN") {
+			p.Errorf("%s shows: %s", tool.name, text)
+		}
+	}
+}

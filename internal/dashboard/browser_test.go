@@ -42,7 +42,7 @@ func TestBrowser(t *testing.T) {
 	}()
 	for name, test := range map[string]func(tab){
 		"real run": realRun, "states": states, "long run": longRun, "series": series, "side by side": sideBySide,
-		"planning report": planningReport, "token": withToken,
+		"planning report": planningReport, "real reports": realReports, "token": withToken,
 	} {
 		t.Run(name, func(t *testing.T) {
 			page := tab{t, ctx, console}

@@ -1,11 +1,13 @@
 package watch
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/internal/comparison"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -16,6 +18,9 @@ type Archive struct {
 	Network *Network `json:"network"`
 	// Frames are those that History.Frames lists.
 	Frames []record.Frame `json:"frames"`
+
+	// Comparison names the instance, if this is a row of a comparison.
+	Comparison string `json:"comparison,omitempty"`
 
 	// The rest is from the result, if there is one.
 	Demands Demands                    `json:"demands"`
@@ -107,6 +112,17 @@ func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archiv
 		a.addFrame(frame)
 	}
 	a.addResult(r)
+	return a
+}
+
+// ArchiveOfRow returns the archive of one row of a comparison to this gap.
+func ArchiveOfRow(id string, row comparison.Row, gap float64) *Archive {
+	a := ArchiveOf(id, row.Instance, cmp.Or(row.Result, &network.Result{}), nil)
+	run := &a.History.Run
+	a.Comparison, run.Status, run.Options.Algorithm, run.Options.Gap = row.Instance, row.Status, row.Label, gap
+	if row.Result == nil {
+		run.State, run.Error, run.Last, a.History.Rounds = record.Failed, row.Error, record.Round{}, []record.Round{}
+	}
 	return a
 }
 

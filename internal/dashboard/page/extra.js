@@ -3,26 +3,29 @@
 
 import { card, el } from "./dom.js";
 import { count, heading, number, percent } from "./format.js";
+import { headlineOf } from "./kinds.js";
 import { Table } from "./table.js";
 
 // These get a title of their own, and come first in this order.
 const extraTitles = {
   objective: "Objective",
   optimum: "Optimum with free splitting",
-  node_load: "Highest node load",
-  fractional_node_load: "Node load with free splitting",
-  guarantee: "Guaranteed at most",
+  start_congestion: "Congestion at the start",
+  start: "At the start",
   scenarios: "Failures, the worst first",
   changes: "Changed weights",
   ecmp_congestion: "Under ECMP",
   hashed_ecmp: "Hashed ECMP",
   cut_off: "Demands cut off",
   cut_off_amount: "Amount cut off",
+  endpoint_amount: "Failed nodes' own",
+  utilization: "Utilisation",
 };
-// Columns that only point at the map, or that the result file proves things with.
+// These columns only point at the map. These fields head the page, or tell a reader little.
 const quietColumns = new Set(["link", "links", "nodes"]);
+const quietFields = new Set(["log2_sum_cost", "max_flow_bound", "each_link", "each_node", "value", "bound", "feasible", "links"]);
 const barColumns = new Set(["congestion", "load"]);
-const shareFields = new Set(["ratio", "gap"]);
+const shareFields = new Set(["ratio", "gap", "share", "utilization"]);
 
 const isRecord = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
 const isRows = (value) => Array.isArray(value) && value.length > 0 && value.every(isRecord);
@@ -37,7 +40,7 @@ function valueText(value, name) {
 
 function factsOf(name, value) {
   if (!isRecord(value)) return [[titleOf(name), valueText(value, name)]];
-  return Object.entries(value).map(([part, inner]) => [`${titleOf(name)}: ${heading(part).toLowerCase()}`, valueText(inner, part)]);
+  return Object.entries(value).filter(([part]) => !quietFields.has(part)).map(([part, inner]) => [`${titleOf(name)}: ${heading(part).toLowerCase()}`, valueText(inner, part)]);
 }
 
 // spotOf returns what a row names on the map.
@@ -49,9 +52,10 @@ function spotOf(row) {
 function rowsCard(model, name, rows) {
   const names = [...new Set(rows.flatMap(Object.keys))];
   const named = names.some((column) => typeof rows[0][column] === "string");
-  const columns = names.filter((column) => !named || !quietColumns.has(column));
+  const telling = (column) => rows.some((row) => row[column] && (column !== "status" || row.status !== "converged"));
+  const columns = names.filter((column) => (!named || !quietColumns.has(column)) && telling(column));
   const highest = columns.map((column) => barColumns.has(column) && rows.reduce((high, row) => Math.max(high, row[column] ?? 0), 0));
-  const table = new Table(columns.map(titleOf), { rows: 10, hover: (row) => model.set({ spot: row && spotOf(row) }) });
+  const table = new Table(columns.map(titleOf), { rows: 8, hover: (row) => model.set({ spot: row && spotOf(row) }) });
   table.set(rows, (row) => columns.map((column, k) => {
     const value = row[column];
     if (typeof value !== "number") return valueText(value, column);
@@ -63,7 +67,8 @@ function rowsCard(model, name, rows) {
 export function extraCards(model) {
   const order = Object.keys(extraTitles);
   const rank = ([name]) => (order.includes(name) ? order.indexOf(name) : order.length);
-  const fields = Object.entries(model.details.extra ?? {}).sort((a, b) => rank(a) - rank(b));
+  const headed = new Set(headlineOf(model)?.figures?.map(([name]) => name));
+  const fields = Object.entries(model.details.extra ?? {}).filter(([name]) => !headed.has(name) && !quietFields.has(name)).sort((a, b) => rank(a) - rank(b));
   const facts = fields.filter(([, value]) => !isRows(value)).flatMap(([name, value]) => factsOf(name, value));
   const list = el("dl", { class: "fields" }, facts.map(([label, text]) => el("div", {}, el("dt", {}, label), el("dd", {}, text))));
   return [

@@ -13,7 +13,7 @@ export function steady(x) {
 }
 
 export function count(n) {
-  return n.toLocaleString("en");
+  return Number(n).toLocaleString("en");
 }
 
 export function counted(n, noun, plural = noun + "s") {
@@ -52,12 +52,12 @@ export function statusWord(status) {
 export function stateOf(run) {
   if (run.state === "finished") return { text: statusWord(run.status || "finished"), tone: run.status === "converged" ? "good" : "warn" };
   if (run.state === "waiting") return { text: "waiting for changes", tone: "good" };
-  return { text: run.state, tone: run.state === "failed" ? "bad" : "busy" };
+  return run.state === "failed" ? { text: run.status || "failed", tone: "bad" } : { text: run.state, tone: "busy" };
 }
 
 export function runLabel(run) {
-  const { algorithm } = run.options;
-  return algorithm === run.id ? run.id : `${run.id} · ${algorithm}`;
+  const { algorithm = "" } = run.options;
+  return run.id.includes(algorithm) ? run.id : `${run.id} · ${algorithm}`;
 }
 
 // heading turns a JSON name into a column's title.

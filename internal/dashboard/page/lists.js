@@ -34,7 +34,7 @@ function demandsNote(model) {
   if (!demands) return model.wantsDemands ? "Fetching the paths…" : "Choose a source or a target, or click on the map, to fetch the paths.";
   const across = filter.link === "" ? "" : ` across ${model.linkName(filter.link)}`;
   const among = demands.among ? `, among the ${count(demands.among)} largest that this report holds` : "";
-  return `${counted(demands.matches, "demand")}${across}${among}.` + (demands.matches > 0 ? " Click one to draw its paths." : "");
+  return `${counted(demands.matches, "demand")}${across}${among}.` + (demands.demands.some((d) => d.paths) ? " Click one to draw its paths." : "");
 }
 
 // demandsCard calls reveal when the map has something new to show.
@@ -97,7 +97,7 @@ export function changesCard(model) {
 
 export function runsCard(page) {
   const table = new Table(["Run", "Instance", "Algorithm", "State", "Rounds", "Congestion", "Gap", "Time"], {
-    rows: 10,
+    rows: page.source.live ? 10 : 30,
     click: (run) => page.show([run.id]),
     chosen: (run) => page.ids.includes(run.id),
   });

@@ -46,13 +46,14 @@ class Page {
 
   show([run, beside]) {
     location.hash = new URLSearchParams({ run, ...(beside && beside !== run && { beside }) });
-    scrollTo(0, 0);
+    if (this.source.live) scrollTo(0, 0);
   }
 
-  // Without a choice the page follows the newest run, or a report's first.
+  // Without a choice the page follows the newest run, or a report's first result.
   chosenIds() {
     const choice = new URLSearchParams(location.hash.slice(1));
-    return [...new Set([choice.get("run") ?? this.runs.at(this.source.live ? -1 : 0)?.id, choice.get("beside")])].filter(Boolean);
+    const fallback = this.source.live ? this.runs.at(-1) : this.runs.find((run) => run.state !== "failed") ?? this.runs[0];
+    return [...new Set([choice.get("run") ?? fallback?.id, choice.get("beside")])].filter(Boolean);
   }
 
   render() {

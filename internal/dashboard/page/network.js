@@ -60,7 +60,7 @@ function pathList(model) {
   ];
 }
 
-function mapLegend(frame, top, loads) {
+function mapLegend(frame, top, loads, weights) {
   const beyond = frame.load[frame.order[0]] > top * 1.001;
   const ramp = (label, end) => el("span", { class: "key" }, label, el("span", { class: "ramp" }, "0", el("i", { style: { background: rampGradient() } }), end));
   return [
@@ -68,6 +68,7 @@ function mapLegend(frame, top, loads) {
     loads && ramp("Node load", number(loads.highest, 3)),
     el("span", { title: `Within ${percent(bindingMargin)} of the highest utilisation` }, legendKey(`binding (${count(frame.binding.size)})`, rampColour(1), "glow")),
     frame.capacity.includes(0) && legendKey("out of service", "var(--bad)", "dashed"),
+    weights && el("span", { title: "Zoom in where they do not fit" }, "numbers: weights"),
   ];
 }
 
@@ -124,7 +125,7 @@ export function networkCard(model, topOf) {
   const draw = whenChanged((frame, points, top) => {
     const { network, details: { weights } } = model;
     const nodeShares = loads && network.nodes.map((name) => (loads.has(name) ? loads.get(name) / loads.highest : undefined));
-    put(legend, mapLegend(frame, top, loads));
+    put(legend, mapLegend(frame, top, loads, weights));
     map.draw({ network, frame, points, top, weights, nodeShares, focus: focusOf(model) });
   });
   // On a phone, a large network needs all the room that the automatic layout gives it.

@@ -2,7 +2,8 @@
 
 import { targetOf } from "./curves.js";
 import { el, put, whenChanged, write } from "./dom.js";
-import { count, counted, duration, gapOf, number, percent, stateOf, steady } from "./format.js";
+import { count, counted, duration, gapOf, number, percent, runLabel, stateOf, steady } from "./format.js";
+import { headlineOf } from "./kinds.js";
 
 const endings = {
   timeout: "The time limit ended the run.",
@@ -17,43 +18,49 @@ function proofOf(round) {
   return gap === 0 ? "The routing is proven optimal." : `The routing is proven within ${percent(gap)} of the optimum.`;
 }
 
-function sentenceOf({ run, pinned, shown, details }) {
+function sentenceOf({ run, pinned, shown }, headline) {
   if (pinned !== null) return `Replaying round ${count(shown.round)} of ${count(run.last.round)}.`;
-  if (run.state === "failed") return `The run failed: ${run.error}`;
+  if (run.state === "failed") return `${run.status ? "There is no result" : "The run failed"}: ${run.error || run.status}`;
   if (run.note) return `Held up: ${run.note}`;
   if (run.state === "starting") return "Waiting for the agents' first posts.";
   if (run.state === "running") return proofOf(run.last) || "There is no lower bound yet.";
-  return `${endings[run.status] ?? ""} ${details.kind && !(run.last.lower_bound > 0) ? "" : proofOf(run.last)}`;
+  return headline?.sentence ?? `${endings[run.status] ?? ""} ${proofOf(run.last)}`;
 }
 
-function figuresOf({ run, shown }) {
+function figuresOf({ run, shown }, headline) {
   const [begun, target] = [shown.board > 0, targetOf(run)];
-  return [
+  const answer = headline?.figures ?? [
     ["congestion", "Congestion", steady(shown.congestion), "highest link utilisation"],
     ["bound", "Lower bound", shown.lower_bound > 0 ? steady(shown.lower_bound) : "–", "no routing does better"],
     ["gap", "Gap", percent(gapOf(shown)), target ? `target ${percent(target)}` : "above the bound"],
     ["throughput", "Throughput", shown.congestion > 0 ? number(1 / shown.congestion, 4) + "×" : "–", "this much of every demand fits"],
-    ["round", "Round", count(shown.round), shown.step > 0 ? `after change ${count(shown.step)}` : shown.leader ? `led by ${shown.leader}` : ""],
+  ];
+  return [
+    ...answer,
+    ["round", "Round", shown.round > 0 ? count(shown.round) : "–", shown.step > 0 ? `after change ${count(shown.step)}` : shown.leader ? `led by ${shown.leader}` : ""],
     ["time", "Time", duration(shown.seconds), shown.step > 0 ? "since the run began" : shown.round > 0 ? `${duration(shown.seconds / shown.round)} a round` : ""],
   ].map(([name, label, value, note]) => [name, label, begun ? value : "–", note]);
 }
 
 export function summaryPanel(model) {
   const [title, badge, facts, sentence] = [el("h1"), el("span"), el("p", { class: "facts" }), el("p", { class: "sentence" })];
+  const headline = headlineOf(model);
   const figures = el("dl", { class: "figures" });
-  const draw = whenChanged((shown, run) => put(figures, figuresOf({ run, shown }).map(([name, label, value, note]) =>
+  const draw = whenChanged((shown, run) => put(figures, figuresOf({ run, shown }, headline).map(([name, label, value, note]) =>
     el("div", { class: name }, el("dt", {}, label), el("dd", {}, value), el("dd", { class: "note" }, note)))));
   return {
     node: el("section", { class: "summary" }, el("div", { class: "title" }, title, badge, facts, sentence), figures),
     update() {
       const { run, error } = model;
-      const { text, tone } = stateOf(run);
+      // A planning tool whose method has ended is done, whatever the gap.
+      const done = headline && (run.status === "converged" || (run.status === "exhausted" && !headline.figures));
+      const { text, tone } = done ? { text: "done", tone: "good" } : stateOf(run);
       const sizes = run.links ? [counted(run.nodes, "node"), counted(run.links, "link"), counted(run.commodities, "demand")] : [];
       write(title, run.name || run.id);
       write(badge, text);
       badge.className = "badge " + tone;
-      write(facts, [...new Set([run.name && run.id !== run.name && run.id, run.options.algorithm]), ...sizes].filter(Boolean).join(" · "));
-      write(sentence, error ? `Cannot load this run just now: ${error}` : sentenceOf(model));
+      write(facts, [run.id === (run.name || run.id) ? run.options.algorithm : runLabel(run), ...sizes].filter(Boolean).join(" · "));
+      write(sentence, error ? `Cannot load this run just now: ${error}` : sentenceOf(model, headline));
       sentence.classList.toggle("bad", Boolean(error) || run.state === "failed");
       draw(model.shown, run);
     },

@@ -5,6 +5,7 @@ import { rampTop } from "./colour.js";
 import { convergenceCards, raceCard, solverTable, solversOf, targetOf } from "./curves.js";
 import { el, whenChanged, write } from "./dom.js";
 import { extraCards } from "./extra.js";
+import { counted } from "./format.js";
 import { changesCard, demandsCard, linksCard, runsCard } from "./lists.js";
 import { networkCard } from "./network.js";
 import { summaryPanel } from "./summary.js";
@@ -21,14 +22,14 @@ function scaleTop(models) {
 }
 
 // solversPart races the courses {run, rounds, curves} that coursesOf returns.
-function solversPart(coursesOf, byRound) {
+function solversPart(coursesOf, { byRound, withTable = true } = {}) {
   const races = [raceCard("Solvers: gap by time", true), ...(byRound ? [raceCard("Solvers: gap by round", false)] : [])];
   const table = solverTable();
-  const node = byRound ? el("div", { class: "contents" }, races.map((race) => race.node), el("section", { class: "card wide" }, table.node)) : races[0].node;
+  const node = byRound ? el("div", { class: "contents" }, races.map((race) => race.node), withTable && el("section", { class: "card wide" }, table.node)) : races[0].node;
   if (!byRound) node.append(table.node);
   const draw = whenChanged(() => {
     const courses = coursesOf();
-    const solvers = courses.flatMap((course) => solversOf(course, courses.length === 1));
+    const solvers = courses.flatMap((course) => solversOf(course, !byRound));
     node.hidden = solvers.length < 2 || solvers.every((solver) => solver.rounds.length < 2);
     if (node.hidden) return;
     for (const race of races) race.draw(solvers, targetOf(courses[0].run));
@@ -41,28 +42,33 @@ function runParts(model, topOf) {
   const network = networkCard(model, topOf);
   const reveal = () => network.node.scrollIntoView({ behavior: "smooth", block: "nearest" });
   const [curves, extras] = [convergenceCards(model), extraCards(model)];
+  const lists = [linksCard(model, topOf), demandsCard(model, reveal)];
   // A planning tool's own fields take the place beside the map, which they point at.
-  const [beside, below] = model.details.kind && extras.length > 0 ? [extras, curves] : [curves, extras];
+  const [beside, below] = model.details.kind ? [extras, curves] : [curves, extras];
+  if (beside.length < 2) beside.push(lists.shift());
   return {
-    head: [summaryPanel(model), group("stage", network, group("stack", ...beside))],
-    lists: [linksCard(model, topOf), demandsCard(model, reveal), ...below, changesCard(model)],
+    // A comparison has no link flows.
+    head: [summaryPanel(model), model.details.comparison ? group("cards", ...beside) : group("stage", network, group("stack", ...beside))],
+    lists: [...lists, ...below, changesCard(model)],
   };
 }
 
 export function singleView(page, model) {
   const { head, lists } = runParts(model, () => scaleTop([model]));
-  const archives = page.source.archives ?? [];
-  const field = archives.length > 1 ? [group("cards", solversPart(() => archives.map((archive) => archive.history), true))] : [];
-  return group("view", ...field, ...head,
-    group("cards thirds", solversPart(() => [model], false), timingCard(model), clusterCard(page)),
-    group("cards", ...lists, runsCard(page)));
+  const details = [...head, group("cards thirds", solversPart(() => [model]), timingCard(model), clusterCard(page)), group("cards", ...lists)];
+  if (page.source.live) return group("view", ...details, runsCard(page));
+  // A report of several begins with all of them. A comparison races one instance at a time.
+  const { comparison } = model.details;
+  const rivals = page.source.archives.filter((archive) => archive.comparison === comparison && !archive.kind).map((archive) => archive.history);
+  const title = comparison ? [{ node: el("h1", {}, `${counted(rivals.length, "solver")} on ${comparison}`) }] : [];
+  return group("view", ...title, group("cards", solversPart(() => rivals, { byRound: true, withTable: false }), runsCard(page)), ...details);
 }
 
 export function pairView(page, models) {
   const columns = models.map((model) => runParts(model, () => scaleTop(models)));
   return group("view",
     group("pair", ...columns.map(({ head }) => group("view", ...head))),
-    group("cards", solversPart(() => models, true)),
+    group("cards", solversPart(() => models, { byRound: true })),
     group("pair", ...columns.map(({ lists }, i) => group("view", group("cards", timingCard(models[i]), ...lists)))),
     group("cards", clusterCard(page), runsCard(page)));
 }
