@@ -91,11 +91,6 @@ func BenchmarkGeant(b *testing.B) {
 				}
 				verdicts[plan.Status]++
 				seconds, rounds = append(seconds, time.Since(start).Seconds()), append(rounds, float64(len(plan.Rounds)))
-					if plan.Conflict == nil {
-						return ""
-					}
-					return []int{len(plan.Conflict.Flows), len(plan.Conflict.Links)}
-				}())
 			}
 			for status, count := range verdicts {
 				b.ReportMetric(count, string(status))
