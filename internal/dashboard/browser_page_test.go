@@ -130,7 +130,7 @@ func planningReport(p tab) {
 	check(p.T, os.WriteFile(path, []byte(page.String()), 0o600))
 
 	p.open("file://" + path)
-	p.reads(".fields div", "Highest node load1.25")
+	p.reads(".fields div", "Node load1.25")
 	p.showsHostileNameAsText(".extra td")
 	p.sees(".legend", "Node load")
 	p.point("canvas", 0.5, 0.5)
