@@ -53,10 +53,22 @@ func lesser(a, b float64) float64 {
 // Set takes on new non-negative lengths.
 func (m *Metric) Set(length []float64) {
 	copy(m.Length, length)
-	if m.sweep = m.h != nil && m.resolves(); !m.sweep {
-		return
+	if m.sweep = m.h != nil && m.resolves(); m.sweep {
+		m.customize()
 	}
-	h, up, down := m.h, m.up, m.down
+}
+
+// SetForDistances is Set for views that will be asked for no parent or path. It
+// stays fast where lengths are zero.
+func (m *Metric) SetForDistances(length []float64) {
+	copy(m.Length, length)
+	if m.sweep = m.h != nil; m.sweep {
+		m.customize()
+	}
+}
+
+func (m *Metric) customize() {
+	h, up, down, length := m.h, m.up, m.down, m.Length
 	for i := range up {
 		up[i], down[i] = math.Inf(1), math.Inf(1)
 	}

@@ -9,11 +9,17 @@ type step struct{ link, slot int32 }
 // origin's flow from one to the other keeps all its demands met. One way may be
 // empty; the other is then a cycle.
 type detour struct {
-	// The ways are origin.steps[lo:mid] and origin.steps[mid:hi].
-	lo, mid, hi int32
+	// The ways are steps[:split] and steps[split:].
+	steps []step
+	split int32
+	// rest is how many passes will skip the detour, and idle how many in a row
+	// have found nothing to move.
+	rest, idle uint8
 	// key identifies the pair of ways, whichever comes first.
 	key uint64
 }
+
+func (d *detour) ways() (first, second []step) { return d.steps[:d.split], d.steps[d.split:] }
 
 // A side sums one way's lengths, and their derivatives by flow.
 type side struct{ length, slope float64 }
@@ -54,12 +60,29 @@ func newton(dear, cheap side) float64 {
 	return math.Log(dear.length/cheap.length) / (dear.slope/dear.length + cheap.slope/cheap.length)
 }
 
-var omega = tune("OMEGA", 1)
+// pass balances an origin's detours once, and returns the cost that they wasted.
+// It looks ever less often at a detour that has nothing to move.
+func (ls *links) pass(o *origin, neglect float64) (waste float64) {
+	for i := range o.detours {
+		d := &o.detours[i]
+		if d.rest > 0 {
+			d.rest--
+		} else if wasted := ls.balance(o, d, neglect); wasted > 0 {
+			waste, d.idle = waste+wasted, 0
+		} else {
+			d.idle = min(d.idle+1, longestRest)
+			d.rest = d.idle
+		}
+	}
+	return waste
+}
+
+var longestRest = uint8(tune("REST", 3))
 
 // balance moves flow from a detour's dearer way to its cheaper one, unless they
 // differ by less than neglect. It returns the cost that the dearer way wasted.
 func (ls *links) balance(o *origin, d *detour, neglect float64) float64 {
-	from, to := o.steps[d.lo:d.mid], o.steps[d.mid:d.hi]
+	from, to := d.ways()
 	dear, cheap := ls.measure(from), ls.measure(to)
 	if dear.length < cheap.length {
 		from, to, dear, cheap = to, from, cheap, dear
@@ -74,7 +97,7 @@ func (ls *links) balance(o *origin, d *detour, neglect float64) float64 {
 	}
 	move := movable
 	if len(to) > 0 {
-		move = min(move, omega*newton(dear, cheap))
+		move = min(move, newton(dear, cheap))
 	}
 	fromLengths, toLengths := ls.trial[:len(from)], ls.trial[len(from):]
 	for {

@@ -1,21 +1,21 @@
 // Package equalize is the default sequential solver: rerouting under
 // exponential lengths, with Newton steps.
 //
-// It keeps link flows per source, not paths per commodity, so a sweep costs the
-// same for one demand per source as for thousands. A sweep grows one
-// shortest-path tree per source, on all cores. The trees give the lower bound,
-// and show where a source's flow takes a dearer way between two nodes than it
-// could. Each such pair of ways is a detour, and the sweep then moves flow
-// within the detours until their sides cost the same. Traffic assignment knows
-// detours as paired alternative segments.
+// It keeps link flows per source, not paths per commodity, so a sweep costs
+// about the same for one demand per source as for thousands. A sweep finds every
+// source's shortest paths, on all cores. They give the lower bound, and show
+// where a source's flow takes a dearer way between two nodes than it could. Each
+// such pair of ways is a detour, and the sweep then moves flow within the
+// detours until their sides cost the same. Traffic assignment knows detours as
+// paired alternative segments.
 //
-// The lengths are the gradient of Σ exp(bias + sharpness·flow/capacity). Once
-// the flow is near that sum's minimum, the sharpness grows, and later the bias
-// takes over the lengths, as in the exponential method of multipliers.
+// The lengths are the gradient of Σ exp(bias + sharpness·flow/congestion/capacity).
+// Whenever the flow is near that sum's minimum, the bias takes over the present
+// lengths, as in the exponential method of multipliers. The sharpness rises
+// while minima are easy to reach, and falls when they are not.
 package equalize
 
 import (
-	"fmt"
 	"github.com/mcfboard/mcfboard/internal/graph"
 	"github.com/mcfboard/mcfboard/internal/parallel"
 	"github.com/mcfboard/mcfboard/internal/solver"
@@ -23,17 +23,20 @@ import (
 )
 
 var (
-	firstSharpness = tune("A0", 4)
-	lastSharpness  = tune("A1", 64)
 	// floorShare is the part of the gap that the floor under all lengths may cost.
 	floorShare = tune("FLOOR", 0.02)
-	// neglectShare is the part of the gap below which a saving is ignored.
+	// neglectShare is the part of a gap below which savings are ignored.
 	neglectShare = tune("NEG", 0.05)
-	maxPasses    = int(tune("PASS", 20))
-	innerShare   = tune("INNER", 0.1)
-	grow         = tune("GROW", 2)
-	trace        = tune("TRACE", 0) > 0
+	// maxPasses limits the passes over the detours in one sweep.
+	maxPasses        = int(tune("PASS", 30))
+	innerShare       = tune("INNER", 0.1)
+	aimShare, minAim = tune("AIM", 0.3), tune("MINAIM", 0.1)
+	easy, hard       = int(tune("EASY", 2)), int(tune("HARD", 15))
+	trace            = tune("TRACE", 0) > 0
 )
+
+// finestGap is about where rounding takes over, so nothing aims lower.
+const finestGap = 1e-13
 
 type state struct {
 	p       *solver.Problem
@@ -41,44 +44,48 @@ type state struct {
 	links   *links
 	origins []origin
 	scouts  []*scout
-	// length is what the trees of this sweep are grown under.
+	// length is what this sweep's shortest paths are under, as is metric.
 	length []float64
 	metric *graph.Metric
-	// best is the least congestion so far, which the origins have saved.
+	// A survey moves the detours that it keeps from oldSteps to steps.
+	steps, oldSteps *stepStore
+	// best is the least congestion so far, whose flows the origins have saved.
 	best float64
 }
 
 // Solve is a [solver.Sequential].
 func Solve(p *solver.Problem, m *solver.Monitor) ([][]network.Path, error) {
 	s := newState(p, m)
-	for gap := 1.0; ; {
-		congestion := s.links.reprice()
-		improved := s.best == 0 || congestion < s.best
-		if improved {
-			s.best = congestion
-		}
-		gap = min(gap, network.Sample{Congestion: s.best, LowerBound: m.Bound()}.Gap())
-		if gap <= p.Options.Gap && improved && !s.finish() {
-			break
-		}
-		mean, bound := s.survey(gap, improved)
-		if !m.Round(s.best) {
-			break
-		}
-		s.settle(congestion, mean, bound)
-	}
+	s.run()
 	return s.routes(), nil
 }
 
-func (s *state) finish() bool {
-	for i := range s.origins {
-		s.origins[i].save()
+// run sweeps until the monitor stops it.
+func (s *state) run() {
+	for {
+		congestion := s.links.reprice()
+		if s.best == 0 || congestion < s.best {
+			s.best = congestion
+			s.eachOrigin(func(_ *scout, i int) { s.origins[i].save() })
+		}
+		now := network.Sample{Congestion: s.best, LowerBound: s.m.Bound()}
+		var excess float64
+		if solver.Verdict(s.p.Options, now) != network.Converged {
+			excess = s.survey(min(max(now.Gap(), finestGap), 1))
+		}
+		if !s.m.Round(s.best) {
+			return
+		}
+		s.settle(excess)
 	}
-	return s.m.Round(s.best)
 }
 
 func newState(p *solver.Problem, m *solver.Monitor) *state {
-	s := &state{p: p, m: m, links: newLinks(p.Graph), origins: make([]origin, len(p.Sources)), length: make([]float64, p.Graph.Links)}
+	s := &state{
+		p: p, m: m, links: newLinks(p.Graph), origins: make([]origin, len(p.Sources)),
+		length: make([]float64, p.Graph.Links), metric: graph.NewRouter(p.Graph, len(p.Sources)).NewMetric(),
+		steps: &stepStore{}, oldSteps: &stepStore{},
+	}
 	for range min(parallel.Workers(), len(p.Sources)) {
 		s.scouts = append(s.scouts, newScout(p.Graph))
 	}
@@ -86,7 +93,6 @@ func newState(p *solver.Problem, m *solver.Monitor) *state {
 	if p.StartPrices != nil {
 		s.links.resume(p.StartPrices, s.length)
 	}
-	s.metric = graph.NewRouter(p.Graph, len(p.Sources)).NewMetric()
 	s.metric.Set(s.length)
 	s.eachOrigin(func(sc *scout, i int) {
 		span := p.Sources[i]
@@ -110,7 +116,7 @@ func (s *state) eachOrigin(do func(sc *scout, i int)) {
 	parallel.For(len(s.scouts), len(s.origins), func(worker, i int) { do(s.scouts[worker], i) })
 }
 
-// certify offers the bound that the latest trees prove, and returns it.
+// certify offers the bound that the latest shortest paths prove, and returns it.
 func (s *state) certify() float64 {
 	var cost float64
 	for i := range s.origins {
@@ -122,59 +128,57 @@ func (s *state) certify() float64 {
 	return bound
 }
 
-// survey grows all trees and collects detours. It returns the mean utilization,
-// weighted by price, and the bound.
-func (s *state) survey(gap float64, save bool) (mean, bound float64) {
-	paid, volume := s.links.publish(s.length, floorShare*max(gap, 1e-9))
+// survey finds all shortest paths and collects detours. It returns the excess.
+//
+// The gap under one set of lengths has two parts. With mean the utilization
+// weighted by price, the excess mean - bound is what rerouting can still gain,
+// and the softness congestion - mean is what only other lengths can.
+func (s *state) survey(gap float64) (excess float64) {
+	paid, volume := s.links.publish(s.length, floorShare*gap)
 	s.metric.Set(s.length)
 	neglect := neglectShare * gap * paid / s.p.TotalDemand
-	s.eachOrigin(func(sc *scout, i int) {
-		if save {
-			s.origins[i].save()
-		}
-		sc.survey(&s.origins[i], s.metric, s.links, neglect)
-	})
-	return paid / volume, s.certify()
+	s.steps, s.oldSteps = s.oldSteps, s.steps
+	s.steps.clear()
+	for _, sc := range s.scouts {
+		sc.store, sc.room = s.steps, nil
+	}
+	s.eachOrigin(func(sc *scout, i int) { sc.survey(&s.origins[i], s.metric, s.links, neglect) })
+	return paid/volume - s.certify()
 }
 
-// settle balances the known detours, and sharpens the lengths as far as the
-// last survey justifies.
-func (s *state) settle(congestion, mean, bound float64) {
-	// mean-bound is what rerouting could still gain under these lengths, and
-	// congestion-mean is what their softness costs.
-	aim := max(aimShare*(mean-bound), 0.3*s.p.Options.Gap*bound)
-	soft := congestion - mean
-	aim = max(aim, soft*minAim)
-	sharpened, pass := 0, 0
-	excess := mean - bound
-	for pass < maxPasses && !s.m.Cancelled() {
-		if excess < tune1*soft && soft > aim && sharpened < maxSharp {
-			s.links.sharpen()
-			sharpened++
+// settle balances the known detours, and tightens the lengths whenever the
+// excess within them falls below the softness. It stops tightening once the
+// softness is small beside the excess that the survey found, since detours that
+// are still unknown then matter more.
+func (s *state) settle(excess float64) {
+	soft, volume := s.links.softness()
+	aim := max(aimShare*excess, minAim*soft, 0.3*max(s.p.Options.Gap, finestGap)*s.m.Bound())
+	e0, s0, pass := excess, soft, 0
+	effort := easy
+	for ; pass < maxPasses && !s.m.Cancelled(); pass++ {
+		if excess < soft && soft > aim {
+			s.links.tighten(effort <= easy)
+			_, volume = s.links.softness()
+			effort = 0
 		} else if pass > 0 && excess < innerShare*max(aim, soft) {
 			break
 		}
-		pass++
-		_, volume := s.links.totals()
 		neglect := neglectShare * innerShare * max(aim, soft) * volume / s.p.TotalDemand
 		excess = 0
 		for i := range s.origins {
-			o := &s.origins[i]
-			for j := range o.detours {
-				excess += s.links.balance(o, &o.detours[j], neglect)
-			}
+			excess += s.links.pass(&s.origins[i], neglect) / volume
 		}
-		excess /= volume
-		paid, volume := s.links.totals()
-		soft = s.links.congestion() - paid/volume
+		soft, volume = s.links.softness()
+		effort++
+	}
+	if pass == maxPasses && effort > hard {
+		s.links.soften()
 	}
 	if trace {
 		n := 0
 		for i := range s.origins {
 			n += len(s.origins[i].detours)
 		}
-		fmt.Printf("U %.7f soft %.1e ex %.1e A %g det %d pass %d sharp %d -> soft %.1e ex %.1e\n", congestion, (congestion-mean)/mean, (mean-bound)/mean, s.links.sharpness, n, pass, sharpened, soft/mean, excess/mean)
+		println("U", s.best, "soft", float32(s0), "ex", float32(e0), "A", s.links.sharpness, "det", n, "pass", pass, "->", float32(soft), float32(excess))
 	}
 }
-
-var tune1, aimShare, minAim, maxSharp = tune("RATIO", 1), tune("AIM", 0.3), tune("MINAIM", 0.1), int(tune("MS", 8))

@@ -51,7 +51,7 @@ func newLinks(g *graph.Graph) *links {
 // resume adds an earlier result's prices to the lengths of the first trees, so
 // that new demands avoid the links that were tight, and skips the softest stages.
 func (ls *links) resume(prices, length []float64) {
-	ls.sharpness = tune("AW", 16)
+	ls.sharpness = usualSharpness
 	if volume := ls.g.Volume(prices); volume > 0 {
 		for e := range length {
 			length[e] = prices[e]/volume + length[e]*1e-3/float64(len(length))
@@ -108,25 +108,50 @@ func (ls *links) publish(length []float64, share float64) (paid, volume float64)
 	return paid, volume
 }
 
+// softness returns congestion - mean, and Σ length·capacity.
+func (ls *links) softness() (soft, volume float64) {
+	paid, volume := ls.totals()
+	return ls.congestion() - paid/volume, volume
+}
+
 var (
+	firstSharpness = tune("A0", 4)
+	// usualSharpness is reached without any bias, and never left downwards.
+	usualSharpness = tune("A1", 16)
+	mostSharpness  = tune("A2", 4096)
+	// lowestBias leaves a link that was long slack a price that can still grow.
 	lowestBias = tune("YMIN", -15)
-	biasStep   = tune("YSTEP", 1)
 )
 
-// sharpen makes the lengths follow the congestion more closely.
-func (ls *links) sharpen() {
-	if ls.sharpness < lastSharpness {
-		ls.sharpness *= grow
+// tighten squares the lengths' dependence on the present flows. With sharpen it
+// does so by doubling the sharpness, and otherwise through the bias.
+func (ls *links) tighten(sharpen bool) {
+	if ls.sharpness < usualSharpness || sharpen && ls.sharpness < mostSharpness {
+		ls.sharpness *= 2
 	} else {
-		top := math.Inf(-1)
-		for e, l := range ls.at {
-			if ls.bias[e] += biasStep * l.slope * l.flow; l.slope > 0 {
-				top = max(top, ls.bias[e])
-			}
-		}
-		for e := range ls.bias {
-			ls.bias[e] = min(max(ls.bias[e]-top, lowestBias), 0)
-		}
+		ls.absorb(1)
 	}
 	ls.reprice()
+}
+
+// soften halves the sharpness, and keeps the lengths as they are.
+func (ls *links) soften() {
+	if ls.sharpness > usualSharpness {
+		ls.reprice()
+		ls.absorb(0.5)
+		ls.sharpness /= 2
+	}
+}
+
+// absorb adds a part of each link's present exponent to its bias.
+func (ls *links) absorb(part float64) {
+	top := math.Inf(-1)
+	for e, l := range ls.at {
+		if ls.bias[e] += part * l.slope * l.flow; l.slope > 0 {
+			top = max(top, ls.bias[e])
+		}
+	}
+	for e := range ls.bias {
+		ls.bias[e] = min(max(ls.bias[e]-top, lowestBias), 0)
+	}
 }

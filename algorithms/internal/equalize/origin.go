@@ -2,6 +2,7 @@ package equalize
 
 import (
 	"math"
+	"sync"
 
 	"github.com/mcfboard/mcfboard/internal/solver"
 )
@@ -17,7 +18,6 @@ type origin struct {
 	saved []float64
 
 	detours []detour
-	steps   []step
 	// cost is Σ amount·distance in the latest tree.
 	cost float64
 }
@@ -37,18 +37,23 @@ func (o *origin) least(way []step) float64 {
 	return least
 }
 
-// prune drops the detours that only one way of is in use, and those too cheap
-// to matter. The next tree brings back any that is worth a move.
-func (o *origin) prune(ls *links, neglect float64) {
-	kept, end := o.detours[:0], int32(0)
-	for _, d := range o.detours {
-		first, second := o.steps[d.lo:d.mid], o.steps[d.mid:d.hi]
-		if o.least(first) <= 0 || o.least(second) <= 0 || ls.measure(o.steps[d.lo:d.hi]).length <= neglect {
-			continue
-		}
-		copy(o.steps[end:], o.steps[d.lo:d.hi])
-		kept = append(kept, detour{end, end + d.mid - d.lo, end + d.hi - d.lo, d.key})
-		end += d.hi - d.lo
+// A stepStore lends blocks of steps to the scouts, and takes all back at once.
+// Reusing them spares a large instance most of its page faults.
+type stepStore struct {
+	mu     sync.Mutex
+	blocks [][]step
+	lent   int
+}
+
+func (st *stepStore) clear() { st.lent = 0 }
+
+// lend returns a block. Every call must ask for the same size.
+func (st *stepStore) lend(size int) []step {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	if st.lent == len(st.blocks) {
+		st.blocks = append(st.blocks, make([]step, size))
 	}
-	o.detours, o.steps = kept, o.steps[:end]
+	st.lent++
+	return st.blocks[st.lent-1]
 }

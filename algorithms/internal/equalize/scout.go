@@ -1,6 +1,7 @@
 package equalize
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/graph"
@@ -21,7 +22,11 @@ type scout struct {
 	mark  []int64
 	stamp int64
 	ways  [2][]int32
-	dear  []int32
+	order []int32
+	leads []lead
+	// room is what is left of the block last borrowed from store.
+	store *stepStore
+	room  []step
 }
 
 func newScout(g *graph.Graph) *scout {
@@ -64,7 +69,7 @@ func (sc *scout) load(o *origin, start [][]network.Path, metric *graph.Metric) {
 	sc.stamp += 2
 	sc.mark[o.source()] = sc.stamp
 	// order lists the nodes on shortest paths, parents first.
-	order := sc.dear[:0]
+	order := sc.order[:0]
 	for i, c := range o.own {
 		if start == nil || len(start[i]) == 0 {
 			sc.amount[c.To] += c.Amount
@@ -88,50 +93,78 @@ func (sc *scout) load(o *origin, start [][]network.Path, metric *graph.Metric) {
 		o.flow[slot] += sc.amount[v]
 		sc.amount[sc.g.From[e]] += sc.amount[v]
 	}
-	sc.dear = order
+	sc.order = order
 	sc.leave(o)
 }
 
-// survey grows the origin's tree, and adds a detour for each link in use that
-// reaches its head at more than neglect above the tree's cost.
+// A lead is a link in use that no shortest path takes. Its waste is its flow
+// times the extra cost of reaching its head that way.
+type lead struct {
+	link  int32
+	waste float64
+}
+
+// minorWaste is the part of an origin's waste that may wait for a later sweep.
+var minorWaste = tune("MINOR", 0.05)
+
+// survey finds the origin's shortest paths, and adds a detour for each link in
+// use that reaches its head at more than neglect above their cost.
 func (sc *scout) survey(o *origin, metric *graph.Metric, ls *links, neglect float64) {
 	sc.grow(o, metric)
-	o.prune(ls, neglect)
+	sc.prune(o, ls, neglect)
 	g, dist, length := sc.g, sc.view.Dist, metric.Length
-	sc.dear = sc.dear[:0]
+	leads, waste := sc.leads[:0], 0.0
 	for slot, e := range o.link {
-		if dist[g.From[e]]+length[e]-dist[g.To[e]] > neglect && o.flow[slot] > 0 {
-			sc.dear = append(sc.dear, e)
+		if extra := dist[g.From[e]] + length[e] - dist[g.To[e]]; extra > neglect && o.flow[slot] > 0 {
+			leads = append(leads, lead{e, extra * o.flow[slot]})
+			waste += extra * o.flow[slot]
 		}
 	}
-	if len(sc.dear) == 0 {
+	if sc.leads = leads; len(leads) == 0 {
 		return
 	}
-	sc.enter(o, o.flow)
-	// Nearer heads go first: their flow includes that of the farther ones.
-	slices.SortFunc(sc.dear, func(a, b int32) int {
-		if dist[g.To[a]] < dist[g.To[b]] {
-			return -1
-		}
-		return 1
-	})
-	for _, e := range sc.dear {
-		if sc.trace(e) {
+	sc.enter(o)
+	slices.SortFunc(leads, func(a, b lead) int { return cmp.Compare(b.waste, a.waste) })
+	for left := waste; len(leads) > 0 && left >= minorWaste*waste; leads = leads[1:] {
+		if sc.trace(leads[0].link) {
 			sc.record(o)
 		}
+		left -= leads[0].waste
 	}
 	sc.leave(o)
+}
+
+// prune drops the detours that have a way out of use, and those too cheap to
+// matter. The survey brings back any that is worth a move.
+func (sc *scout) prune(o *origin, ls *links, neglect float64) {
+	kept := o.detours[:0]
+	for _, d := range o.detours {
+		if o.least(d.steps) > 0 && ls.measure(d.steps).length > neglect {
+			kept = append(kept, detour{steps: append(sc.reserve(len(d.steps)), d.steps...), split: d.split, key: d.key})
+		}
+	}
+	o.detours = kept
+}
+
+// reserve returns an empty slice with room for n steps, until the next survey but one.
+func (sc *scout) reserve(n int) []step {
+	if len(sc.room) < n {
+		sc.room = sc.store.lend(max(4096, 4*sc.g.Nodes))
+	}
+	steps := sc.room[:0:n]
+	sc.room = sc.room[n:]
+	return steps
 }
 
 // enter indexes an origin's slots, and finds each node's feeder.
-func (sc *scout) enter(o *origin, flow []float64) {
+func (sc *scout) enter(o *origin) {
 	for v := range sc.feeder {
 		sc.feeder[v], sc.amount[v] = -1, 0
 	}
 	for slot, e := range o.link {
 		sc.slot[e] = int32(slot) + 1
-		if v := sc.g.To[e]; flow[slot] > sc.amount[v] {
-			sc.feeder[v], sc.amount[v] = e, flow[slot]
+		if v := sc.g.To[e]; o.flow[slot] > sc.amount[v] {
+			sc.feeder[v], sc.amount[v] = e, o.flow[slot]
 		}
 	}
 }
@@ -183,11 +216,11 @@ func (sc *scout) record(o *origin) {
 			return
 		}
 	}
-	lo := int32(len(o.steps))
+	steps := sc.reserve(len(sc.ways[0]) + len(sc.ways[1]))
 	for _, way := range sc.ways {
 		for _, e := range way {
-			o.steps = append(o.steps, step{e, sc.slotOf(o, e)})
+			steps = append(steps, step{e, sc.slotOf(o, e)})
 		}
 	}
-	o.detours = append(o.detours, detour{lo, lo + int32(len(sc.ways[0])), int32(len(o.steps)), key})
+	o.detours = append(o.detours, detour{steps: steps, split: int32(len(sc.ways[0])), key: key})
 }

@@ -1,7 +1,6 @@
 package shift
 
 import (
-	"github.com/mcfboard/mcfboard/internal/rounds"
 	"github.com/mcfboard/mcfboard/internal/solver"
 )
 
@@ -29,18 +28,27 @@ func take(held, shares []share, step []float64) (mine, rest []share) {
 			held = append(held, share{path: s.path, flow: s.flow - moved})
 		}
 	}
-	if held[first].flow == 0 {
+	if held[first].flow <= 0 {
 		held[first] = held[len(held)-1]
 		held = held[:len(held)-1]
 	}
 	return held, shares[i:]
 }
 
-var smallShare = tune("SMALL", 0.02)
+// smallShare is the part of a demand under which a path that its agent wants
+// empty is emptied outright. A step below 1 would never finish it off.
+var smallShare = tune("SMALL", 0.005)
+
+// tempts reports whether a path of length dist is worth holding beside one of
+// length cost. Without a margin, agents hold several times as many paths and
+// take as many rounds.
+func (n *notice) tempts(cost, dist float64) bool {
+	return dist < cost-n.head[atMargin]*(cost+n.head[atMeanCost])
+}
 
 // act is one agent's step. It reads the agent's own commodity and shares, the
-// notice, and what follows from the notice: path costs and the shortest-path
-// tree. The shares are w.next[first:].
+// notice, and what follows from the notice: path costs and shortest paths. The
+// shares are w.next[first:].
 func (m *method) act(w *workspace, t *trie, n *notice, c solver.Commodity, first int) {
 	mine := w.next[first:]
 	best := 0
@@ -49,11 +57,12 @@ func (m *method) act(w *workspace, t *trie, n *notice, c solver.Commodity, first
 			best = i
 		}
 	}
-	// A new path must be worth the trouble of holding it.
-	if cost := w.cost[mine[best].path]; w.view.Dist[c.To] < cost-n.head[atMargin]*cost-n.head[atFloor] {
-		best = len(mine)
-		w.next = append(w.next, share{path: w.treePath(t, c.To)})
-		mine = w.next[first:]
+	if cost := w.cost[mine[best].path]; n.tempts(cost, w.view.Dist[c.To]) {
+		if path := w.shortPath(t, n, c.To); w.cost[path] < cost {
+			best = len(mine)
+			w.next = append(w.next, share{path: path})
+			mine = w.next[first:]
+		}
 	}
 	mine[0], mine[best] = mine[best], mine[0]
 	for i := 1; i < len(mine); i++ {
@@ -72,10 +81,14 @@ func (m *method) act(w *workspace, t *trie, n *notice, c solver.Commodity, first
 	w.load[mine[0].path] += m.scale.Fix(mine[0].flow)
 }
 
-// addCost posts one commodity's part of the lower bound, rounded down.
-func addCost(total *[2]int64, scale rounds.Scale, cost float64) {
-	units := cost * float64(scale)
-	whole := int64(units)
-	total[0] += whole
-	total[1] += int64((units - float64(whole)) * costFraction)
+// open is an agent's first step: it posts its start, or takes its shortest path.
+func (m *method) open(w *workspace, t *trie, n *notice, c solver.Commodity, mine []share) {
+	for i := range mine {
+		s := &mine[i]
+		if s.path == 0 {
+			s.path = w.shortPath(t, n, c.To)
+		}
+		s.more = i+1 < len(mine)
+		w.load[s.path] += m.scale.Fix(s.flow)
+	}
 }

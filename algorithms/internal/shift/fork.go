@@ -5,7 +5,6 @@ import "math"
 // A fork is where two paths differ. Agents whose paths differ on the same links
 // read the same figures off the notice, so those are worked out once.
 type fork struct {
-	cheap int32
 	// The links only on the dear path are workspace.forkLinks[lo:mid], and
 	// those only on the cheap one [mid:hi].
 	lo, mid, hi int32
@@ -20,7 +19,6 @@ type fork struct {
 // forkOf returns the fork between two paths to the same node.
 func (w *workspace) forkOf(t *trie, n *notice, dear, cheap int32) *fork {
 	// A common end does not change where two paths differ.
-	at := dear
 	for ; ; dear, cheap = t.twigs[dear].parent, t.twigs[cheap].parent {
 		if known := w.forkAt[dear]; known.stamp == w.stamp && known.cheap == cheap {
 			return &w.forks[known.fork]
@@ -29,7 +27,6 @@ func (w *workspace) forkOf(t *trie, n *notice, dear, cheap int32) *fork {
 			break
 		}
 	}
-	_ = at
 	w.forkAt[dear] = knownFork{w.stamp, cheap, int32(len(w.forks))}
 	w.forks = append(w.forks, w.newFork(t, n, dear, cheap))
 	return &w.forks[len(w.forks)-1]
@@ -40,12 +37,38 @@ type knownFork struct {
 	cheap, fork int32
 }
 
-var (
-	urgeGain = tune("URGE", 1)
-	laneMode = tune("LANEMODE", 0)
-)
-
 func (w *workspace) newFork(t *trie, n *notice, dear, cheap int32) fork {
+	f := w.differ(t, dear, cheap)
+	out, in := w.forkLinks[f.lo:f.mid], w.forkLinks[f.mid:f.hi]
+	outLength, outStiffness := n.sum(out)
+	inLength, inStiffness := n.sum(in)
+	// Moves that relieve the same link share a lane, and so a step.
+	relieved := out[0]
+	for _, e := range out {
+		if n.length[e] > n.length[relieved] {
+			relieved = e
+		}
+	}
+	f.lane = int32(n.draw(-1, relieved) * float64(lanes))
+	// This is Newton's step on the logarithms of the two lengths, shared among
+	// the crowd by urge.
+	if ratio := math.Log(outLength / inLength); ratio > 0 {
+		f.urge = min(1, ratio)
+		f.rate = min(1, f.urge*ratio/(outStiffness/outLength+inStiffness/inLength))
+	}
+	return f
+}
+
+func (n *notice) sum(links []int32) (length, stiffness float64) {
+	for _, e := range links {
+		length += n.length[e]
+		stiffness += n.length[e] * n.stiffness[e]
+	}
+	return length, stiffness
+}
+
+// differ lists the links that only one of two paths has.
+func (w *workspace) differ(t *trie, dear, cheap int32) fork {
 	w.linkStamp += 2
 	onCheap, onBoth := w.linkStamp, w.linkStamp+1
 	out, in := w.sides[0][:0], w.sides[1][:0]
@@ -59,44 +82,20 @@ func (w *workspace) newFork(t *trie, n *notice, dear, cheap int32) fork {
 	}
 	w.sides = [2][]int32{out, in}
 	f := fork{lo: int32(len(w.forkLinks))}
-	var outLength, outStiffness, inLength, inStiffness, dearest, dearestIn float64
-	var relieved, burdened int32
 	for _, e := range out {
 		if w.linkMark[e] == onCheap {
 			w.linkMark[e] = onBoth
-			continue
-		}
-		w.forkLinks = append(w.forkLinks, e)
-		outLength += n.length[e]
-		outStiffness += n.stiffness[e]
-		if n.length[e] > dearest {
-			dearest, relieved = n.length[e], e
+		} else {
+			w.forkLinks = append(w.forkLinks, e)
 		}
 	}
 	f.mid = int32(len(w.forkLinks))
 	for _, e := range in {
 		if w.linkMark[e] != onBoth {
 			w.forkLinks = append(w.forkLinks, e)
-			inLength += n.length[e]
-			inStiffness += n.stiffness[e]
-			if n.length[e] > dearestIn {
-				dearestIn, burdened = n.length[e], e
-			}
 		}
 	}
 	f.hi = int32(len(w.forkLinks))
-	x := uint32(relieved) + uint32(n.head[atFloor]*1e9)
-	if laneMode == 1 {
-		x += uint32(burdened) * 7919
-	}
-	x *= 0x9e3779b1
-	x ^= x >> 15
-	x *= 0x85ebca6b
-	f.lane = int32((uint64(x) * uint64(lanes)) >> 32)
-	if ratio := math.Log(outLength / inLength); ratio > 0 {
-		f.urge = min(1, urgeGain*ratio)
-		f.rate = min(1, f.urge*ratio/(outStiffness/outLength+inStiffness/inLength))
-	}
 	return f
 }
 

@@ -1,6 +1,9 @@
 package shift
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A push is what one lane's whole proposal adds to one link's exponent.
 type push struct {
@@ -8,68 +11,52 @@ type push struct {
 	by   float64
 }
 
-var sweeps = int(tune("SWEEPS", 4))
+// descents is how often each lane's step is revised.
+const descents = 3
 
-// search chooses each lane's step in [0, 1] so that Σ exp(bias + alpha·flow/capacity)
-// is least, by coordinate descent, and moves flow accordingly. It returns the
-// part of all proposed change that is carried out.
-func (m *method) search(flow []float64, change []int64, bias []float64, alpha float64, step []float64) float64 {
-	g := m.g
-	exponent := make([]float64, g.Links)
-	top := math.Inf(-1)
+// search chooses each lane's step in [0, 1] so that Σ exp(exponent) is least, by
+// coordinate descent from the best joint step, and moves the flow accordingly.
+// It returns the part of the promised gain whose moves are carried out.
+func (t *turn) search(alpha float64) float64 {
+	g, step := t.g, t.notice.step
+	exponent := t.exponents(t.Flow, alpha)
+	pushes, promise := make([][]push, lanes), make([]float64, lanes)
+	var all []push
 	for e, inverse := range g.Inverse {
-		if exponent[e] = bias[e] + alpha*flow[e]*inverse; inverse > 0 {
-			top = max(top, exponent[e])
-		}
-	}
-	for e := range exponent {
-		exponent[e] -= top
-	}
-	pushes := make([][]push, len(step))
-	size := make([]float64, len(step))
-	for lane := range step {
-		for e, units := range change[lane*g.Links:][:g.Links] {
-			if units != 0 {
-				by := alpha * m.scale.Float(units) * g.Inverse[e]
+		var sum float64
+		for lane := range lanes {
+			if units := t.post.change[lane*g.Links+e]; units != 0 {
+				by := alpha * t.scale.Float(units) * inverse
 				pushes[lane] = append(pushes[lane], push{int32(e), by})
-				size[lane] -= by * math.Exp(exponent[e])
+				promise[lane] -= by * t.old.length[e] * g.Capacity[e]
+				sum += by
 			}
 		}
-	}
-	var all []push
-	for e := range exponent {
-		var units int64
-		for lane := range step {
-			units += change[lane*g.Links+e]
-		}
-		if units != 0 {
-			all = append(all, push{int32(e), alpha * m.scale.Float(units) * g.Inverse[e]})
+		if sum != 0 {
+			all = append(all, push{int32(e), sum})
 		}
 	}
-	joint := descend(exponent, all, 0, 1)
-	for lane := range step {
-		step[lane] = joint
-	}
-	for range sweeps {
+	copy(step, slices.Repeat([]float64{descend(exponent, all, 0, 1)}, lanes))
+	for range descents {
 		for lane := range step {
 			step[lane] = min(1, max(0, step[lane]+descend(exponent, pushes[lane], -step[lane], 1-step[lane])))
 		}
 	}
-	var done, proposed float64
+	var kept, promised float64
 	for lane := range step {
 		for _, p := range pushes[lane] {
-			flow[p.link] += step[lane] * m.scale.Float(change[lane*g.Links+int(p.link)])
+			t.Flow[p.link] += step[lane] * t.scale.Float(t.post.change[lane*g.Links+int(p.link)])
 		}
-		done += step[lane] * math.Abs(size[lane])
-		proposed += math.Abs(size[lane])
+		kept += step[lane] * math.Abs(promise[lane])
+		promised += math.Abs(promise[lane])
 	}
-	for e := range flow {
-		flow[e] = max(flow[e], 0)
+	for e, flow := range t.Flow {
+		t.Flow[e] = max(flow, 0)
 	}
-	if proposed == 0 {
+	if promised == 0 {
 		return 1
 	}
-	return done / proposed
+	return kept / promised
 }
 
 // descend finds the t in [lo, hi] at which Σ exp(exponent + t·push) is least,

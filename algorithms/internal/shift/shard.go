@@ -3,7 +3,6 @@ package shift
 import (
 	"slices"
 
-	"github.com/mcfboard/mcfboard/internal/graph"
 	"github.com/mcfboard/mcfboard/internal/rounds"
 	"github.com/mcfboard/mcfboard/internal/solver"
 	"github.com/mcfboard/mcfboard/network"
@@ -65,38 +64,36 @@ func (s *shard) Step(vector []float64, sums []int64) {
 	w := s.m.workspaces.Get().(*workspace)
 	defer s.m.workspaces.Put(w)
 	n, p := s.m.notice(vector), s.m.post(sums)
-	n.metric = s.m.metricFor(n.length)
+	metrics := s.m.metricsFor(n)
 	for i := range s.groups {
-		s.m.stepGroup(w, &s.groups[i], &n, p)
+		g := &s.groups[i]
+		s.m.postCrossings(n, g.own, p)
+		if metrics.probe != nil {
+			w.look(metrics.probe, g.own, s.m.probeScale(), p.probeCost)
+		}
+		w.look(metrics.length, g.own, rounds.Scale(n.head[atCostScale]), p.cost)
+		s.m.stepGroup(w, g, n, p)
 	}
 }
 
 func (m *method) stepGroup(w *workspace, g *group, n *notice, p post) {
 	w.begin(g, n)
-	var cost [2]int64
-	costScale := rounds.Scale(n.head[atCostScale])
-	shares, opening := g.shares, n.head[atReach] == 0
+	shares, opening := g.shares, n.head[atAlpha] == 0
 	for _, c := range g.own {
-		dist := w.view.Dist[c.To]
-		addCost(&cost, costScale, c.Amount*dist)
 		// Most agents hold one path and are content with it.
-		if s := shares[0]; !s.more && !opening {
-			if held := w.cost[s.path]; dist >= held-n.head[atMargin]*held-n.head[atFloor] {
-				w.load[s.path] += m.scale.Fix(s.flow)
-				w.next, shares = append(w.next, s), shares[1:]
-				continue
-			}
+		if s := shares[0]; !s.more && !opening && !n.tempts(w.cost[s.path], w.view.Dist[c.To]) {
+			w.load[s.path] += m.scale.Fix(s.flow)
+			w.next, shares = append(w.next, s), shares[1:]
+			continue
 		}
 		first := len(w.next)
 		w.next, shares = take(w.next, shares, n.step)
 		if opening {
-			m.open(w, &g.paths, c, w.next[first:])
+			m.open(w, &g.paths, n, c, w.next[first:])
 		} else {
 			m.act(w, &g.paths, n, c, first)
 		}
 	}
-	p.cost[0] += cost[0]
-	p.cost[1] += cost[1]
 	w.postForks(p)
 	g.paths.spread(w.load, p.flow)
 	g.shares = append(g.shares[:0], w.next...)
@@ -106,18 +103,6 @@ func (m *method) stepGroup(w *workspace, g *group, n *notice, p post) {
 			g.paths.compact(g.shares, w.renamed)
 		}
 		g.compactAt = 3*len(g.paths.twigs)/2 + 16
-	}
-}
-
-// open is an agent's first step: it posts its start, or takes its shortest path.
-func (m *method) open(w *workspace, t *trie, c solver.Commodity, mine []share) {
-	for i := range mine {
-		s := &mine[i]
-		if s.path == 0 {
-			s.path = w.treePath(t, c.To)
-		}
-		s.more = i+1 < len(mine)
-		w.load[s.path] += m.scale.Fix(s.flow)
 	}
 }
 
@@ -141,64 +126,4 @@ func (s *shard) Routes(vector []float64) [][]network.Path {
 		}
 	}
 	return routes
-}
-
-// A workspace is one core's scratch memory for stepping one group at a time.
-type workspace struct {
-	g    *graph.Graph
-	view *graph.View
-	// stamp changes with every group, and marks what is known about it.
-	stamp int64
-	// next collects the group's new shares.
-	next []share
-	// cost, load and forkAt are by twig. load is all zero between groups.
-	cost    []float64
-	load    []int64
-	forkAt  []knownFork
-	renamed []int32
-	// treeTwig is the tree's path to each node, where treeStamp says so.
-	treeTwig  []int32
-	treeStamp []int64
-
-	forks     []fork
-	forkLinks []int32
-	sides     [2][]int32
-	linkMark  []int64
-	linkStamp int64
-}
-
-func newWorkspace(g *graph.Graph) *workspace {
-	return &workspace{
-		g: g, view: graph.NewView(g),
-		treeTwig: make([]int32, g.Nodes), treeStamp: make([]int64, g.Nodes), linkMark: make([]int64, g.Links),
-	}
-}
-
-func grown[T any](s []T, n int) []T {
-	if len(s) >= n {
-		return s
-	}
-	return make([]T, 2*n)
-}
-
-// begin grows a group's tree and prices its paths.
-func (w *workspace) begin(g *group, n *notice) {
-	source := g.own[0].From
-	w.view.Look(n.metric, source)
-	w.stamp++
-	w.treeTwig[source], w.treeStamp[source] = 0, w.stamp
-	// A step adds at most one twig per node of the tree.
-	room := len(g.paths.twigs) + w.g.Nodes
-	w.cost, w.load, w.forkAt = grown(w.cost, room), grown(w.load, room), grown(w.forkAt, room)
-	g.paths.price(n.length, w.cost)
-	w.next = w.next[:0]
-}
-
-// treePath returns the tree's path to v, which it adds to the trie if need be.
-func (w *workspace) treePath(t *trie, v int32) int32 {
-	if w.treeStamp[v] != w.stamp {
-		e := w.view.Parent(v)
-		w.treeTwig[v], w.treeStamp[v] = t.extend(w.treePath(t, w.g.From[e]), e), w.stamp
-	}
-	return w.treeTwig[v]
 }

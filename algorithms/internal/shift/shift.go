@@ -1,4 +1,18 @@
-// Package shift is the default billboard algorithm.
+// Package shift is the default billboard algorithm. In each round every agent
+// proposes to shift flow from its dearer paths to its cheapest, and the board
+// decides how much of all proposals is carried out.
+//
+// The board publishes lengths exp(bias + α·flow/capacity)/capacity. An agent's
+// proposal is a Newton step that would equalize two of its paths, divided by the
+// crowd of flow that wants the same links. The proposals are summed in a few
+// lanes, and the board picks for each lane the step that minimizes the sum of
+// those exponentials. As the flow nears that minimum, α grows and then the bias
+// follows the lengths, as in the exponential method of multipliers.
+//
+// The board holds sums only, but more of them than the total flows of
+// Christofi's thesis: the crowd and the proposed change on each link, which let
+// the speed limits follow the traffic instead of the worst case, and distances
+// and demands across cuts for the lower bound.
 package shift
 
 import (
@@ -8,8 +22,6 @@ import (
 	"sync"
 )
 
-var lanes = int(tune("G", 8))
-
 type method struct {
 	rounds.Common
 	g *graph.Graph
@@ -17,11 +29,11 @@ type method struct {
 	scale      rounds.Scale
 	workspaces sync.Pool
 
-	// router is built when an agent first needs it. metric is the latest that
-	// any shard asked for, which the others will want next.
+	// router is built when an agent first needs it. latest is what
+	// any shard last asked for, which the others will want next.
 	router func() *graph.Router
 	mu     sync.Mutex
-	metric *graph.Metric
+	latest metrics
 }
 
 // New sets up the method for one network.
@@ -32,58 +44,23 @@ func New(c rounds.Common) (rounds.Method, error) {
 	return m, nil
 }
 
-func (m *method) metricFor(length []float64) *graph.Metric {
+// metrics is what follows from a notice's lengths and probe.
+type metrics struct {
+	// probe is nil if the notice has none.
+	length, probe *graph.Metric
+	probed        []float64
+}
+
+func (m *method) metricsFor(n *notice) metrics {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.metric == nil || !slices.Equal(m.metric.Length, length) {
-		m.metric = m.router().NewMetric()
-		m.metric.Set(length)
+	if known := m.latest; known.length == nil || !slices.Equal(known.length.Length, n.length) || !slices.Equal(known.probed, n.probe) {
+		m.latest = metrics{length: m.router().NewMetric(), probed: slices.Clone(n.probe)}
+		m.latest.length.Set(n.length)
+		if n.probing() {
+			m.latest.probe = m.router().NewMetric()
+			m.latest.probe.SetForDistances(n.probe)
+		}
 	}
-	return m.metric
-}
-
-// The scalars at the start of a notice.
-const (
-	atReach = iota
-	atMargin
-	atFloor
-	atCostScale
-	noticeHead
-)
-
-// A notice is what agents read, as views of one flat vector.
-type notice struct {
-	head []float64
-	// step is how much of its last proposal each lane carries out.
-	step []float64
-	// length is each link's price, and stiffness how fast a move changes it.
-	length, stiffness []float64
-	// metric finds shortest paths under length. Only agents need it.
-	metric *graph.Metric
-}
-
-func (m *method) noticeSize() int { return noticeHead + lanes + 2*m.g.Links }
-
-func (m *method) notice(v []float64) notice {
-	links := v[noticeHead+lanes:]
-	return notice{v[:noticeHead], v[noticeHead : noticeHead+lanes], links[:m.g.Links], links[m.g.Links:], nil}
-}
-
-// A post is what agents add up, as views of one flat vector.
-type post struct {
-	// cost is Σ amount·distance, in two words: whole units and 2⁻³⁰ units.
-	cost []int64
-	// flow is the flow on each link, and crowd the flow that wants to enter or leave it.
-	flow, crowd []int64
-	// change holds, lane after lane, the proposed change of each link's flow.
-	change []int64
-}
-
-const costFraction = 1 << 30
-
-func (m *method) Width() int { return 2 + (2+lanes)*m.g.Links }
-
-func (m *method) post(v []int64) post {
-	n := m.g.Links
-	return post{v[:2], v[2 : 2+n], v[2+n : 2+2*n], v[2+2*n:]}
+	return m.latest
 }
