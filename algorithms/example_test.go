@@ -23,7 +23,7 @@ func Example() {
 	fmt.Printf("%s: between %.4f and %.4f\n", result.Status, result.LowerBound, result.Congestion)
 	fmt.Println("verify:", network.Verify(in, result))
 	// Output:
-	// converged: between XXX
+	// converged: between 1.0607 and 1.0607
 	// verify: <nil>
 }
 

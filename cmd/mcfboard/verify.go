@@ -30,11 +30,16 @@ func newVerifyCommand() *cobra.Command {
 		Short: "Recheck a result's flows and bound from the files alone",
 		Long: `Verify trusts nothing in a result. It follows every path, sums the link flows,
 and derives the lower bound from the prices again. It exits with 1 if anything
-differs. Give it the same input flags as the command that made the result.`,
+differs. Give it the same input flags as the command that made the result.
+
+It also checks a plan that migrate wrote, against the migration file.`,
 		Example: `  mcfboard solve examples/backbone.json --out result.json
   mcfboard verify examples/backbone.json --result result.json`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if migrateIsPlan(path) {
+				return migrateVerify(cmd, args, path, asJSON)
+			}
 			in, err := input.load(cmd, args)
 			if err != nil {
 				return err
