@@ -12,6 +12,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/internal/testnet"
 	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/generate"
 )
 
 // defaultGaps is what each default solver is held to on small networks.
@@ -108,5 +109,21 @@ func TestDefaultsOnPublicNetworks(t *testing.T) {
 				t.Errorf("shift took %d rounds", r.Rounds)
 			}
 		})
+	}
+}
+
+// From these starts the best new path saves barely more than half, and the gap
+// is over 100%.
+func TestDefaultsLeaveABadStart(t *testing.T) {
+	for _, l := range []int{2, 4, 16} {
+		in, start, err := generate.UpsilonPrime(l)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for name := range defaultGaps {
+			if r := solveDefault(t, in, algorithms.Options{Algorithm: name, Start: start}); math.Abs(r.Congestion-1) > 0.01 {
+				t.Errorf("%s on %s: congestion %v, want 1", name, in.Name, r.Congestion)
+			}
+		}
 	}
 }

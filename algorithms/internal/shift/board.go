@@ -29,6 +29,8 @@ var (
 	leastGain, mostGain = tune("GMIN", 1), tune("GMAX", 16)
 	gainGrowth          = tune("GUP", 1.2)
 	wholeStep           = tune("STEPOK", 0.9)
+	// warmBias is the least bias that earlier prices leave a link with.
+	warmBias = -2.0
 	// crowdMemory is how much of a link's crowd is still expected a round later.
 	crowdMemory = tune("WMEM", 0.7)
 	// The average lengths span the last 1/averageSpan of the rounds, but at most
@@ -64,7 +66,7 @@ func (m *method) First(prices []float64) *rounds.Board {
 		for e, price := range prices {
 			n.probe[e] = price / highest
 			n.length[e] = price/volume + floorShare*m.g.Inverse[e]/float64(m.g.Links)
-			memory.bias[e] = max(tune("WARMY", -1), math.Log(price*m.g.Capacity[e]/volume))
+			memory.bias[e] = max(warmBias, math.Log(price*m.g.Capacity[e]/volume))
 		}
 	}
 	m.finish(n, guide, 0)
@@ -116,8 +118,10 @@ func (m *method) Next(b *rounds.Board, sum []int64) *rounds.Board {
 	return next
 }
 
+// gapBetween is relative to the congestion, as the agents' savings are. One
+// relative to the bound could set a margin that no saving reaches.
 func gapBetween(congestion, bound float64) float64 {
-	return min(max(congestion/bound-1, finestGap), 1)
+	return max(1-bound/congestion, finestGap)
 }
 
 // offer returns the bound that lengths prove at this cost, and keeps the best.
