@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 	"strconv"
@@ -162,12 +163,22 @@ func (l *Local) specs() []supervisor.Spec {
 	for _, name := range replicaNames(l.folder.Replicas) {
 		add(transport.Billboard, name)
 	}
-	// The agent processes divide the cores among them.
-	threads := (runtime.GOMAXPROCS(0) + l.config.Agents - 1) / l.config.Agents
+	env := agentEnvironment(l.config.Agents)
 	for i := range l.config.Agents {
-		add(transport.Agent, "a"+strconv.Itoa(i+1), "GOMAXPROCS="+strconv.Itoa(threads))
+		add(transport.Agent, "a"+strconv.Itoa(i+1), env...)
 	}
 	return specs
+}
+
+// agentEnvironment divides the cores among the agent processes. Where there are more
+// processes than cores, each has little to hold, and huge pages would waste memory.
+func agentEnvironment(agents int) []string {
+	cores := runtime.GOMAXPROCS(0)
+	env := []string{"GOMAXPROCS=" + strconv.Itoa((cores+agents-1)/agents)}
+	if agents > cores {
+		env = append(env, "GODEBUG=disablethp=1,"+os.Getenv("GODEBUG"))
+	}
+	return env
 }
 
 func replicaNames(replicas int) []string {

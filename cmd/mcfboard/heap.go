@@ -1,0 +1,3 @@
+package main
+
+import _ "github.com/mcfboard/mcfboard/internal/hugeheap" // fewer page faults in every command
