@@ -39,13 +39,13 @@ func (m *Model) Solve(ctx context.Context, factor float64) (Outcome, Least) {
 	if math.IsInf(floor, 1) {
 		return Outcome{Verdict: Impossible, Method: Loads}, Least{}
 	}
-	outcome := m.Decide(ctx, floor, probeWork)
+	outcome := m.Decide(ctx, factor, probeWork)
 	least := Least{outcome, floor, true}
-	if outcome.Verdict != Feasible {
-		least = m.bisect(ctx, floor)
-	}
 	if factor != floor {
-		outcome = m.Decide(ctx, factor, probeWork)
+		least.Outcome = m.Decide(ctx, floor, probeWork)
+	}
+	if least.Verdict != Feasible {
+		least = m.bisect(ctx, floor)
 	}
 	if outcome.Verdict == Unknown && least.Verdict == Feasible && least.Factor <= factor*(1+slack/100) {
 		outcome = least.Outcome
