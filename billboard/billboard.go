@@ -31,7 +31,8 @@ type Config struct {
 	// Peers gives the Raft address of each founding replica, this one included,
 	// by name. It counts only while the store is empty.
 	Peers map[string]string
-	// Join makes a replica with an empty store wait until a leader adds it.
+	// Join makes a replica with an empty store wait for a leader, and keep out of
+	// elections until it has caught up. A replacement for a lost disk needs it too.
 	Join bool
 	// Raft connects the replicas, and Serve closes it.
 	Raft raft.Transport
@@ -102,7 +103,9 @@ func Serve(ctx context.Context, config Config) error {
 	if err := r.load(); err != nil {
 		return err
 	}
-	if err := r.startRaft(); err != nil {
+	stopped := make(chan struct{})
+	defer close(stopped)
+	if err := r.startRaft(stopped); err != nil {
 		return err
 	}
 	defer r.stopRaft()

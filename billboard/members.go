@@ -27,7 +27,7 @@ func (r *replica) answerStatus(m wire.Message) {
 		status.Self.LogEntries = last - first + 1
 	}
 	for _, member := range r.members() {
-		status.Replicas = append(status.Replicas, record.Replica{Name: string(member.ID), Address: string(member.Address)})
+		status.Replicas = append(status.Replicas, record.Replica{Name: string(member.ID), Address: string(member.Address), Voter: member.Suffrage == raft.Voter})
 	}
 	r.mu.Lock()
 	if r.term != nil {
@@ -45,15 +45,19 @@ func (t *term) changeMembers(request *wire.Request, change *wire.Membership) {
 	if !reply.Invalid {
 		id := raft.ServerID(change.Name)
 		var future raft.IndexFuture
-		if change.Address == "" {
+		switch address := raft.ServerAddress(change.Address); {
+		case address == "":
 			future = t.raft.RemoveServer(id, 0, raftTimeout)
-		} else {
-			future = t.raft.AddVoter(id, raft.ServerAddress(change.Address), 0, raftTimeout)
+		case change.Vote:
+			future = t.raft.AddVoter(id, address, 0, raftTimeout)
+		default:
+			future = t.raft.AddNonvoter(id, address, 0, raftTimeout)
 		}
 		if future.Error() != nil {
 			return
 		}
-		t.Logger.Info("replicas changed", "replica", change.Name, "address", change.Address)
+		reply.Message = &wire.Committed{Index: future.Index()}
+		t.Logger.Info("replicas changed", "replica", change.Name, "address", change.Address, "vote", change.Vote)
 	}
 	t.Reply(request.Client, reply)
 }
@@ -65,7 +69,7 @@ func refuseMembers(members []raft.Server, change *wire.Membership) string {
 		return "a replica needs a name"
 	case rival >= 0:
 		return fmt.Sprintf("%s is the address of the replica %q", change.Address, members[rival].ID)
-	case change.Address == "" && len(members) == 1 && string(members[0].ID) == change.Name:
+	case change.Address == "" && !slices.ContainsFunc(members, func(s raft.Server) bool { return s.Suffrage == raft.Voter && string(s.ID) != change.Name }):
 		return fmt.Sprintf("%q is the last replica", change.Name)
 	}
 	return ""

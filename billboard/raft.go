@@ -28,7 +28,8 @@ const (
 	snapshotBytes   = 16 << 20
 )
 
-func (r *replica) startRaft() error {
+// startRaft starts Raft, and its helpers until stopped is closed.
+func (r *replica) startRaft(stopped <-chan struct{}) error {
 	config := raft.DefaultConfig()
 	config.LocalID = raft.ServerID(r.Name)
 	config.HeartbeatTimeout, config.ElectionTimeout, config.LeaderLeaseTimeout = raftTimeout+1, raftTimeout+1, raftTimeout
@@ -37,26 +38,44 @@ func (r *replica) startRaft() error {
 	config.NoSnapshotRestoreOnStart, config.ShutdownOnRemove = true, false
 	config.Logger = raftLogger(r.Logger)
 
-	known, err := raft.HasExistingState(r.store, r.store, r.store)
-	if err == nil && !known && !r.Join {
-		var founders raft.Configuration
-		for _, name := range slices.Sorted(maps.Keys(r.Peers)) {
-			founders.Servers = append(founders.Servers, raft.Server{ID: raft.ServerID(name), Address: raft.ServerAddress(r.Peers[name])})
-		}
-		err = r.bootstrap(founders)
+	if err := r.initialize(); err != nil {
+		return err
 	}
-	if err == nil {
-		r.raft, err = raft.NewRaft(config, machine{r}, r.store, votes{r.store}, r.store, r.Raft)
-	}
+	transport := r.Raft
+	joining, err := r.store.GetUint64(newcomerKey)
 	if err != nil {
+		return err
+	}
+	if joining > 0 {
+		transport = &newcomer{Transport: r.Raft, requests: make(chan raft.RPC)}
+	}
+	if r.raft, err = raft.NewRaft(config, machine{r}, r.store, votes{r.store}, r.store, transport); err != nil {
 		return cmp.Or(r.store.Err(), err)
+	}
+	if n, ok := transport.(*newcomer); ok {
+		go n.screen(r, stopped)
+		return nil
 	}
 	return r.campaignIfFirst()
 }
 
-// bootstrap does what raft.BootstrapCluster does, in the order that a crash
-// cannot spoil: a term without members would wait for ever.
-func (r *replica) bootstrap(founders raft.Configuration) error {
+// initialize makes a replica without a log a newcomer or a founder. It founds in
+// one write, since raft.BootstrapCluster's two could leave a term without members.
+func (r *replica) initialize() error {
+	snapshots, err := r.store.List()
+	if last, _ := r.store.LastIndex(); err != nil || last > 0 || len(snapshots) > 0 {
+		return err
+	}
+	if r.Join {
+		return r.store.SetUint64(newcomerKey, 1)
+	}
+	var founders raft.Configuration
+	for _, name := range slices.Sorted(maps.Keys(r.Peers)) {
+		founders.Servers = append(founders.Servers, raft.Server{ID: raft.ServerID(name), Address: raft.ServerAddress(r.Peers[name])})
+	}
+	if err := r.store.SetUint64(newcomerKey, 0); err != nil {
+		return err
+	}
 	return r.store.StoreLog(&raft.Log{Index: 1, Term: 1, Type: raft.LogConfiguration, Data: raft.EncodeConfiguration(founders)})
 }
 

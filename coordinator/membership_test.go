@@ -1,6 +1,7 @@
 package coordinator_test
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -77,11 +78,54 @@ func TestARunWaitsForAQuorumAndOutlivesARestart(t *testing.T) {
 	}
 }
 
-func TestReplicasWithEmptyDisksCatchUpFromASnapshot(t *testing.T) {
-	if testing.Short() {
-		t.Log("a shorter log would need no snapshot")
-		return
+func (r *rig) replaceDisk(name string) {
+	r.crash(name)
+	r.ok(os.RemoveAll(filepath.Join(r.dir, name)))
+	r.peers = maps.Clone(r.peers)
+	delete(r.peers, name)
+	r.startReplica(name)
+}
+
+func TestAReplicaThatLostItsDiskElectsNobodyWhoLacksEntries(t *testing.T) {
+	r := newRig(t, 3, 1)
+	in := testnet.Example(t)
+	must(r.Solve(r.ctx, in, algorithms.Options{}))(t)
+	r.crash("b3")
+	id := r.submit(in, coordinator.Job{})
+	want := r.finish(id)
+	r.crash("b1")
+	r.replaceDisk("b2")
+	r.startReplica("b3")
+	// b3 campaigns several times before the client has an outage to explain.
+	var explained atomic.Bool
+	r.OnOutage(func(reason string) { explained.Store(strings.Contains(reason, "no leader")) })
+	listed := make(chan []record.Run, 1)
+	go func() {
+		runs, _ := r.Runs(r.ctx)
+		listed <- runs
+	}()
+	r.until("the client says why it waits", func() bool {
+		if cluster, _ := r.Status(r.ctx); cluster.Leader != "" {
+			t.Fatalf("%s leads without the last run", cluster.Leader)
+		}
+		return explained.Load()
+	})
+	r.startReplica("b1")
+	if runs := <-listed; len(runs) != 1 {
+		t.Fatalf("%d runs are left", len(runs))
 	}
+	r.same(r.finish(id), want)
+}
+
+func TestAWrongAddressCostsNoQuorum(t *testing.T) {
+	r := newRig(t, 1, 1)
+	if err := r.AddReplica(r.ctx, "b2", "nowhere"); err == nil || !strings.Contains(err.Error(), "--join") {
+		t.Errorf("adding a replica that is not there: %v", err)
+	}
+	r.untilStatus("it is out again", func(c record.Cluster) bool { return len(c.Replicas) == 1 && c.Leader == "b1" })
+}
+
+func TestReplicasWithEmptyDisksCatchUpFromASnapshot(t *testing.T) {
 	r := newRig(t, 3, 1)
 	in := testnet.Example(t)
 	id := r.submit(in, coordinator.Job{})
@@ -96,9 +140,7 @@ func TestReplicasWithEmptyDisksCatchUpFromASnapshot(t *testing.T) {
 			return c.Leader != "" && len(c.Replicas) == members && len(c.Missing()) == 0 && !slices.ContainsFunc(c.Replicas, func(m record.Replica) bool { return m.Lag > 0 })
 		})
 	}
-	r.crash("b3")
-	r.ok(os.RemoveAll(filepath.Join(r.dir, "b3")))
-	r.startReplica("b3")
+	r.replaceDisk("b3")
 	r.startReplica("b4")
 	r.ok(r.AddReplica(r.ctx, "b4", "b4"))
 	level(4)

@@ -130,6 +130,7 @@ func TestBadRequestsAreRefusedAndLeaveNothing(t *testing.T) {
 		`no run "abc"`:          resultErr,
 		"last replica":          r.RemoveReplica(r.ctx, "b1"),
 		"address of":            r.AddReplica(r.ctx, "b2", "b1"),
+		"member already":        r.AddReplica(r.ctx, "b1", "elsewhere"),
 	} {
 		if !errors.Is(err, network.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an invalid-input error with %q", err, want)

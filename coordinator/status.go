@@ -10,7 +10,6 @@ import (
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/bus"
 	"github.com/mcfboard/mcfboard/internal/wire"
-	"github.com/mcfboard/mcfboard/network"
 )
 
 const (
@@ -67,9 +66,9 @@ func merge(views map[string]*wire.Status) record.Cluster {
 	cluster.Replicas = slices.Clone(cluster.Replicas)
 	for i, member := range cluster.Replicas {
 		if member.Role = record.Unreachable; views[member.Name] != nil {
-			address := member.Address
-			member = views[member.Name].Self
-			member.Address, member.Lag = address, foremost-member.Applied
+			self := views[member.Name].Self
+			self.Address, self.Voter, self.Lag = member.Address, member.Voter, foremost-self.Applied
+			member = self
 		}
 		cluster.Replicas[i] = member
 	}
@@ -86,20 +85,4 @@ func (c *Client) explain(ctx context.Context) {
 	default:
 		c.setOutage(cluster.Outage())
 	}
-}
-
-// AddReplica makes a replica a voting member. It should be running already, told
-// to join, since it counts towards the quorum at once.
-func (c *Client) AddReplica(ctx context.Context, name, address string) error {
-	if address == "" {
-		return network.Invalidf("the replica %q needs an address", name)
-	}
-	_, err := c.call(ctx, &wire.Membership{Name: name, Address: address})
-	return err
-}
-
-// RemoveReplica takes a replica out of the cluster. One that is no member is no error.
-func (c *Client) RemoveReplica(ctx context.Context, name string) error {
-	_, err := c.call(ctx, &wire.Membership{Name: name})
-	return err
 }

@@ -3,6 +3,7 @@ package record
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -163,6 +164,7 @@ func (c Cluster) Missing() (names []string) {
 
 // Outage says why the cluster has no leader, and is empty if it has one.
 func (c Cluster) Outage() string {
+	c.Replicas = slices.DeleteFunc(slices.Clone(c.Replicas), func(r Replica) bool { return !r.Voter })
 	lost, all := c.Missing(), len(c.Replicas)
 	switch up := all - len(lost); {
 	case c.Leader != "":
@@ -172,7 +174,7 @@ func (c Cluster) Outage() string {
 	case 2*up <= all:
 		return fmt.Sprintf("no quorum: %d of %d replicas answer and %d must (missing: %s)", up, all, all/2+1, strings.Join(lost, ", "))
 	}
-	return "no leader: a majority of the replicas is up, but has not elected one"
+	return "no leader: a majority of the replicas is up, but cannot elect one (a replica that has lost its disk has no vote yet)"
 }
 
 // A Replica is one billboard process.
@@ -182,7 +184,9 @@ type Replica struct {
 	Address string `json:"address"`
 	// Role is leader, follower, candidate or, if it did not answer, unreachable.
 	Role string `json:"role"`
-	Term uint64 `json:"term"`
+	// Voter is false while a replica that is being added catches up.
+	Voter bool   `json:"voter"`
+	Term  uint64 `json:"term"`
 	// Applied is the last log entry that it has applied, and Lag is how many
 	// entries that is behind the foremost replica.
 	Applied uint64 `json:"applied"`

@@ -58,6 +58,9 @@ func statusPrint(w io.Writer, cluster record.Cluster) error {
 		if r.Role != record.Unreachable {
 			row = append(row[:3], fmt.Sprint(r.Term), fmt.Sprint(r.Lag), fmt.Sprint(r.LogEntries), fmt.Sprintf("%.1f MiB", float64(r.StoreBytes)/(1<<20)))
 		}
+		if !r.Voter {
+			row[2] += ", no vote yet"
+		}
 		rows = append(rows, row)
 	}
 	if err := display.Table(w, []string{"replica", "address", "role", "term", "lag", "log entries", "store"}, rows); err != nil || cluster.Leader == "" {

@@ -13,7 +13,7 @@ type Request struct {
 	Message Message
 }
 
-// A Reply answers a Request, as of a log index.
+// A Reply answers a Request, as of the last entry that the ledger has applied.
 type Reply struct {
 	Serial, Index uint64
 	// Error is empty on success. Invalid blames it on the request.
@@ -97,5 +97,12 @@ type Status struct {
 	record.Cluster
 }
 
-// Membership adds a replica or, without an address, removes one.
-type Membership struct{ Name, Address string }
+// Membership adds a replica or, without an address, removes one. A new replica
+// gets the log, and a vote only if Vote is set.
+type Membership struct {
+	Name, Address string
+	Vote          bool
+}
+
+// Committed answers Membership with its place in the log, which no ledger sees.
+type Committed struct{ Index uint64 }

@@ -31,7 +31,7 @@ var kinds = [...]Message{
 	// Between clients and replicas.
 	(*Request)(nil), (*Reply)(nil), (*Event)(nil), (*AskRuns)(nil), (*Runs)(nil),
 	(*AskHistory)(nil), (*History)(nil), (*AskFrame)(nil), (*Frame)(nil), (*AskRun)(nil), (*Run)(nil),
-	(*AskStatus)(nil), (*Status)(nil), (*Membership)(nil),
+	(*AskStatus)(nil), (*Status)(nil), (*Membership)(nil), (*Committed)(nil),
 }
 
 // A VersionError says that data was written in another version of the format.
