@@ -1,11 +1,11 @@
 package store
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
@@ -27,9 +27,12 @@ func inspect(path string, size int64, owner string) error {
 		if tx.Size() > size {
 			return damage{fmt.Sprintf("it has %d of %d bytes", size, tx.Size())}
 		}
+		if err := inspectPages(path, tx); err != nil {
+			return err
+		}
 		meta := tx.Bucket(metaBucket)
 		if meta == nil {
-			return errors.New("it is not a store of mcfboard, and was left as it is")
+			return damage{"it is not a store of mcfboard"}
 		}
 		if found := getNumber(meta, versionKey); found > version {
 			return fmt.Errorf("its format is version %d, and this mcfboard reads up to %d; it was left as it is, so use a newer mcfboard", found, version)
@@ -46,17 +49,26 @@ func inspect(path string, size int64, owner string) error {
 	})
 }
 
-// inspectBucket checks that keys are in order, can be found and fit their values.
+func inspectPages(path string, tx *bbolt.Tx) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	pageSize := uint64(tx.DB().Info().PageSize)
+	walk := pageWalk{file, pageSize, make([]bool, uint64(tx.Size())/pageSize)}
+	return walk.page(uint64(tx.Cursor().Bucket().Root()), nil, nil)
+}
+
+// inspectBucket checks every value against its checksum.
 func inspectBucket(b *bbolt.Bucket) error {
 	if b == nil {
 		return damage{"a table is missing"}
 	}
-	var before []byte
 	return b.ForEach(func(key, _ []byte) error {
-		if bytes.Compare(before, key) >= 0 || get(b, key) == nil {
-			return damage{"keys are out of order"}
+		if get(b, key) == nil {
+			return damage{fmt.Sprintf("the value of %.80q is missing", key)}
 		}
-		before = key
 		return nil
 	})
 }

@@ -58,7 +58,7 @@ func (t *Table) Get(key string) (value []byte) {
 func (t *Table) Scan(prefix, from string, visit func(key string, value []byte)) {
 	_ = t.store.view(t.in(func(b *bbolt.Bucket) error {
 		cursor := b.Cursor()
-		for key, _ := cursor.Seek([]byte(from)); bytes.HasPrefix(key, []byte(prefix)); key, _ = cursor.Next() {
+		for key, _ := cursor.Seek([]byte(from)); key != nil && bytes.HasPrefix(key, []byte(prefix)); key, _ = cursor.Next() {
 			visit(string(key), slices.Clone(get(b, key)))
 		}
 		return nil
