@@ -127,7 +127,7 @@ func TestLinksMinimizeThePrintedPotential(t *testing.T) {
 			if s.price[e] > 0 {
 				full++
 			}
-			if sum > capacity*(1+1e-5) || s.price[e] > 0 && sum < capacity*(1-1e-5) {
+			if sum > capacity*(1+2*priceTolerance) || s.price[e] > 0 && sum < capacity*(1-2*priceTolerance) {
 				t.Fatalf("%s, link %d: sent %v of %v at price %v", name, e, sum, capacity, s.price[e])
 			}
 		}

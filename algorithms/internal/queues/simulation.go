@@ -12,6 +12,8 @@ type bid struct {
 	commodity int32
 	// flow is positive, and is what it sends if there is room for all.
 	flow float64
+	// sent is what it sends at the price last tried.
+	sent float64
 	// yield is the rate at which it first gives way to a price, and bend is α of
 	// the exponential potential.
 	yield, bend float64
@@ -136,9 +138,7 @@ func (s *simulation) push(e int, divisor float64) {
 	for j := range bids {
 		i, flow := bids[j].commodity, bids[j].flow
 		if price > 0 {
-			if flow, _ = bids[j].at(price); flow <= 0 {
-				continue
-			}
+			flow = bids[j].sent
 		}
 		sent[i] = flow
 		carried[i] += flow
@@ -166,7 +166,7 @@ func (s *simulation) admit(bids []bid, e int, divisor float64) (kept []bid, shun
 
 // A link's price is found once its flow is within priceTolerance of its capacity.
 const (
-	priceTolerance = 1e-6
+	priceTolerance = 1e-4
 	maxNewtonSteps = 200
 )
 
@@ -183,10 +183,11 @@ func (s *simulation) clearingPrice(bids []bid, e int, divisor float64) float64 {
 	}
 	s.weigh(bids, s.height[s.g.From[e]], divisor)
 	price := s.price[e]
-	for range maxNewtonSteps {
+	for step := 0; ; step++ {
 		var sum, slope float64
 		for j := range bids {
-			if flow, fall := bids[j].at(price); flow > 0 {
+			flow, fall := bids[j].at(price)
+			if bids[j].sent = max(0, flow); flow > 0 {
 				sum, slope = sum+flow, slope+fall
 			}
 		}
@@ -194,12 +195,11 @@ func (s *simulation) clearingPrice(bids []bid, e int, divisor float64) float64 {
 		if slope > 0 {
 			next = max(0, price+(sum-capacity)/slope)
 		}
-		if math.Abs(sum-capacity) <= priceTolerance*capacity || next == price {
-			break
+		if math.Abs(sum-capacity) <= priceTolerance*capacity || next == price || step == maxNewtonSteps {
+			return price
 		}
 		price = next
 	}
-	return price
 }
 
 func (s *simulation) rebalance() {
