@@ -21,19 +21,38 @@ func (in *Instance) hops(backward bool) [][]hop {
 	return hops
 }
 
-// reach marks the nodes that a path from start can end at.
-func (in *Instance) reach(hops [][]hop, start int) []bool {
-	reached := make([]bool, len(in.Nodes))
-	reached[start] = true
-	for queue := []int{start}; len(queue) > 0; queue = queue[1:] {
-		for _, h := range hops[queue[0]] {
-			if !reached[h.node] && !in.Nodes[h.node].NoTransit {
-				queue = append(queue, h.node)
+// A search finds where the paths from one node lead. It goes only as far as the
+// questions require, and starts again in constant time.
+type search struct {
+	in    *Instance
+	hops  [][]hop
+	stamp []int // equals round for a node that has been reached
+	round int
+	queue []int
+	next  int // the first node of queue whose hops are not yet followed
+}
+
+func (in *Instance) newSearch(backward bool) *search {
+	return &search{in: in, hops: in.hops(backward), stamp: make([]int, len(in.Nodes))}
+}
+
+func (s *search) startAt(v int) {
+	s.round++
+	s.stamp[v], s.queue, s.next = s.round, append(s.queue[:0], v), 0
+}
+
+func (s *search) reaches(v int) bool { return s.stamp[v] == s.round || s.extendTo(v) }
+
+func (s *search) extendTo(v int) bool {
+	for ; s.stamp[v] != s.round && s.next < len(s.queue); s.next++ {
+		for _, h := range s.hops[s.queue[s.next]] {
+			if s.stamp[h.node] != s.round && !s.in.Nodes[h.node].NoTransit {
+				s.queue = append(s.queue, h.node)
 			}
-			reached[h.node] = true
+			s.stamp[h.node] = s.round
 		}
 	}
-	return reached
+	return s.stamp[v] == s.round
 }
 
 // Unreachable returns, in order, the indices of the demands that have no path
@@ -42,33 +61,47 @@ func (in *Instance) Unreachable() []int {
 	if len(in.Demands) == 0 {
 		return nil
 	}
-	out := in.hops(false)
-	// Two searches from one well-connected node settle nearly every demand.
-	hub := -1
-	for v, node := range in.Nodes {
-		if !node.NoTransit && (hub < 0 || len(out[v]) > len(out[hub])) {
-			hub = v
-		}
+	forward, backward := in.newSearch(false), in.newSearch(true)
+	bySource, byTarget := map[int][]int{}, map[int][]int{}
+	for _, i := range in.doubtful(forward, backward) {
+		demand := in.Demands[i]
+		bySource[demand.From] = append(bySource[demand.From], i)
+		byTarget[demand.To] = append(byTarget[demand.To], i)
 	}
-	toHub, fromHub := make([]bool, len(in.Nodes)), make([]bool, len(in.Nodes))
-	if hub >= 0 {
-		toHub, fromHub = in.reach(in.hops(true), hub), in.reach(out, hub)
-	}
-	doubtful := map[int][]int{}
-	for i, demand := range in.Demands {
-		if !toHub[demand.From] || !fromHub[demand.To] {
-			doubtful[demand.From] = append(doubtful[demand.From], i)
-		}
+	s, groups := forward, bySource
+	if len(byTarget) < len(bySource) {
+		s, groups = backward, byTarget
 	}
 	var lost []int
-	for source, demands := range doubtful {
-		reached := in.reach(out, source)
+	for start, demands := range groups {
+		s.startAt(start)
 		for _, i := range demands {
-			if !reached[in.Demands[i].To] {
+			if demand := in.Demands[i]; !s.reaches(demand.From) || !s.reaches(demand.To) {
 				lost = append(lost, i)
 			}
 		}
 	}
 	slices.Sort(lost)
 	return lost
+}
+
+// doubtful returns the demands that have no path through one well-connected
+// node. In most networks there are none.
+func (in *Instance) doubtful(forward, backward *search) (demands []int) {
+	hub := -1
+	for v, node := range in.Nodes {
+		if !node.NoTransit && (hub < 0 || len(forward.hops[v]) > len(forward.hops[hub])) {
+			hub = v
+		}
+	}
+	if hub >= 0 {
+		forward.startAt(hub)
+		backward.startAt(hub)
+	}
+	for i, demand := range in.Demands {
+		if hub < 0 || !backward.reaches(demand.From) || !forward.reaches(demand.To) {
+			demands = append(demands, i)
+		}
+	}
+	return demands
 }
