@@ -3,7 +3,7 @@ package main
 import (
 	"cmp"
 	"compress/gzip"
-	"errors"
+	"context"
 	"io"
 	"os"
 	"path/filepath"
@@ -241,14 +241,27 @@ func (f *convertFlags) note(notices ...string) {
 // write fills the file at path, or standard output if path is empty.
 func (f *convertFlags) write(cmd *cobra.Command, path string, fill func(io.Writer) error) error {
 	if path == "" {
-		return fill(cmd.OutOrStdout())
+		return fill(convertWriter{cmd.Context(), cmd.OutOrStdout()})
 	}
 	f.written.Files = append(f.written.Files, path)
 	return atomicfile.Write(path, 0o666, func(w io.Writer) error {
-		if !strings.HasSuffix(path, ".gz") {
+		if w = (convertWriter{cmd.Context(), w}); !strings.HasSuffix(path, ".gz") {
 			return fill(w)
 		}
 		zipped := gzip.NewWriter(w)
-		return errors.Join(fill(zipped), zipped.Close())
+		return cmp.Or(fill(zipped), zipped.Close())
 	})
+}
+
+// A convertWriter fails after a signal, so that no partial file takes the name.
+type convertWriter struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (c convertWriter) Write(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.w.Write(p)
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/mcfboard/mcfboard/internal/display"
 	"github.com/mcfboard/mcfboard/network"
-	"github.com/mcfboard/mcfboard/network/format"
 )
 
 func init() { register(groupFiles, newInfoCommand) }
@@ -79,11 +78,10 @@ file may list the hosts of a matrix, or the coordinates of nodes.`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			input.options.AllowNoDemands = true
-			series, notices, err := format.LoadSeries(input.options, args...)
+			series, notices, err := inputSeries(cmd, input.options, args)
 			if err != nil {
 				return err
 			}
-			inputNotices(cmd, notices)
 			summary := infoDescribe(series[0])
 			if summary.Notices = append([]string{}, notices...); len(series) > 1 || summary.Commodities > 0 {
 				summary.Matrices = len(series)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -59,15 +60,40 @@ func (f *inputFlags) loadTopology(cmd *cobra.Command, args []string) (*network.I
 // loadSeries returns an instance for each matrix, or for the one that --matrix
 // chooses. They share their nodes and links.
 func (f *inputFlags) loadSeries(cmd *cobra.Command, args []string) ([]*network.Instance, error) {
-	series, notices, err := format.LoadSeries(f.options, args...)
-	inputNotices(cmd, notices)
+	series, _, err := inputSeries(cmd, f.options, args)
 	return series, err
 }
 
+func inputSeries(cmd *cobra.Command, options format.Options, args []string) ([]*network.Instance, []string, error) {
+	return inputAwait(cmd, func() ([]*network.Instance, []string, error) { return format.LoadSeries(options, args...) })
+}
+
 func inputLoad(cmd *cobra.Command, options format.Options, args []string) (*network.Instance, error) {
-	in, notices, err := format.Load(options, args...)
-	inputNotices(cmd, notices)
+	in, _, err := inputAwait(cmd, func() (*network.Instance, []string, error) { return format.Load(options, args...) })
 	return in, err
+}
+
+// inputAwait calls read and prints its notices. A signal ends the wait, since
+// nothing can interrupt a read from a pipe or a terminal.
+func inputAwait[T any](cmd *cobra.Command, read func() (T, []string, error)) (T, []string, error) {
+	type outcome struct {
+		value   T
+		notices []string
+		err     error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		value, notices, err := read()
+		done <- outcome{value, notices, err}
+	}()
+	var o outcome
+	select {
+	case o = <-done:
+	case <-cmd.Context().Done():
+		o.err = fmt.Errorf("%w while reading the input", errStopped)
+	}
+	inputNotices(cmd, o.notices)
+	return o.value, o.notices, o.err
 }
 
 func inputNotices(cmd *cobra.Command, notices []string) {

@@ -82,6 +82,15 @@ func New(name string, r io.Reader) (*File, error) {
 // Head returns the first 64 KiB of the text. It is valid until the first read.
 func (f *File) Head() []byte { return f.head }
 
+// SkipTitle blanks the first n bytes of Head, and keeps the lines' numbers.
+func (f *File) SkipTitle(n int) {
+	for i, c := range f.head[:n] {
+		if c != '\n' {
+			f.head[i] = ' '
+		}
+	}
+}
+
 // Close releases the file.
 func (f *File) Close() error {
 	if f.closer == nil {

@@ -3,6 +3,7 @@ package format_test
 import (
 	"bytes"
 	"compress/gzip"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -91,6 +92,8 @@ func TestEveryFormatSurvivesResaving(t *testing.T) {
 			}
 			if try(anyResave); strings.HasSuffix(name, ".csv") {
 				try(tableResave)
+			} else if slices.Contains([]string{".graph", ".demands", ".tntp"}, filepath.Ext(name)) || strings.HasSuffix(name, "sndlib.txt") {
+				try(map[string]func(string) string{"title": prefixed("Our test network\n\n"), "no-break spaces": replacing(" 1", "\u00a01")})
 			}
 		}
 		texts := s.texts(t)

@@ -27,6 +27,7 @@ const (
 	fieldAmount
 	fieldSeries
 	fieldUnit
+	fieldDirection
 	fieldCount
 )
 

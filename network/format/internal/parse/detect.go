@@ -24,36 +24,36 @@ func File(file *textfile.File) (*part.Part, error) {
 // with any title.
 func read(p *part.Part) error {
 	head := p.File.Head()
-	first, second := opening(head)
-	keyword, rest := textfile.Word(first)
-	rest = textfile.Trim(rest)
-	label, _ := textfile.Word(second)
-	_, counted := textfile.Whole(rest)
-	sectioned := is(keyword, "NODES") || is(keyword, "DEMANDS")
+	lines := opening(head)
+	first, second := lines[0].text, lines[1].text
 	switch {
 	case isJSON(head):
 		return readJSON(p)
-	case starts(first, "<NUMBER ", "<TOTAL ", "<FIRST ", "<END OF", "<ORIGINAL "), is(keyword, "Origin") && counted:
-		return readTNTP(p)
 	case starts(first, "<?xml", "<!", "<graphml", "<network", "<gexf", "<html"):
 		return readXML(p)
-	case starts(first, "?SNDlib"), (sectioned || is(keyword, "META")) && string(rest) == "(":
-		return readSNDlib(p)
-	case sectioned && is(label, "label"):
-		return readRepetita(p)
-	case isDOT(head):
-		return readDOT(p)
-	case isGML(head):
-		return readGML(p)
+	case counts(first, "Origin"):
+		return readTNTP(p)
 	}
-	if found, err := tryTable(p, false); found {
+	// These formats have a row that could pass for the header of a table.
+	for i, line := range lines[:len(lines)-1] {
+		if reader := bySection(line.text, lines[i+1].text); reader != nil {
+			if i > 0 && !starts(first, "<") { // TNTP may start with any tag
+				p.File.Noticef(0, "skipped the title %s", textfile.Quote(first))
+				p.File.SkipTitle(line.offset)
+			}
+			return reader(p)
+		}
+	}
+	if isDOT(head) {
+		return readDOT(p)
+	} else if isGML(head) {
+		return readGML(p)
+	} else if found, err := tryTable(p, false); found {
 		return err
 	}
 	switch {
-	case sectioned && counted:
+	case counts(first, "NODES"), counts(first, "DEMANDS"):
 		return readRepetita(p)
-	case bytes.Contains(head, []byte("<END OF METADATA>")):
-		return readTNTP(p)
 	case isJSON(second) && starts(first, "//", "/*", "```"): // so that the error is about JSON
 		return readJSON(p)
 	}
@@ -63,6 +63,29 @@ func read(p *part.Part) error {
 		return err
 	}
 	return readHosts(p)
+}
+
+// bySection returns the reader of the format that starts with two lines, or nil.
+func bySection(line, below []byte) func(*part.Part) error {
+	keyword, rest := textfile.Word(line)
+	label, _ := textfile.Word(below)
+	sectioned := is(keyword, "NODES") || is(keyword, "DEMANDS")
+	switch {
+	case starts(line, "<NUMBER OF ", "<TOTAL OD ", "<FIRST THRU ", "<END OF METADATA"):
+		return readTNTP
+	case starts(line, "?SNDlib"), (sectioned || is(keyword, "META")) && string(textfile.Trim(rest)) == "(":
+		return readSNDlib
+	case sectioned && is(label, "label") && textfile.LooksNumeric(textfile.Trim(rest)):
+		return readRepetita
+	}
+	return nil
+}
+
+// counts reports whether a line is a keyword and a whole number.
+func counts(line []byte, keyword string) bool {
+	word, rest := textfile.Word(line)
+	_, whole := textfile.Whole(textfile.Trim(rest))
+	return whole && is(word, keyword)
 }
 
 // tryTable reads the file as a list or a matrix, if it has the header of one.
@@ -88,17 +111,24 @@ func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 	return true, readTable(p, table)
 }
 
-// opening returns the first two lines that are neither blank nor comments.
-func opening(head []byte) (first, second []byte) {
+type openingLine struct {
+	text   []byte
+	offset int
+}
+
+// opening returns the first lines that are neither blank nor comments.
+func opening(head []byte) (lines [20]openingLine) {
+	found, offset := 0, 0
 	for line := range bytes.Lines(head) {
-		if line = textfile.Trim(line); len(line) == 0 || line[0] == '#' || line[0] == '~' {
-			continue
-		} else if first != nil {
-			return first, line
+		if text := textfile.Trim(line); len(text) > 0 && text[0] != '#' && text[0] != '~' {
+			lines[found] = openingLine{text, offset}
+			if found++; found == len(lines) {
+				break
+			}
 		}
-		first = line
+		offset += len(line)
 	}
-	return first, nil
+	return lines
 }
 
 func isJSON(head []byte) bool {

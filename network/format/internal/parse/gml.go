@@ -9,15 +9,16 @@ import (
 
 func gmlSyntax() syntax { return syntax{marks: "[]", strings: true} }
 
-// isGML looks for "graph [", which a few keys such as Creator may precede.
+// isGML looks for "graph [". If other keys such as Creator precede that, it looks
+// for "node [" or "edge [" too, since a table's title could hold those words.
 func isGML(head []byte) bool {
-	l := previewLexer(head, gmlSyntax())
-	for range 20 {
-		isGraph := l.at("graph")
-		if l.next(); isGraph && l.kind == '[' {
-			l.next()
-			return l.kind == tokenEnd || l.kind == tokenWord
+	l, inGraph := previewLexer(head, gmlSyntax()), false
+	for tokens := 0; l.kind != tokenEnd && (inGraph || tokens < 20); tokens++ {
+		isGraph, isMember := l.at("graph"), l.at("node") || l.at("edge")
+		if l.next(); l.kind == '[' && (inGraph && isMember || isGraph && tokens == 0) {
+			return true
 		}
+		inGraph = inGraph || l.kind == '[' && isGraph
 	}
 	return false
 }

@@ -60,22 +60,28 @@ func namedHeading(text string) heading {
 		}
 		return -1
 	}, text)
-	if f, rank := fieldOf([]byte(name)); f != fieldNone {
-		return heading{field: f, rank: rank}
-	}
-	if f := looseField(name); f != fieldNone {
-		return heading{field: f, rank: looseRank}
-	}
-	for _, filler := range [...]string{"node", "router", "site", "zone", "link", "name", "id"} {
-		shorter := strings.TrimPrefix(strings.TrimSuffix(name, filler), filler)
-		if shorter == name {
-			continue
-		} else if h := namedHeading(shorter); h.field != fieldNone {
-			h.rank += looseRank
-			return h
+	for extra := 0; extra <= 2*looseRank; extra += looseRank { // "source node id" has two fillers
+		if f, rank := fieldOf([]byte(name)); f != fieldNone {
+			return heading{field: f, rank: extra + rank}
+		} else if f := looseField(name); f != fieldNone {
+			return heading{field: f, rank: extra + looseRank}
 		}
+		name = withoutFiller(name)
 	}
 	return heading{}
+}
+
+// withoutFiller takes one word that says nothing off the end of a name, or else
+// off its start.
+func withoutFiller(name string) string {
+	for _, cut := range [...]func(s, word string) (string, bool){strings.CutSuffix, strings.CutPrefix} {
+		for _, filler := range [...]string{"name", "id", "node", "router", "site", "zone", "link"} {
+			if shorter, ok := cut(name, filler); ok {
+				return shorter
+			}
+		}
+	}
+	return name
 }
 
 func looseField(name string) field {
@@ -96,8 +102,10 @@ func looseField(name string) field {
 		return fieldX
 	case "ycoord":
 		return fieldY
-	case "matrix", "time", "timestamp", "period", "interval", "hour":
+	case "matrix", "time", "timestamp", "period", "interval", "hour", "date", "day":
 		return fieldSeries
+	case "bidirectional", "bidir", "undirected", "directed", "direction", "duplex":
+		return fieldDirection
 	case "unit", "units":
 		return fieldUnit
 	}

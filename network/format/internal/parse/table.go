@@ -11,10 +11,12 @@ import (
 // tableReader reads a list of links, of demands or of nodes, as its header says.
 type tableReader struct {
 	record
-	table  *textfile.Table
-	layout *layout
-	fields []field        // those in use
-	series map[string]int // the matrix for each value of the series column
+	table   *textfile.Table
+	layout  *layout
+	fields  []field        // those in use
+	periods []int          // the columns that tell matrices apart
+	period  []byte         // their cells in the current row
+	series  map[string]int // the matrix for each period
 	// otherUnit is the unit column's value, if that is not a data rate.
 	otherUnit string
 }
@@ -28,13 +30,12 @@ func readTable(p *part.Part, table *textfile.Table) error {
 		return table.Err()
 	case l.listsPairs() && l.has(fieldAmount) && !l.has(fieldCapacity):
 		p.Format, p.AmountUnits.Implied, add = "table of demands", l.headings[fieldAmount].unit, r.demand
-		r.use(fieldFrom, fieldTo, fieldAmount, fieldUnit, fieldSeries)
+		r.use(fieldFrom, fieldTo, fieldAmount, fieldUnit)
+		r.findPeriods()
 	case l.listsPairs():
 		p.Format, p.CapacityUnits.Implied, p.Open, add = "table of links", l.headings[fieldCapacity].unit, true, r.link
 		r.use(fieldFrom, fieldTo, fieldCapacity, fieldUnit, fieldWeight)
-		if l.has(fieldAmount) && l.headings[fieldAmount].rank <= 2 {
-			p.File.Noticef(table.Line, "read the rows as links, and ignored the column %q; demands go in a file of their own", table.Header[l.column[fieldAmount]])
-		}
+		r.noteIgnored()
 	default:
 		p.Format, add = "table of nodes", r.addNode
 		r.use(fieldID, fieldLabel, fieldX, fieldY, fieldTransit)
@@ -70,8 +71,26 @@ func (r *tableReader) use(fields ...field) {
 			r.Columns = append(r.Columns, name)
 		}
 	}
-	if slices.Contains(r.fields, fieldSeries) {
-		r.SeriesColumn = header[l.column[fieldSeries]]
+}
+
+// noteIgnored tells of columns in a table of links that the user may expect to count.
+func (r *tableReader) noteIgnored() {
+	header, l := r.table.Header, r.layout
+	if l.has(fieldAmount) && l.headings[fieldAmount].rank <= 2 {
+		r.File.Noticef(r.table.Line, "read the rows as links, and ignored the column %q; demands go in a file of their own", header[l.column[fieldAmount]])
+	}
+	if l.has(fieldDirection) {
+		r.File.Noticef(r.table.Line, "ignored the column %q; each row is one directed link unless you add --undirected", header[l.column[fieldDirection]])
+	}
+}
+
+// findPeriods finds the columns, such as a date and an hour, that together tell
+// the matrices of a series apart.
+func (r *tableReader) findPeriods() {
+	for i, name := range r.table.Header {
+		if parseHeading(name).field == fieldSeries {
+			r.periods, r.SeriesColumns = append(r.periods, i), append(r.SeriesColumns, name)
+		}
 	}
 }
 
@@ -126,14 +145,14 @@ func (r *tableReader) link() {
 }
 
 func (r *tableReader) demand() {
-	var period []byte
-	if r.has(fieldSeries) {
-		period, _ = r.get(fieldSeries)
+	r.period = r.period[:0]
+	for _, column := range r.periods {
+		r.period = append(append(r.period, r.table.Cells[column]...), 0)
 	}
-	matrix, ok := r.series[string(period)]
+	matrix, ok := r.series[string(r.period)]
 	if !ok {
 		matrix = r.AddMatrix(0, r.line)
-		r.series[string(period)] = matrix
+		r.series[string(r.period)] = matrix
 	}
 	r.applyUnit(fieldAmount)
 	r.addDemand(matrix)

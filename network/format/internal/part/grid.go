@@ -1,5 +1,12 @@
 package part
 
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcfboard/mcfboard/internal/textfile"
+)
+
 // A Grid is rows of amounts without names. Only the number of hosts tells whether
 // it is one square matrix or, as in YATES, a whole matrix a row.
 type Grid struct {
@@ -24,7 +31,8 @@ func (j *joiner) shapeGrid(p *Part) error {
 			Count(len(g.Lines), "row", "rows"), g.Width, source, n*n, n, n)
 	}
 	if j.hosts == nil {
-		j.noticef(p, "the matrix has no names; took its rows to be %s, in their order there", source)
+		order := j.sortHosts(hosts)
+		j.noticef(p, "the matrix has no names; took its rows to be %s, %s", source, order)
 	}
 	matrix := 0
 	for i, amount := range g.Values {
@@ -36,6 +44,19 @@ func (j *joiner) shapeGrid(p *Part) error {
 	}
 	g.Values = nil
 	return p.Err()
+}
+
+// sortHosts sorts nodes by number if all are named by one, and says what order results.
+func (j *joiner) sortHosts(nodes []int) string {
+	numbers := make([]int64, len(j.base.Nodes))
+	for _, v := range nodes {
+		var ok bool
+		if numbers[v], ok = textfile.Whole([]byte(j.base.Nodes[v].ID)); !ok {
+			return "in their order there"
+		}
+	}
+	slices.SortFunc(nodes, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
+	return "in the order of their numbers"
 }
 
 func (g *Grid) fits(n int) bool { return g.Width == n*n || g.Width == n && len(g.Lines) == n }

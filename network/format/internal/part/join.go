@@ -131,8 +131,8 @@ func (j *joiner) choose(series bool) ([]sourced, error) {
 		return all[j.Matrix-1 : j.Matrix], nil
 	case len(all) > 1 && !series:
 		p, why := all[1].part, ""
-		if p.SeriesColumn != "" {
-			why = fmt.Sprintf(", one for each value in the column %q", p.SeriesColumn)
+		if len(p.SeriesColumns) > 0 {
+			why = fmt.Sprintf(", told apart by the columns %q", p.SeriesColumns)
 		}
 		return nil, p.File.Errorf(0, "the input has %d matrices of demands%s; choose one with --matrix N, from 1", len(all), why)
 	}

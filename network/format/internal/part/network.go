@@ -221,8 +221,23 @@ func (j *joiner) locate(p *Part) ([]int, error) {
 	return place, nil
 }
 
+// locateByPosition reads numbers as places in the network's list of nodes. In a
+// network of another format, nodes that are named by those numbers come first.
 func (j *joiner) locateByPosition(p *Part) ([]int, error) {
-	place := make([]int, len(p.Nodes))
+	place, foreign := make([]int, len(p.Nodes)), j.net.Format != p.Format
+	named, same := foreign, true
+	for i := 0; named && i < len(p.Nodes); i++ {
+		place[i], named = j.index[p.Nodes[i].ID]
+		same = same && strconv.Itoa(place[i]) == p.Nodes[i].ID
+	}
+	if named {
+		if !same {
+			j.noticef(p, "took the node numbers as names in %s, not as places in its list", j.net.File.Name)
+		}
+		return place, nil
+	} else if foreign {
+		j.noticef(p, "took the node numbers as places, from 0, in the order of the nodes of %s", j.net.File.Name)
+	}
 	for i, node := range p.Nodes {
 		var err error
 		if place[i], err = strconv.Atoi(node.ID); err != nil || place[i] >= len(j.base.Nodes) {

@@ -47,8 +47,8 @@ type Part struct {
 	IsTable bool
 	// Columns are those of a table that have no meaning to us.
 	Columns []string
-	// SeriesColumn is the column of a table that tells its matrices apart.
-	SeriesColumn string
+	// SeriesColumns are those of a table that tell its matrices apart.
+	SeriesColumns []string
 	// Separate is set if the file asks to keep demands with the same ends apart.
 	Separate bool
 	// PreferLabels names the nodes by their labels, if each has its own.
