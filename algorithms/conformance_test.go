@@ -14,6 +14,7 @@ import (
 	"github.com/mcfboard/mcfboard/internal/registry"
 	"github.com/mcfboard/mcfboard/internal/testnet"
 	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/generate"
 )
 
 // A conformer is a registered solver in one of its variants.
@@ -26,7 +27,9 @@ type conformer struct {
 func (c conformer) uniformOnly() bool { return c.Name == "shahrokhi-matula" || c.Name == "klein" }
 
 // published reports whether c is a sequential method from the literature.
-func (c conformer) published() bool { return !c.Billboard && c.Name != algorithms.DefaultSequential }
+func (c conformer) published() bool {
+	return !c.Billboard && (c.Family == "rerouting" || c.Family == "incremental")
+}
 
 // eachConformer runs test for every solver and variant that want accepts.
 func eachConformer(t *testing.T, want func(conformer) bool, test func(*testing.T, conformer)) {
@@ -94,6 +97,15 @@ func thesisNetwork(name string, capacity, demand float64) conformanceCase {
 // in extreme units.
 func (c conformer) cases(t *testing.T, random int) []conformanceCase {
 	cases := []conformanceCase{thesisNetwork("thesis 5.1.6", 1, 2), thesisNetwork("thesis 5.2.5", 4, 4)}
+	for _, worstCase := range []func(int) (*network.Instance, *network.Result, error){generate.Upsilon, generate.UpsilonPrime} {
+		in, _, err := worstCase(3)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !c.uniformOnly() {
+			cases = append(cases, conformanceCase{in, 1})
+		}
+	}
 	for seed := range uint64(random) {
 		in := testnet.Random(seed)
 		for e := range in.Links {
@@ -118,7 +130,8 @@ func TestConformanceCertifies(t *testing.T) {
 	eachConformer(t, nil, func(t *testing.T, c conformer) {
 		c.opts.Gap, c.opts.MaxRounds = 0.01, 200_000
 		random := 60
-		if c.Billboard && c.Name != algorithms.DefaultBillboard {
+		// The distributed methods from the literature take far more rounds.
+		if !c.published() && c.Family != "default" {
 			c.opts.Gap, random = 0.1, 12
 		}
 		for _, k := range c.cases(t, random) {
@@ -249,7 +262,7 @@ func TestConformanceOnPublicNetworks(t *testing.T) {
 func BenchmarkSequential(b *testing.B) {
 	in, _ := testnet.Shared(b, "Geant2012")
 	for _, info := range algorithms.List() {
-		if c := (conformer{Info: info}); !c.Billboard && !c.uniformOnly() {
+		if c := (conformer{Info: info}); c.published() && !c.uniformOnly() || c.Name == algorithms.DefaultSequential {
 			b.Run(info.Name, func(b *testing.B) {
 				for b.Loop() {
 					if _, err := algorithms.Solve(b.Context(), in, algorithms.Options{Algorithm: info.Name}); err != nil {

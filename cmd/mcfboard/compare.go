@@ -41,7 +41,7 @@ An entry of --algorithms is a name, a family, or one of all, sequential and
 billboard. Variants follow with colons: paper, tuned, randomized, min-cost-flow,
 original-limit, and cluster, which runs a billboard algorithm on real processes.
 --constants and the other variant flags apply to every algorithm that has them.`,
-		Example: `  mcfboard compare examples/backbone.json --algorithms sequential --plot gap.svg
+		Example: `  mcfboard compare examples/backbone.json --algorithms rerouting,incremental --plot gap.svg
   mcfboard compare examples/backbone.json --algorithms shift,shift:cluster,radzik:paper
   mcfboard compare --instances examples/instances.txt --format markdown --timeout 10s`,
 		RunE: f.run,
