@@ -115,7 +115,7 @@ func TestDefaultsOnPublicNetworks(t *testing.T) {
 // From these starts the best new path saves barely more than half, and the gap
 // is over 100%.
 func TestDefaultsLeaveABadStart(t *testing.T) {
-	for _, l := range []int{2, 4, 16} {
+	for _, l := range []int{3, 4, 16} {
 		in, start, err := generate.UpsilonPrime(l)
 		if err != nil {
 			t.Fatal(err)

@@ -122,7 +122,7 @@ func (m *Monitor) Result(routes [][]network.Path) *network.Result {
 	r.Rounds, r.Work, r.History = m.rounds, m.Work, m.history.Samples()
 	r.Seconds = time.Since(m.began).Seconds()
 	switch {
-	case r.Gap <= max(m.p.Options.Gap, roundingGap):
+	case Certified(m.p.Options, r.Gap):
 		r.Status = network.Converged
 	case m.status == network.RoundLimit:
 		r.Status = m.status
@@ -133,6 +133,9 @@ func (m *Monitor) Result(routes [][]network.Path) *network.Result {
 	}
 	return r
 }
+
+// Certified reports whether a result with this gap has converged.
+func Certified(opts option.Options, gap float64) bool { return gap <= max(opts.Gap, roundingGap) }
 
 // roundingGap is the gap below which only rounding is left.
 const roundingGap = 1e-14
