@@ -134,6 +134,9 @@ func (p tab) click(selector string) {
 
 func (p tab) choose(selector, option string) {
 	p.Helper()
+	eventually(p.T, option+" in "+selector, func() bool {
+		return value[bool](p, `$$(%q).some((option) => option.value === %q)`, selector+":enabled option", option)
+	})
 	value[bool](p, `const e = $(%q); e.value = %q; e.dispatchEvent(new Event("change"))`, selector, option)
 }
 

@@ -4,6 +4,7 @@
 package watch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -131,8 +132,10 @@ func (w *Watcher) Cluster(ctx context.Context) (record.Cluster, error) {
 }
 
 // Runs returns all runs, the oldest first.
-func (w *Watcher) Runs(ctx context.Context) ([]Run, error) {
-	return ask(ctx, w, &w.runs, struct{}{}, time.Time{}, func(ctx context.Context, s Source, _ []Run) ([]Run, error) {
+func (w *Watcher) Runs(ctx context.Context) ([]Run, error) { return w.runsSince(ctx, time.Time{}) }
+
+func (w *Watcher) runsSince(ctx context.Context, since time.Time) ([]Run, error) {
+	return ask(ctx, w, &w.runs, struct{}{}, since, func(ctx context.Context, s Source, _ []Run) ([]Run, error) {
 		list, err := s.Runs(ctx)
 		runs, seen := make([]Run, len(list)), time.Now()
 		for i, run := range list {
@@ -145,7 +148,13 @@ func (w *Watcher) Runs(ctx context.Context) ([]Run, error) {
 
 // Run returns one run, or [ErrNotFound].
 func (w *Watcher) Run(ctx context.Context, id string) (Run, error) {
-	runs, err := w.Runs(ctx)
+	return w.runSince(ctx, id, time.Time{})
+}
+
+// runSince is Run, as the cluster told it no earlier than since. A viewer may
+// know from a history of a round or a result that the kept list has not seen.
+func (w *Watcher) runSince(ctx context.Context, id string, since time.Time) (Run, error) {
+	runs, err := w.runsSince(ctx, since)
 	if err != nil {
 		return Run{}, err
 	}
@@ -197,7 +206,9 @@ func (w *Watcher) History(ctx context.Context, run Run, afterBoard, afterSteps i
 // Frame returns the link flows of the latest kept round up to a board.
 func (w *Watcher) Frame(ctx context.Context, run Run, board int) (record.Frame, error) {
 	if run.Last.Board == 0 {
-		return record.Frame{}, fmt.Errorf("the first round of run %q: %w", run.ID, ErrNotYet)
+		if now, err := w.runSince(ctx, run.ID, time.Now()); err != nil || now.Last.Board == 0 {
+			return record.Frame{}, cmp.Or(err, fmt.Errorf("the first round of run %q is %w", run.ID, ErrNotYet))
+		}
 	}
 	return ask(ctx, w, &w.frames, keyOf(run, board), run.seen, func(ctx context.Context, s Source, _ record.Frame) (record.Frame, error) {
 		w.oneFrame.Lock()
@@ -217,13 +228,13 @@ func (w *Watcher) Network(ctx context.Context, run Run) (*Network, error) {
 	})
 }
 
-// Result returns the result of a run that has ended or waits for a change, and
-// else [ErrNotYet].
+// Result returns the result of a run's latest step that has ended, or [ErrNotYet].
 func (w *Watcher) Result(ctx context.Context, run Run) (*network.Result, error) {
-	if !run.hasResult() {
-		return nil, fmt.Errorf("run %q is %s, and its result is %w", run.ID, run.State, ErrNotYet)
+	run, err := w.runSince(ctx, run.ID, time.Now())
+	if err != nil || run.Steps == 0 {
+		return nil, cmp.Or(err, fmt.Errorf("run %q is %s, and its result is %w", run.ID, run.State, ErrNotYet))
 	}
-	return ask(ctx, w, &w.results, keyOf(run, run.Last.Board), time.Time{}, func(ctx context.Context, s Source, _ *network.Result) (*network.Result, error) {
+	return ask(ctx, w, &w.results, keyOf(run, run.Steps), time.Time{}, func(ctx context.Context, s Source, _ *network.Result) (*network.Result, error) {
 		return s.Result(ctx, run.ID)
 	})
 }

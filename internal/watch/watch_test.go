@@ -91,6 +91,22 @@ func TestHistoryAndFrameAreAsNewAsTheRun(t *testing.T) {
 	})
 }
 
+func TestWhatAHistoryToldOfCanBeFetched(t *testing.T) {
+	withRun(t, func(t *testing.T, w *Watcher, _ *watchtest.Cluster, r *watchtest.Run) {
+		listed := later(t, w)
+		r.Advance(1)
+		time.Sleep(time.Millisecond)
+		if _, err := w.Frame(t.Context(), listed, Latest); err != nil {
+			t.Error(err)
+		}
+		r.Finish()
+		time.Sleep(time.Millisecond)
+		if _, err := w.Result(t.Context(), listed); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
 func TestFiftyThousandRoundsStayBounded(t *testing.T) {
 	withRun(t, func(t *testing.T, w *Watcher, cluster *watchtest.Cluster, r *watchtest.Run) {
 		var h History

@@ -53,7 +53,7 @@ class Page {
   chosenIds() {
     const choice = new URLSearchParams(location.hash.slice(1));
     const fallback = this.source.live ? this.runs.at(-1) : this.runs.find((run) => run.state !== "failed") ?? this.runs[0];
-    return [...new Set([choice.get("run") ?? fallback?.id, choice.get("beside")])].filter(Boolean);
+    return [...new Set([choice.get("run") || fallback?.id, choice.get("beside")])].filter(Boolean);
   }
 
   render() {

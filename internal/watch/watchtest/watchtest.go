@@ -109,7 +109,9 @@ func (r *Run) Advance(n int) {
 
 // Finish ends the run as converged.
 func (r *Run) Finish() {
-	r.Edit(func(h *record.History) { h.Run.State, h.Run.Status = record.Finished, network.Converged })
+	r.Edit(func(h *record.History) {
+		h.Run.State, h.Run.Status, h.Run.Steps = record.Finished, network.Converged, h.Run.Step+1
+	})
 }
 
 // answer puts a question about a run.
