@@ -13,6 +13,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
 	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
+	"github.com/mcfboard/mcfboard/algorithms/internal/weights"
 	"github.com/mcfboard/mcfboard/internal/parallel"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -119,9 +120,10 @@ type sweep struct {
 	in    *network.Instance
 	names *planning.Names
 	list  []Failure
-	// table is nil without weights.
-	table *spf.Table
-	warm  *warmStart
+	// table and outages are nil without weights.
+	table   *spf.Table
+	outages *weights.Outages
+	warm    *warmStart
 }
 
 func newSweep(in *network.Instance, opts Options) (*sweep, error) {
@@ -138,9 +140,12 @@ func newSweep(in *network.Instance, opts Options) (*sweep, error) {
 	}
 	s.list = append(standard(in, s.names, s.EachLink, s.EachNode), s.Groups...)
 	if s.Weights != nil {
-		s.table, err = spf.NewTable(in, s.Weights)
+		if s.table, err = spf.NewTable(in, s.Weights); err != nil {
+			return nil, err
+		}
+		s.outages = weights.NewOutages(s.table)
 	}
-	return s, err
+	return s, nil
 }
 
 func standard(in *network.Instance, names *planning.Names, links, nodes bool) (list []Failure) {
@@ -178,10 +183,10 @@ func (s *sweep) study(ctx context.Context, f Failure) (Scenario, error) {
 	if err != nil {
 		return scenario, err
 	}
+	lost := o.losses(&scenario)
 	if s.table != nil {
-		search := spf.NewSearch(s.table.Graph, s.table.Metric)
-		search.Down = o.linkDown
-		scenario.ECMPCongestion = new(s.table.Graph.Congestion(s.table.FlowsWithout(search)))
+		scenario.ECMPCongestion = new(s.table.Graph.Congestion(s.outages.Flows(o.linkDown, len(lost) > 0)))
 	}
-	return scenario, s.warm.solve(ctx, o, o.losses(&scenario), &scenario)
+	s.warm.solve(ctx, o, lost, &scenario)
+	return scenario, nil
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"io"
 	"slices"
@@ -18,9 +17,7 @@ import (
 
 func init() {
 	register(groupPlan, newFailuresCommand)
-	registerVerifier(failures.Kind, func(in *network.Instance, r *network.Result) error {
-		return failures.Verify(context.Background(), in, r)
-	})
+	verifiers[failures.Kind] = failures.Verify
 }
 
 type failuresFlags struct {

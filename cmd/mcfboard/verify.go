@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -9,14 +11,18 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-func init() { register(groupSolve, newVerifyCommand) }
+func init() {
+	register(groupSolve, newVerifyCommand)
+	registerVerifier("", network.Verify)
+}
 
 // verifiers holds the check for each kind of result.
-var verifiers = map[string]func(*network.Instance, *network.Result) error{"": network.Verify}
+var verifiers = map[string]func(context.Context, *network.Instance, *network.Result) error{}
 
-// registerVerifier adds the check for results of one kind.
+// registerVerifier adds the check for results of one kind, if it is too quick
+// to need a context.
 func registerVerifier(kind string, verify func(*network.Instance, *network.Result) error) {
-	verifiers[kind] = verify
+	verifiers[kind] = func(_ context.Context, in *network.Instance, r *network.Result) error { return verify(in, r) }
 }
 
 func newVerifyCommand() *cobra.Command {
@@ -52,7 +58,9 @@ It also checks a plan that migrate wrote, against the migration file.`,
 			if !known {
 				return network.Invalidf("%s: this mcfboard cannot check results of kind %q", path, result.Kind)
 			}
-			if err := verify(in, result); err != nil {
+			if err := verify(cmd.Context(), in, result); errors.Is(err, context.Canceled) {
+				return fmt.Errorf("%w before the check was complete", errStopped)
+			} else if err != nil {
 				return fmt.Errorf("%s is wrong: %v", path, err) //nolint:errorlint // a false result is exit 1 whatever the cause
 			}
 			if asJSON {

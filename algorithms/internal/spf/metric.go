@@ -43,6 +43,18 @@ func NewMetric(in *network.Instance, weights []float64) (Metric, error) {
 	return metric, nil
 }
 
+// Below returns the lengths as small integers, or nil unless their sum is below limit.
+func (m Metric) Below(limit int32) []int32 {
+	small, sum := make([]int32, len(m)), Length{}
+	for e, length := range m {
+		if sum = sum.plus(length); !sum.less(Length{lo: uint64(limit)}) {
+			return nil
+		}
+		small[e] = int32(length.lo)
+	}
+	return small
+}
+
 // Integers returns the smallest integers in the ratio of the weights, with 0
 // for the links that carry nothing.
 func Integers(in *network.Instance, weights []float64) ([]*big.Int, error) {

@@ -6,13 +6,13 @@ import (
 	"github.com/mcfboard/mcfboard/internal/graph"
 )
 
-// A Search finds the shortest paths towards one target at a time. It is for
+// A search finds the shortest paths towards one target at a time. It is for
 // one goroutine.
-type Search struct {
+type search struct {
 	g      *graph.Graph
 	metric Metric
-	// Down marks links that have failed. It may change between calls.
-	Down []bool
+	// down marks the links that have failed.
+	down []bool
 
 	dist    []Length
 	order   []int32
@@ -25,14 +25,13 @@ type label struct {
 	node int32
 }
 
-// NewSearch returns a workspace in which no link is down.
-func NewSearch(g *graph.Graph, metric Metric) *Search {
-	return &Search{g: g, metric: metric, Down: make([]bool, g.Links), dist: make([]Length, g.Nodes), reached: make([]bool, g.Nodes)}
+func newSearch(g *graph.Graph, metric Metric, down []bool) *search {
+	return &search{g: g, metric: metric, down: down, dist: make([]Length, g.Nodes), reached: make([]bool, g.Nodes)}
 }
 
-// AppendSteps appends the next hops that traffic from the target's sources
+// appendSteps appends the next hops that traffic from the target's sources
 // takes, farthest first. A source that has no path gets none.
-func (s *Search) AppendSteps(steps []Step, t *Target) []Step {
+func (s *search) appendSteps(steps []Step, t *Target) []Step {
 	s.settle(t.Node)
 	clear(s.reached)
 	for _, source := range t.Sources {
@@ -44,7 +43,7 @@ func (s *Search) AppendSteps(steps []Step, t *Target) []Step {
 			continue
 		}
 		for _, arc := range s.g.Out(v) {
-			if s.dist[arc.Node].plus(s.metric[arc.Link]) == s.dist[v] && !s.Down[arc.Link] && (!s.g.NoTransit[arc.Node] || arc.Node == t.Node) {
+			if s.dist[arc.Node].plus(s.metric[arc.Link]) == s.dist[v] && !s.down[arc.Link] && (!s.g.NoTransit[arc.Node] || arc.Node == t.Node) {
 				steps = append(steps, Step{Link: arc.Link})
 				s.reached[arc.Node] = true
 			}
@@ -57,7 +56,7 @@ func (s *Search) AppendSteps(steps []Step, t *Target) []Step {
 }
 
 // settle runs Dijkstra's algorithm backward from the target.
-func (s *Search) settle(target int32) {
+func (s *search) settle(target int32) {
 	for v := range s.dist {
 		s.dist[v] = Length{hi: math.MaxInt64}
 	}
@@ -73,7 +72,7 @@ func (s *Search) settle(target int32) {
 			continue
 		}
 		for _, arc := range s.g.In(at.node) {
-			if d := at.dist.plus(s.metric[arc.Link]); d.less(s.dist[arc.Node]) && !s.Down[arc.Link] {
+			if d := at.dist.plus(s.metric[arc.Link]); d.less(s.dist[arc.Node]) && !s.down[arc.Link] {
 				s.dist[arc.Node] = d
 				s.push(label{d, arc.Node})
 			}
@@ -81,7 +80,7 @@ func (s *Search) settle(target int32) {
 	}
 }
 
-func (s *Search) push(l label) {
+func (s *search) push(l label) {
 	s.queue = append(s.queue, l)
 	q, i := s.queue, len(s.queue)-1
 	for ; i > 0 && l.dist.less(q[(i-1)/2].dist); i = (i - 1) / 2 {
@@ -90,7 +89,7 @@ func (s *Search) push(l label) {
 	q[i] = l
 }
 
-func (s *Search) pop() label {
+func (s *search) pop() label {
 	q, n := s.queue, len(s.queue)-1
 	top, last, i := q[0], q[n], 0
 	for child := 1; child < n; child = 2*i + 1 {

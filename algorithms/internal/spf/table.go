@@ -56,12 +56,12 @@ func NewTable(in *network.Instance, weights []float64) (*Table, error) {
 		return nil, err
 	}
 	tb := &Table{graph.New(in), metric, Targets(in)}
-	searches := make([]*Search, parallel.Workers())
+	searches := make([]*search, parallel.Workers())
 	parallel.For(len(searches), len(tb.Targets), func(worker, i int) {
 		if searches[worker] == nil {
-			searches[worker] = NewSearch(tb.Graph, metric)
+			searches[worker] = newSearch(tb.Graph, metric, make([]bool, tb.Graph.Links))
 		}
-		tb.Targets[i].Steps = searches[worker].AppendSteps(nil, &tb.Targets[i])
+		tb.Targets[i].Steps = searches[worker].appendSteps(nil, &tb.Targets[i])
 	})
 	return tb, nil
 }
@@ -76,16 +76,17 @@ func (tb *Table) Flows() []float64 {
 }
 
 // FlowsWithout returns the flows once routers have recomputed their paths
-// around the links that are down in s. Demands without a path are left out.
-func (tb *Table) FlowsWithout(s *Search) []float64 {
+// around the links that are down. Demands without a path are left out.
+func (tb *Table) FlowsWithout(down []bool) []float64 {
+	s := newSearch(tb.Graph, tb.Metric, down)
 	flow, through := make([]float64, tb.Graph.Links), make([]float64, tb.Graph.Nodes)
 	var fresh []Step
 	for i := range tb.Targets {
 		t := &tb.Targets[i]
 		steps := t.Steps
 		for _, step := range steps {
-			if s.Down[step.Link] {
-				fresh = s.AppendSteps(fresh[:0], t)
+			if down[step.Link] {
+				fresh = s.appendSteps(fresh[:0], t)
 				steps = fresh
 				break
 			}
