@@ -3,6 +3,7 @@ package migrate
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/migrate/internal/planner"
@@ -36,10 +37,8 @@ func Solve(ctx context.Context, p *Problem, options Options) (*Plan, error) {
 	outcome, least := model.Solve(ctx, factor)
 	plan := &Plan{Status: Unknown, Method: outcome.Method, Headroom: options.Headroom, Rounds: [][]Update{}}
 	if least.Verdict == planner.Feasible {
-		plan.LeastHeadroom, plan.LeastProven = new(max(0, least.Factor-1)), least.Proven
-		if *plan.LeastHeadroom < 1e-12 {
-			*plan.LeastHeadroom = 0 // rounding in the sum of a full link
-		}
+		// Twelve decimals drop the rounding in the sums of loads.
+		plan.LeastHeadroom, plan.LeastProven = new(math.Round((least.Factor-1)*1e12)/1e12), least.Proven
 	}
 	switch outcome.Verdict {
 	case planner.Impossible:

@@ -38,8 +38,8 @@ stream goes on.
 
 Every node, server and link carries one client unless the flags say otherwise.`,
 		Example: `  mcfboard admit examples/backbone.json --servers Lisbon,Warsaw < examples/arrivals.jsonl
-  mcfboard admit examples/backbone.json --servers Paris --rate 20 \
-    --node-capacity 100 --server-capacity 100 < examples/arrivals.jsonl`,
+  echo '{"client": "c1", "links": ["Milan"]}' | mcfboard admit examples/backbone.json \
+    --servers Paris --rate 50 --node-capacity 100 --server-capacity 100`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: f.run,
 	}

@@ -42,7 +42,10 @@ stopped first (exit code 3). With --check, an unsafe plan gives exit code 1.`,
 		Example: `  mcfboard migrate examples/migration.json --out plan.json
   mcfboard migrate examples/migration.json --check plan.json
   mcfboard migrate examples/migration-deadlock.json --headroom 0.4
-  mcfboard migrate examples/backbone.json --from today.json --to tomorrow.json`,
+
+  mcfboard unsplit examples/backbone.json --shortest-paths --out today.json
+  mcfboard unsplit examples/backbone.json --out tomorrow.json
+  mcfboard migrate examples/backbone.json --from today.json --to tomorrow.json --headroom 1.5`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: f.run,
 	}
