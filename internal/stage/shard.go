@@ -2,17 +2,18 @@ package stage
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/solver"
 	"github.com/mcfboard/mcfboard/internal/wire"
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// packShard encodes a shard's commodities, and then any paths that they start
+// appendShard encodes a shard's commodities, and then any paths that they start
 // from. Ends and amounts lie apart, which lets each compress.
-func packShard(p *solver.Problem, shard solver.Span) []byte {
+func appendShard(b []byte, p *solver.Problem, shard solver.Span) []byte {
 	own := p.Commodities[shard.Lo:shard.Hi]
-	b := wire.AppendInt(make([]byte, 0, 16*len(own)), len(own))
+	b = wire.AppendInt(slices.Grow(b, 12*len(own)), len(own))
 	var before solver.Commodity
 	for _, c := range own {
 		b = appendStep(appendStep(appendStep(b, before.ID, c.ID), before.From, c.From), before.To, c.To)
@@ -22,9 +23,9 @@ func packShard(p *solver.Problem, shard solver.Span) []byte {
 		b = wire.AppendFloat(b, c.Amount)
 	}
 	if p.Start == nil {
-		return Pack(wire.AppendInt(b, 0))
+		return wire.AppendInt(b, 0)
 	}
-	return Pack(appendRoutes(wire.AppendInt(b, 1), own, p.Start[shard.Lo:shard.Hi]))
+	return appendRoutes(wire.AppendInt(b, 1), own, p.Start[shard.Lo:shard.Hi])
 }
 
 // appendStep appends the difference between two indices, with the sign last.
@@ -74,7 +75,7 @@ func Shard(s wire.Stage, part []byte) (own []solver.Commodity, start [][]network
 
 // PackRoutes encodes the paths of a shard's commodities.
 func PackRoutes(own []solver.Commodity, routes [][]network.Path) []byte {
-	return Pack(appendRoutes(nil, own, routes))
+	return pack(func(b []byte) []byte { return appendRoutes(slices.Grow(b, 16*len(own)), own, routes) })
 }
 
 // appendRoutes gives each path as the number of links that it shares with the

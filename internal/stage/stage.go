@@ -56,7 +56,9 @@ func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Res
 	shards := rounds.Split(p, shardCount(spec, p))
 	parts := make([][]byte, 1+len(shards))
 	parts[0] = Pack(wire.Marshal(&common{net.Nodes, net.Links, net.Dormant, p.StartPrices}))
-	parallel.For(parallel.Workers(), len(shards), func(_, s int) { parts[1+s] = packShard(p, shards[s]) })
+	parallel.For(parallel.Workers(), len(shards), func(_, s int) {
+		parts[1+s] = pack(func(b []byte) []byte { return appendShard(b, p, shards[s]) })
+	})
 	blob, data := wire.Join(wire.BlobID{Place: at, Kind: wire.Input}, parts)
 	if !blob.Valid() {
 		return wire.Stage{}, nil, network.Invalidf("the instance packs to %d bytes, and a cluster takes %d", len(data), wire.MaxBlob)
@@ -95,7 +97,19 @@ func shardCount(spec wire.Spec, p *solver.Problem) int {
 }
 
 // Pack compresses a blob or a part of one.
-func Pack(data []byte) []byte { return s2.Encode(nil, data) }
+func Pack(data []byte) []byte {
+	return wire.Build(func(b []byte) []byte { return s2.Encode(b[:cap(b)], data) })
+}
+
+// pack is Pack for what write appends, which needs no memory of its own.
+func pack(write func([]byte) []byte) (packed []byte) {
+	wire.Build(func(b []byte) []byte {
+		b = write(b)
+		packed = Pack(b)
+		return b[:0]
+	})
+	return packed
+}
 
 // Unpack is the inverse of [Pack].
 func Unpack(packed []byte) ([]byte, error) {

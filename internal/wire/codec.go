@@ -3,8 +3,10 @@ package wire
 import (
 	"encoding/binary"
 	"encoding/json"
+	"hash/crc32"
 	"math"
 	"reflect"
+	"sync"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
@@ -13,7 +15,23 @@ import (
 // Marshal encodes what v points to: a struct's fields in order and without
 // names, integers as varints, floats as their little-endian bits, and strings
 // and slices after their length. Solver options go as JSON, so that they can grow.
-func Marshal(v any) []byte { return appendValue(nil, reflect.ValueOf(v).Elem()) }
+func Marshal(v any) []byte {
+	return Build(func(b []byte) []byte { return appendValue(b, reflect.ValueOf(v).Elem()) })
+}
+
+var scratches sync.Pool
+
+// Build returns a copy of what write appends to a buffer that is used again, so
+// that its growth makes no garbage. The copy has room for a checksum.
+func Build(write func([]byte) []byte) []byte {
+	scratch, ok := scratches.Get().(*[]byte)
+	if !ok {
+		scratch = new([]byte)
+	}
+	defer scratches.Put(scratch)
+	*scratch = write((*scratch)[:0])
+	return append(make([]byte, 0, len(*scratch)+crc32.Size), *scratch...)
+}
 
 // Unmarshal is the inverse of [Marshal]. Byte slices in v share data's memory.
 func Unmarshal(data []byte, v any) error {

@@ -20,7 +20,7 @@ func AppendFloat(b []byte, x float64) []byte {
 
 // AppendFloats appends a length and the floats.
 func AppendFloats(b []byte, xs []float64) []byte {
-	b = slices.Grow(AppendInt(b, len(xs)), 8*len(xs))
+	b = AppendInt(slices.Grow(b, binary.MaxVarintLen64+8*len(xs)), len(xs))
 	for _, x := range xs {
 		b = AppendFloat(b, x)
 	}
@@ -93,6 +93,10 @@ func (r *Reader) Floats() []float64 {
 }
 
 func (r *Reader) uvarint() uint64 {
+	if d := r.data; len(d) > 0 && d[0] < 0x80 {
+		r.data = d[1:]
+		return uint64(d[0])
+	}
 	x, n := binary.Uvarint(r.data)
 	if n <= 0 {
 		r.Require(false)

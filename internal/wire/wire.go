@@ -48,7 +48,7 @@ func Checksum(sum uint32, data []byte) uint32 {
 
 // Encode returns the version, the message's kind, its fields and a checksum.
 func Encode(m Message) []byte {
-	b := appendMessage(append(make([]byte, 0, 128), Version), m)
+	b := Build(func(b []byte) []byte { return appendMessage(append(b, Version), m) })
 	return binary.LittleEndian.AppendUint32(b, Checksum(0, b))
 }
 
