@@ -19,6 +19,11 @@ type contestant struct {
 	theory func(symbols) float64
 }
 
+// symmetric reports whether all agents are sure to act alike.
+func (c contestant) symmetric() bool {
+	return !c.variant.Randomized && (c.incremental != nil || c.rerouting != nil)
+}
+
 // symbols are the values of the letters in the thesis's formulas.
 type symbols struct {
 	l, epsilon, logM float64

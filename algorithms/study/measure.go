@@ -21,15 +21,13 @@ func (s Study) measure(ctx context.Context, c contestant, l int, opts Options) (
 		return Row{}, err
 	}
 	row := s.describe(c, p, opts)
-	var step func() *rounds.Board
-	if c.variant.Randomized || c.incremental == nil && c.rerouting == nil {
-		step = everyAgent(method, p)
-	} else {
-		step = oneAgent(method, p)
+	play := everyAgent
+	if c.symmetric() {
+		play = oneAgent
 	}
-	if c.incremental != nil || c.rerouting != nil {
-		step()
-	}
+	step := play(method, p)
+	// The first round posts the starting flow.
+	step()
 	for row.Rounds < opts.MaxRounds && ctx.Err() == nil {
 		board := step()
 		row.Rounds++

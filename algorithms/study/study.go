@@ -35,9 +35,12 @@ const (
 // The values that a zero field of [Options] stands for.
 const (
 	DefaultEpsilon   = 0.125
-	DefaultStep      = 0.03125
+	DefaultStep      = 1.0 / 128
 	DefaultMaxRounds = 1_000_000
 )
+
+// maxSize is the largest L, whose network has 2.6 million links.
+const maxSize = 1024
 
 // Options steer a study, and the zero value is ready to use.
 type Options struct {
@@ -107,6 +110,8 @@ func (s Study) complete(o Options) (Options, error) {
 	}
 	o.Sizes = slices.Compact(slices.Sorted(slices.Values(o.Sizes)))
 	switch {
+	case o.Sizes[0] < 3 || slices.Max(o.Sizes) > maxSize:
+		return o, network.Invalidf("every L must be between 3 and %d, and the sizes are %v", maxSize, o.Sizes)
 	case !(o.Step >= 0 && o.Step <= 1):
 		return o, network.Invalidf("the step %v is not between 0 and 1", o.Step)
 	case o.Constants == option.Paper && o.Step > 0:
