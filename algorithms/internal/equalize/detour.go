@@ -77,7 +77,7 @@ func (ls *links) pass(o *origin, neglect float64) (waste float64) {
 	return waste
 }
 
-var longestRest = uint8(tune("REST", 3))
+const longestRest = 3
 
 // balance moves flow from a detour's dearer way to its cheaper one, unless they
 // differ by less than neglect. It returns the cost that the dearer way wasted.

@@ -22,21 +22,21 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-var (
+const (
 	// floorShare is the part of the gap that the floor under all lengths may cost.
-	floorShare = tune("FLOOR", 0.02)
+	floorShare = 0.02
 	// neglectShare is the part of a gap below which savings are ignored.
-	neglectShare = tune("NEG", 0.05)
-	// maxPasses limits the passes over the detours in one sweep.
-	maxPasses        = int(tune("PASS", 30))
-	innerShare       = tune("INNER", 0.1)
-	aimShare, minAim = tune("AIM", 0.3), tune("MINAIM", 0.1)
-	easy, hard       = int(tune("EASY", 2)), int(tune("HARD", 15))
-	trace            = tune("TRACE", 0) > 0
+	neglectShare = 0.05
+	// A sweep tightens until the softness is aimShare of the surveyed excess or
+	// of the requested gap, but at most to settledShare of what it was. It then
+	// balances until the excess is settledShare of the softness.
+	aimShare, settledShare = 0.3, 0.1
+	// maxPasses limits a sweep's passes over the detours. A minimum is easy if
+	// it takes at most easyPasses, and hard if it takes more than hardPasses.
+	maxPasses, easyPasses, hardPasses = 30, 2, 15
+	// finestGap is about where rounding takes over, so nothing aims lower.
+	finestGap = 1e-13
 )
-
-// finestGap is about where rounding takes over, so nothing aims lower.
-const finestGap = 1e-13
 
 type state struct {
 	p       *solver.Problem
@@ -152,18 +152,17 @@ func (s *state) survey(gap float64) (excess float64) {
 // are still unknown then matter more.
 func (s *state) settle(excess float64) {
 	soft, volume := s.links.softness()
-	aim := max(aimShare*excess, minAim*soft, 0.3*max(s.p.Options.Gap, finestGap)*s.m.Bound())
-	e0, s0, pass := excess, soft, 0
-	effort := easy
+	aim := max(aimShare*excess, settledShare*soft, aimShare*max(s.p.Options.Gap, finestGap)*s.m.Bound())
+	pass, effort := 0, easyPasses
 	for ; pass < maxPasses && !s.m.Cancelled(); pass++ {
 		if excess < soft && soft > aim {
-			s.links.tighten(effort <= easy)
+			s.links.tighten(effort <= easyPasses)
 			_, volume = s.links.softness()
 			effort = 0
-		} else if pass > 0 && excess < innerShare*max(aim, soft) {
+		} else if pass > 0 && excess < settledShare*max(aim, soft) {
 			break
 		}
-		neglect := neglectShare * innerShare * max(aim, soft) * volume / s.p.TotalDemand
+		neglect := neglectShare * settledShare * max(aim, soft) * volume / s.p.TotalDemand
 		excess = 0
 		for i := range s.origins {
 			excess += s.links.pass(&s.origins[i], neglect) / volume
@@ -171,14 +170,7 @@ func (s *state) settle(excess float64) {
 		soft, volume = s.links.softness()
 		effort++
 	}
-	if pass == maxPasses && effort > hard {
+	if pass == maxPasses && effort > hardPasses {
 		s.links.soften()
-	}
-	if trace {
-		n := 0
-		for i := range s.origins {
-			n += len(s.origins[i].detours)
-		}
-		println("U", s.best, "soft", float32(s0), "ex", float32(e0), "A", s.links.sharpness, "det", n, "pass", pass, "->", float32(soft), float32(excess))
 	}
 }

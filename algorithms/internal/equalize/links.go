@@ -114,13 +114,12 @@ func (ls *links) softness() (soft, volume float64) {
 	return ls.congestion() - paid/volume, volume
 }
 
-var (
-	firstSharpness = tune("A0", 4)
-	// usualSharpness is reached without any bias, and never left downwards.
-	usualSharpness = tune("A1", 16)
-	mostSharpness  = tune("A2", 4096)
+const (
+	// The sharpness reaches usualSharpness without any bias, and stays at least
+	// there. Networks with many tight links want it low, and others high.
+	firstSharpness, usualSharpness, mostSharpness = 4, 16, 4096
 	// lowestBias leaves a link that was long slack a price that can still grow.
-	lowestBias = tune("YMIN", -15)
+	lowestBias = -15
 )
 
 // tighten squares the lengths' dependence on the present flows. With sharpen it

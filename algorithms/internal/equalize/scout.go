@@ -105,7 +105,7 @@ type lead struct {
 }
 
 // minorWaste is the part of an origin's waste that may wait for a later sweep.
-var minorWaste = tune("MINOR", 0.05)
+const minorWaste = 0.05
 
 // survey finds the origin's shortest paths, and adds a detour for each link in
 // use that reaches its head at more than neglect above their cost.

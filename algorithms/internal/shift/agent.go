@@ -37,13 +37,14 @@ func take(held, shares []share, step []float64) (mine, rest []share) {
 
 // smallShare is the part of a demand under which a path that its agent wants
 // empty is emptied outright. A step below 1 would never finish it off.
-var smallShare = tune("SMALL", 0.005)
+const smallShare = 0.005
 
-// tempts reports whether a path of length dist is worth holding beside one of
+// tempts reports whether c takes up a path of length dist beside one of
 // length cost. Without a margin, agents hold several times as many paths and
-// take as many rounds.
-func (n *notice) tempts(cost, dist float64) bool {
-	return dist < cost-n.head[atMargin]*(cost+n.head[atMeanCost])
+// take as many rounds. Among very many agents, only a sample need look at all.
+func (n *notice) tempts(c solver.Commodity, cost, dist float64) bool {
+	return dist < cost-n.head[atMargin]*(cost+n.head[atMeanCost]) &&
+		n.draw(drawChance, c.From) < n.head[atChance]+c.Amount*n.head[atChancePerUnit]
 }
 
 // act is one agent's step. It reads the agent's own commodity and shares, the
@@ -57,7 +58,7 @@ func (m *method) act(w *workspace, t *trie, n *notice, c solver.Commodity, first
 			best = i
 		}
 	}
-	if cost := w.cost[mine[best].path]; n.tempts(cost, w.view.Dist[c.To]) {
+	if cost := w.cost[mine[best].path]; n.tempts(c, cost, w.view.Dist[c.To]) {
 		if path := w.shortPath(t, n, c.To); w.cost[path] < cost {
 			best = len(mine)
 			w.next = append(w.next, share{path: path})

@@ -8,34 +8,36 @@ import (
 	"github.com/mcfboard/mcfboard/internal/rounds"
 )
 
-var (
+const (
 	// The sharpness is α·congestion. It stays low, since agents then take long
 	// steps, and the bias does the rest.
-	firstSharpness = tune("SA0", 4)
-	lastSharpness  = tune("SA1", 8)
+	firstSharpness = 4
+	lastSharpness  = 8
 	// biasRate is the most of the exponent that the bias takes on in a round.
-	biasRate = tune("YS", 0.4)
+	biasRate = 0.4
 	// revival lets a link with next to no price gain one quickly when it fills.
-	revival = tune("ADD", 0.2)
+	revival = 0.2
 	// These are the parts of the gap that the least bias, the floor under all
 	// lengths and the margin for new paths may cost, and the part of the excess
 	// that the blur may.
-	biasShare   = tune("YGAP", 0.3)
-	floorShare  = tune("SFLOOR", 0.02)
-	marginShare = tune("ADOPT", 0.3)
-	blurShare   = tune("BLUR", 0.3)
+	biasShare   = 0.3
+	floorShare  = 0.02
+	marginShare = 0.3
+	blurShare   = 0.3
 	// The gain multiplies every proposal. It grows while nearly whole steps are
 	// taken.
-	leastGain, mostGain = tune("GMIN", 1), tune("GMAX", 16)
-	gainGrowth          = tune("GUP", 1.2)
-	wholeStep           = tune("STEPOK", 0.9)
+	leastGain, mostGain = 1, 16
+	gainGrowth          = 1.2
+	wholeStep           = 0.9
 	// warmBias is the least bias that earlier prices leave a link with.
 	warmBias = -2.0
+	// lookersPerLink sets how many agents still look for paths near the optimum.
+	lookersPerLink = 10
 	// crowdMemory is how much of a link's crowd is still expected a round later.
-	crowdMemory = tune("WMEM", 0.7)
+	crowdMemory = 0.7
 	// The average lengths span the last 1/averageSpan of the rounds, but at most
 	// longestAverage of them.
-	averageSpan, longestAverage = tune("EK", 8), tune("EMAX", 50)
+	averageSpan, longestAverage = 8.0, 50.0
 )
 
 // finestGap is about where rounding takes over, so nothing aims lower.
@@ -214,6 +216,7 @@ func (t *turn) publish(gap float64) {
 		t.average[e] += recent * (n.length[e] - t.average[e])
 	}
 	n.head[atAlpha], n.head[atMargin], n.head[atMeanCost] = alpha, marginShare*gap, mean/t.TotalDemand
+	n.head[atChance], n.head[atChancePerUnit] = gap/2, lookersPerLink*float64(g.Links)/t.TotalDemand
 	// The lengths swing about the optimal prices, so their average proves more.
 	// It is worth the agents' time once the softness no longer dominates the gap.
 	if !n.probing() && recent < 1 && t.Congestion-mean < 3*max(t.Options.Gap, gap/10)*mean {

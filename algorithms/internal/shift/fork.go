@@ -49,7 +49,7 @@ func (w *workspace) newFork(t *trie, n *notice, dear, cheap int32) fork {
 			relieved = e
 		}
 	}
-	f.lane = int32(n.draw(-1, relieved) * float64(lanes))
+	f.lane = int32(n.draw(drawLane, relieved) * float64(lanes))
 	// This is Newton's step on the logarithms of the two lengths, shared among
 	// the crowd by urge.
 	if ratio := math.Log(outLength / inLength); ratio > 0 {

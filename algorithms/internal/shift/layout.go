@@ -7,7 +7,7 @@ import (
 )
 
 // lanes is how many sums the proposals are kept apart in.
-var lanes = int(tune("G", 4))
+const lanes = 4
 
 // The scalars at the start of a notice.
 const (
@@ -19,6 +19,10 @@ const (
 	atMeanCost
 	// atBlur is how much longer than the shortest a new path may be, per node.
 	atBlur
+	// An agent looks for a new path with a chance of atChance, plus
+	// atChancePerUnit for each unit of its demand.
+	atChance
+	atChancePerUnit
 	// atSalt makes each round's draws differ.
 	atSalt
 	// atCostScale is the rounds.Scale of post.cost.
@@ -47,6 +51,12 @@ func (m *method) notice(v []float64) *notice {
 		cut(&v, orders*m.g.Nodes), cut(&v, m.g.Links),
 	}
 }
+
+// The first argument of draw is a source, or one of these.
+const (
+	drawLane = -1 - iota
+	drawChance
+)
 
 // draw returns a number in [0, 1) that looks random, and follows from the
 // notice and its arguments.

@@ -81,7 +81,7 @@ func (m *method) stepGroup(w *workspace, g *group, n *notice, p post) {
 	shares, opening := g.shares, n.head[atAlpha] == 0
 	for _, c := range g.own {
 		// Most agents hold one path and are content with it.
-		if s := shares[0]; !s.more && !opening && !n.tempts(w.cost[s.path], w.view.Dist[c.To]) {
+		if s := shares[0]; !s.more && !opening && !n.tempts(c, w.cost[s.path], w.view.Dist[c.To]) {
 			w.load[s.path] += m.scale.Fix(s.flow)
 			w.next, shares = append(w.next, s), shares[1:]
 			continue
