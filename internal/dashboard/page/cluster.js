@@ -23,7 +23,7 @@ export function clusterCard(page) {
     put(replicas, cluster.replicas.map(replicaTile));
     agents.node.hidden = list.length === 0;
     agents.set(list, (agent) => [
-      agent.name, agent.shards,
+      agent.name, { value: agent.shards, text: agent.shards ? count(agent.shards) : "idle" },
       { value: agent.compute, text: duration(agent.compute), bar: { share: agent.compute / list[0].compute || 0, colour: "var(--series-0)" } },
       agent.silent > silentAfter ? { text: `silent for ${Math.round(agent.silent)} s`, tone: "bad" } : agent === list[0] && list.length > 1 && agent.compute > 0 ? { text: "slowest", tone: "warn" } : "",
     ]);
@@ -46,14 +46,14 @@ const phases = [
 ];
 const timedRounds = 60;
 
-function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+function quantile(values, share) {
+  return values.toSorted((a, b) => a - b)[Math.floor(share * values.length)];
 }
 
 // phaseBars stacks each round's phases. A stall, such as a failover, runs off the top.
 function phaseBars(rounds) {
   const totals = rounds.map((r) => phases.reduce((sum, [, timeOf]) => sum + timeOf(r), 0));
-  const top = Math.min(Math.max(...totals), 3 * median(totals)) || 1;
+  const top = Math.min(Math.max(...totals), 2 * quantile(totals, 0.85)) || 1;
   const slots = Math.max(rounds.length, 12);
   return shape("svg", { viewBox: `0 0 ${slots} 1`, preserveAspectRatio: "none", role: "img", "aria-label": "Time of each phase by round" }, rounds.map((r, i) => {
     let y = 1;
@@ -71,7 +71,7 @@ export function timingCard(model) {
     const rounds = all.filter((r) => r.leader && r.board <= board).slice(-timedRounds);
     node.hidden = rounds.length === 0;
     if (node.hidden) return;
-    const times = phases.map(([, timeOf]) => median(rounds.map(timeOf)));
+    const times = phases.map(([, timeOf]) => quantile(rounds.map(timeOf), 0.5));
     const total = times.reduce((a, b) => a + b);
     const lastPosts = [...Map.groupBy(rounds, (r) => r.slowest)].sort((a, b) => b[1].length - a[1].length)[0];
     write(aside, `median of ${counted(rounds.length, "round")}`);

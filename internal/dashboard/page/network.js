@@ -108,6 +108,7 @@ function replayBar(model) {
       slider.value = Math.max(0, boards.findLastIndex((board) => board <= (pinned ?? Infinity)));
       write(play, timer ? "Pause" : "Replay");
       write(shown, (slider.ariaValueText = `round ${count(model.shown.round)}`));
+      shown.style.width = `${6 + count(model.run.last.round).length}ch`;
       latest.disabled = pinned === null;
     },
   };

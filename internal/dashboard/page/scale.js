@@ -6,7 +6,8 @@ export function makeScale({ log, whole, padded }, low, high, from, to, spacing) 
   const room = Math.max(2, Math.floor(Math.abs(to - from) / spacing));
   if (!(high > low * (1 + 1e-9))) [low, high] = log ? [low / 2, high * 2] : [low * 0.9, high * 1.1 || 1];
   if (padded) {
-    const pad = log ? (high / low) ** 0.06 : (high - low) * 0.06;
+    // The least padding keeps a flat curve flat, and its ticks' labels apart.
+    const pad = log ? Math.max(1.15, (high / low) ** 0.06) : Math.max(0.002 * high, 0.06 * (high - low));
     [low, high] = log ? [low / pad, high * pad] : [Math.max(0, low - pad), high + pad];
   }
   // Less than a decade is nearly straight, and has too few round powers.
