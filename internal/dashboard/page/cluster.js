@@ -17,14 +17,14 @@ export function clusterCard(page) {
   const [replicas, note, aside] = [el("div", { class: "replicas" }), el("p", { class: "note" }), el("span", { class: "keys" })];
   const agents = new Table(["Process", "Shards", "Last step", ""], { rows: 4 });
   const draw = whenChanged((cluster) => {
-    const list = cluster.agents.toSorted((a, b) => b.compute - a.compute);
+    const list = cluster.agents.toSorted((a, b) => b.compute - a.compute || a.name.localeCompare(b.name, "en", { numeric: true }));
     write(aside, cluster.leader ? `${counted(cluster.replicas.length, "replica")} · ${counted(list.length, "agent process", "agent processes")}` : "");
     write(note, !cluster.leader ? "There is no leader. Rounds go on once a majority of the replicas has elected one." : list.length ? "" : "No agent process has joined.");
     put(replicas, cluster.replicas.map(replicaTile));
     agents.node.hidden = list.length === 0;
     agents.set(list, (agent) => [
       agent.name, { value: agent.shards, text: agent.shards ? count(agent.shards) : "idle" },
-      { value: agent.compute, text: duration(agent.compute), bar: { share: agent.compute / list[0].compute || 0, colour: "var(--series-0)" } },
+      agent.compute > 0 ? { value: agent.compute, text: duration(agent.compute), bar: { share: agent.compute / list[0].compute, colour: "var(--series-0)" } } : { value: 0, text: "–" },
       agent.silent > silentAfter ? { text: `silent for ${Math.round(agent.silent)} s`, tone: "bad" } : agent === list[0] && list.length > 1 && agent.compute > 0 ? { text: "slowest", tone: "warn" } : "",
     ]);
   });

@@ -86,7 +86,9 @@ function paintNodes(pen, { focus, nodeShares }, { at, width }, theme) {
 // where the map is roomy, all others.
 function labelOrder({ network, frame, focus }, { roomy, size }) {
   const ends = [...(focus?.links.keys() ?? frame.binding)].flatMap((e) => network.links[e] ?? []);
-  return new Set([...(focus?.nodes ?? []), ...ends.slice(0, roomy ? Infinity : (size[0] * size[1]) / 24000), ...(roomy ? network.nodes.keys() : [])]);
+  // On a small, crowded map the labels would hide the links that they name.
+  const room = roomy ? Infinity : size[0] < 500 ? 0 : 14;
+  return new Set([...(focus?.nodes ?? []), ...ends.slice(0, room), ...(roomy ? network.nodes.keys() : [])]);
 }
 
 // labeller returns a function that writes a text at the first free one of some places.
