@@ -6,11 +6,9 @@ import (
 	"sort"
 )
 
-// A choice makes one round's attempts, about one per commodity. try reports
-// whether it moved flow, and so does the choice.
-type choice func(r *run, try func(i int) bool) bool
-
-// attempt calls try on n commodities, unless the solve is cancelled first.
+// attempt calls try on n commodities, unless the solve is cancelled first. try
+// reports whether it moved flow, and so does attempt. The functions below it are
+// the ways to choose a round's commodities.
 func (r *run) attempt(n int, try func(i int) bool, pick func(turn int) int) bool {
 	var moved bool
 	for turn := 0; turn < n && (turn%16 != 0 || !r.m.Cancelled()); turn++ {
