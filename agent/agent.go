@@ -7,6 +7,8 @@ import (
 	"context"
 	"crypto/rand"
 	"log/slog"
+	"runtime/debug"
+	"runtime/metrics"
 	"sync"
 	"time"
 
@@ -97,7 +99,24 @@ func (p *process) receive(m wire.Message) {
 			return
 		}
 	}
-	p.do(func(now time.Time) { p.host.Receive(now, m) })
+	p.do(func(now time.Time) {
+		idle := p.host.Idle()
+		if p.host.Receive(now, m); !idle && p.host.Idle() {
+			go shrink()
+		}
+	})
+}
+
+// shrinkAbove is the heap that an idle process may keep.
+const shrinkAbove = 128 << 20
+
+// shrink gives back the memory of a large run. The collector would take minutes to,
+// and a client on the same machine needs it now, for the result.
+func shrink() {
+	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	if metrics.Read(heap); heap[0].Value.Uint64() > shrinkAbove {
+		debug.FreeOSMemory()
+	}
 }
 
 func (p *process) Send(m wire.Message) {

@@ -44,7 +44,7 @@ type Config struct {
 	// shards. The default is three seconds.
 	AgentTimeout time.Duration
 	// Started, if set, is called once the replica is up. health returns nil
-	// while the replica knows a leader.
+	// while the replica knows a leader and has a vote.
 	Started func(health func() error)
 }
 
@@ -69,6 +69,8 @@ type replica struct {
 	Config
 	store *store.Store
 	raft  *raft.Raft
+	// newcomer is nil unless the replica started without a vote.
+	newcomer *newcomer
 	// snapshotDue has the number of entries since the last snapshot.
 	snapshotDue chan uint64
 
@@ -157,6 +159,9 @@ func (r *replica) follow(ctx context.Context) error {
 func (r *replica) health() error {
 	if err := r.store.Err(); err != nil {
 		return err
+	}
+	if r.joining() {
+		return errNewcomer
 	}
 	if _, id := r.raft.LeaderWithID(); id == "" {
 		return errors.New("no leader is known")

@@ -22,6 +22,9 @@ func (r *replica) answerStatus(m wire.Message) {
 		Name: r.Name, Address: string(r.Raft.LocalAddr()), Role: strings.ToLower(r.raft.State().String()),
 		Term: r.raft.CurrentTerm(), Applied: r.raft.AppliedIndex(), StoreBytes: r.store.Size(),
 	}}
+	if r.joining() {
+		status.Self.Role = "joining"
+	}
 	first, _ := r.store.FirstIndex()
 	if last, _ := r.store.LastIndex(); first > 0 && last >= first {
 		status.Self.LogEntries = last - first + 1

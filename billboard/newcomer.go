@@ -21,6 +21,8 @@ type newcomer struct {
 
 var errNewcomer = errors.New("this replica has not caught up yet")
 
+func (r *replica) joining() bool { return r.newcomer != nil && !r.newcomer.level.Load() }
+
 func (n *newcomer) Consumer() <-chan raft.RPC { return n.requests }
 
 func (n *newcomer) RequestVote(id raft.ServerID, to raft.ServerAddress, request *raft.RequestVoteRequest, response *raft.RequestVoteResponse) error {

@@ -47,13 +47,14 @@ func (r *replica) startRaft(stopped <-chan struct{}) error {
 		return err
 	}
 	if joining > 0 {
-		transport = &newcomer{Transport: r.Raft, requests: make(chan raft.RPC)}
+		r.newcomer = &newcomer{Transport: r.Raft, requests: make(chan raft.RPC)}
+		transport = r.newcomer
 	}
 	if r.raft, err = raft.NewRaft(config, machine{r}, r.store, votes{r.store}, r.store, transport); err != nil {
 		return cmp.Or(r.store.Err(), err)
 	}
-	if n, ok := transport.(*newcomer); ok {
-		go n.screen(r, stopped)
+	if r.newcomer != nil {
+		go r.newcomer.screen(r, stopped)
 		return nil
 	}
 	return r.campaignIfFirst()

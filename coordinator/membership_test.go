@@ -137,7 +137,7 @@ func TestReplicasWithEmptyDisksCatchUpFromASnapshot(t *testing.T) {
 	})
 	level := func(members int) {
 		r.untilStatus("the replicas are level", func(c record.Cluster) bool {
-			return c.Leader != "" && len(c.Replicas) == members && len(c.Missing()) == 0 && !slices.ContainsFunc(c.Replicas, func(m record.Replica) bool { return m.Lag > 0 })
+			return c.Leader != "" && len(c.Replicas) == members && len(c.Missing()) == 0 && !slices.ContainsFunc(c.Replicas, func(m record.Replica) bool { return m.Lag > 0 || m.Role == "joining" })
 		})
 	}
 	r.replaceDisk("b3")

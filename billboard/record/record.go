@@ -182,7 +182,8 @@ type Replica struct {
 	Name string `json:"name"`
 	// Address is where its peers reach it.
 	Address string `json:"address"`
-	// Role is leader, follower, candidate or, if it did not answer, unreachable.
+	// Role is leader, follower, candidate, joining while it catches up from an
+	// empty store or, if it did not answer, unreachable.
 	Role string `json:"role"`
 	// Voter is false while a replica that is being added catches up.
 	Voter bool   `json:"voter"`

@@ -57,6 +57,9 @@ func (h *Host) Tick(now time.Time) time.Duration {
 	return h.greet.Sub(now)
 }
 
+// Idle reports whether the host has part in no run.
+func (h *Host) Idle() bool { return len(h.runs) == 0 }
+
 // Receive handles a message from a leader, which may be a deposed one: all that
 // a leader sends is committed, so at worst it is old.
 func (h *Host) Receive(now time.Time, message wire.Message) {

@@ -59,7 +59,7 @@ func (r *run) load(now time.Time, missing []int) {
 			return shards[i].restore(data[2*i+1])
 		})
 	}, func(time.Time) {
-		r.method = method
+		r.method, r.links = method, brief.Stage.Links
 		for _, s := range shards {
 			r.shards[s.index] = s
 		}

@@ -16,6 +16,7 @@ type run struct {
 	notice *wire.Notice
 	shards []*shard
 	method rounds.Method
+	links  int
 
 	// busy is set while a job has the shards and the sums.
 	busy, dropped bool
@@ -176,11 +177,17 @@ func (r *run) sendPost() {
 	}
 }
 
+// handInBatch is about how many commodities' routes each core packs in one job.
+// Those of a large run are then on their way while the next are packed.
+const handInBatch = 1 << 15
+
 func (r *run) handIn(due []*shard) {
+	cores := r.host.hello.Cores
+	due = due[:min(len(due), cores*(1+handInBatch/(1+len(due[0].own))))]
 	notice, routes := r.notice, make([][]byte, len(due))
 	r.job(func() error {
 		return r.each(due, func(i int, _ []int64) {
-			routes[i] = stage.PackRoutes(due[i].own, due[i].agents.Routes(notice.Numbers))
+			routes[i] = stage.PackRoutes(due[i].own, due[i].agents.Routes(notice.Numbers), r.links)
 		})
 	}, func(time.Time) {
 		for i, s := range due {

@@ -25,7 +25,7 @@ func appendShard(b []byte, p *solver.Problem, shard solver.Span) []byte {
 	if p.Start == nil {
 		return wire.AppendInt(b, 0)
 	}
-	return appendRoutes(wire.AppendInt(b, 1), own, p.Start[shard.Lo:shard.Hi])
+	return appendRoutes(wire.AppendInt(b, 1), own, p.Start[shard.Lo:shard.Hi], p.Graph.Links)
 }
 
 // appendStep appends the difference between two indices, with the sign last.
@@ -71,76 +71,4 @@ func Shard(s wire.Stage, part []byte) (own []solver.Commodity, start [][]network
 		start = readRoutes(r, own, s.Links)
 	}
 	return own, start, r.Close()
-}
-
-// PackRoutes encodes the paths of a shard's commodities.
-func PackRoutes(own []solver.Commodity, routes [][]network.Path) []byte {
-	return pack(func(b []byte) []byte { return appendRoutes(slices.Grow(b, 16*len(own)), own, routes) })
-}
-
-// appendRoutes gives each path as the number of links that it shares with the
-// path before, which mostly has the same source, and then its other links. A
-// path that carries the whole amount leaves out its flow.
-func appendRoutes(b []byte, own []solver.Commodity, routes [][]network.Path) []byte {
-	var before []int32
-	for i, paths := range routes {
-		b = wire.AppendInt(b, len(paths))
-		for _, path := range paths {
-			shared := 0
-			for shared < min(len(before), len(path.Links)) && before[shared] == path.Links[shared] {
-				shared++
-			}
-			if path.Flow == own[i].Amount {
-				b = wire.AppendInt(b, 2*shared)
-			} else {
-				b = wire.AppendFloat(wire.AppendInt(b, 2*shared+1), path.Flow)
-			}
-			b = wire.AppendInt(b, len(path.Links)-shared)
-			for _, e := range path.Links[shared:] {
-				b = wire.AppendInt(b, int(e))
-			}
-			before = path.Links
-		}
-	}
-	return b
-}
-
-func readRoutes(r *wire.Reader, own []solver.Commodity, links int) [][]network.Path {
-	routes := make([][]network.Path, len(own))
-	var (
-		pathArena []network.Path
-		linkArena []int32
-		before    []int32
-	)
-	for i := range routes {
-		routes[i] = carve(&pathArena, r.Count(2), len(own))
-		for j := range routes[i] {
-			head := r.Below(2*len(before) + 2)
-			path := network.Path{Flow: own[i].Amount}
-			if head%2 == 1 {
-				path.Flow = r.Float()
-			}
-			shared := head / 2
-			path.Links = carve(&linkArena, shared+r.Below(links-shared+1), 4*len(own))
-			copy(path.Links, before[:shared])
-			for k := shared; k < len(path.Links); k++ {
-				path.Links[k] = int32(r.Below(links))
-			}
-			routes[i][j], before = path, path.Links
-		}
-	}
-	return routes
-}
-
-// carve cuts n items off an arena, which it refills in blocks of about this size.
-func carve[T any](arena *[]T, n, block int) []T {
-	if n == 0 {
-		return nil
-	}
-	if len(*arena) < n {
-		*arena = make([]T, max(n, min(block, 1<<14)))
-	}
-	items := (*arena)[:n:n]
-	*arena = (*arena)[n:]
-	return items
 }

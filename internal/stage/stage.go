@@ -33,8 +33,10 @@ type common struct {
 // defaultShards lets a few dozen processes share a run, and a few share it evenly.
 const defaultShards = 32
 
-// shardsPerProcess is enough to even out a known number of processes.
-const shardsPerProcess = 4
+// shardsPerProcess is enough to even out a known number of processes. A large
+// instance gets more, of about largeShard commodities, since a checkpoint or the
+// routes of a shard are in memory all at once.
+const shardsPerProcess, largeShard = 4, 1 << 14
 
 // Entry returns the billboard algorithm of this name.
 func Entry(name string) (registry.Entry, error) {
@@ -87,13 +89,14 @@ func prepare(opts option.Options, in *network.Instance) (*solver.Problem, error)
 
 // shardCount splits a source only where processes would otherwise stay idle.
 func shardCount(spec wire.Spec, p *solver.Problem) int {
+	enough := len(p.Commodities) / largeShard
 	switch {
 	case spec.Shards > 0:
 		return spec.Shards
 	case spec.Agents > 0:
-		return spec.Agents * max(1, min(len(p.Sources)/spec.Agents, shardsPerProcess, wire.MaxShards/spec.Agents))
+		return spec.Agents * max(1, min(len(p.Sources)/spec.Agents, max(shardsPerProcess, enough/spec.Agents), wire.MaxShards/spec.Agents))
 	}
-	return min(len(p.Sources), defaultShards)
+	return min(len(p.Sources), max(defaultShards, enough), wire.MaxShards)
 }
 
 // Pack compresses a blob or a part of one.

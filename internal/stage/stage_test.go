@@ -45,7 +45,7 @@ func TestAStageKeepsItsInstanceAndPaths(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			commodities, starts, packed.Routes = append(commodities, own...), append(starts, start...), append(packed.Routes, PackRoutes(own, start))
+			commodities, starts, packed.Routes = append(commodities, own...), append(starts, start...), append(packed.Routes, PackRoutes(own, start, len(in.Links)))
 		}
 		u, err := packed.Unpack()
 		if err != nil {
@@ -86,7 +86,7 @@ func TestChurnCountsOnlyFlowThatChangesPaths(t *testing.T) {
 // FuzzRoutes feeds an agent's routes to the code that makes a result of them.
 func FuzzRoutes(f *testing.F) {
 	packed, p := packedWarm(f, testnet.Example(f), 1)
-	f.Add(appendRoutes(nil, p.Commodities, p.Start))
+	f.Add(appendRoutes(nil, p.Commodities, p.Start, p.Graph.Links))
 	f.Fuzz(func(t *testing.T, routes []byte) {
 		stage := packed
 		stage.Routes = [][]byte{Pack(routes)}
