@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"slices"
 	"strconv"
 	"sync"
 
@@ -75,7 +74,6 @@ type childConfig struct {
 	Name        string
 	Credentials *transport.Credentials
 	Folder      dataFolder
-	Join        bool
 }
 
 // childReport is what a launched replica tells.
@@ -155,9 +153,8 @@ func (l *Local) start(ctx context.Context) error {
 
 func (l *Local) specs() []supervisor.Spec {
 	var specs []supervisor.Spec
-	lost := l.folder.lostStores()
 	add := func(role transport.Role, name string, env ...string) {
-		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder, Join: slices.Contains(lost, name)}
+		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder}
 		specs = append(specs, supervisor.Spec{Role: string(role), Name: name, Config: config, Env: env})
 	}
 	for _, name := range replicaNames(l.folder.Replicas) {

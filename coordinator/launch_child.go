@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/mcfboard/mcfboard/agent"
@@ -125,7 +126,7 @@ func (c *child) serveBillboard(ctx context.Context) error {
 		peers[name] = name
 	}
 	return billboard.Serve(ctx, billboard.Config{
-		Name: c.Name, DataDir: folder, Peers: peers, Join: c.Join, Raft: streams.Transport(), Conn: conn,
+		Name: c.Name, DataDir: folder, Peers: peers, Join: slices.Contains(c.Folder.Lost, c.Name), Raft: streams.Transport(), Conn: conn,
 		Logger:  slog.New(slog.DiscardHandler),
 		Started: func(func() error) { c.parent.Report(childReport{StoreOpen: true}) },
 	})

@@ -23,6 +23,9 @@ type dataFolder struct {
 	Path      string
 	Replicas  int
 	Temporary bool
+	// Lost names the replicas whose stores are gone. They join the others.
+	Lost    []string
+	founded bool
 }
 
 // folderManifest records the number of replicas, which the subfolders cannot
@@ -31,6 +34,8 @@ type folderManifest struct {
 	Format   string `json:"format"`
 	Version  int    `json:"version"`
 	Replicas int    `json:"replicas"`
+	// Founded says that every replica has had a store.
+	Founded bool `json:"founded"`
 }
 
 const (
@@ -44,7 +49,7 @@ const (
 // exists without a process that would remove it.
 func openDataFolder(path string, replicas int) (dataFolder, error) {
 	if path == "" {
-		return dataFolder{filepath.Join(os.TempDir(), "mcfboard-"+rand.Text()), cmp.Or(replicas, defaultReplicas), true}, nil
+		return dataFolder{Path: filepath.Join(os.TempDir(), "mcfboard-"+rand.Text()), Replicas: cmp.Or(replicas, defaultReplicas), Temporary: true}, nil
 	}
 	file := filepath.Join(path, manifestName)
 	text, err := os.ReadFile(file)
@@ -63,35 +68,54 @@ func openDataFolder(path string, replicas int) (dataFolder, error) {
 	case replicas != 0 && replicas != manifest.Replicas:
 		err = network.Invalidf("%s was made with %d replicas, not %d", path, manifest.Replicas, replicas)
 	}
-	return dataFolder{Path: path, Replicas: manifest.Replicas}, err
+	folder := dataFolder{Path: path, Replicas: manifest.Replicas}
+	if err == nil && manifest.Founded {
+		err = folder.findLostStores()
+	}
+	return folder, err
 }
 
 func createDataFolder(path string, replicas int) (dataFolder, error) {
 	if err := os.MkdirAll(path, 0o700); err != nil {
 		return dataFolder{}, network.Invalidf("cannot make the data folder: %w", err)
 	}
-	return dataFolder{Path: path, Replicas: replicas}, atomicfile.Write(filepath.Join(path, manifestName), 0o600, func(w io.Writer) error {
-		return json.NewEncoder(w).Encode(folderManifest{manifestFormat, manifestVersion, replicas})
+	folder := dataFolder{Path: path, Replicas: replicas}
+	return folder, folder.writeManifest(false)
+}
+
+func (f dataFolder) writeManifest(founded bool) error {
+	return atomicfile.Write(filepath.Join(f.Path, manifestName), 0o600, func(w io.Writer) error {
+		return json.NewEncoder(w).Encode(folderManifest{manifestFormat, manifestVersion, f.Replicas, founded})
 	})
 }
 
-// lostStores returns the replicas that have no store though another has. They must
-// join the others and not found a second cluster.
-func (f dataFolder) lostStores() []string {
+// findLostStores fails unless a majority of the stores is left, since only that is
+// sure to hold every announced round. With none left, the cluster starts anew.
+func (f *dataFolder) findLostStores() error {
 	lost := slices.DeleteFunc(replicaNames(f.Replicas), func(name string) bool {
 		_, err := os.Stat(filepath.Join(f.Path, name, store.FileName))
-		return err == nil
+		return !errors.Is(err, fs.ErrNotExist)
 	})
-	if len(lost) == f.Replicas {
-		return nil
+	switch {
+	case len(lost) == f.Replicas:
+		return f.writeManifest(false)
+	case 2*len(lost) >= f.Replicas:
+		return network.Invalidf("%s has lost the stores of %s, and the rest are no majority: put them back, or use another folder", f.Path, strings.Join(lost, " and "))
 	}
-	return lost
+	f.Lost, f.founded = lost, true
+	return nil
 }
 
-// advertise tells the folder's owner how to reach the running cluster.
+// advertise tells the folder's owner how to reach the running cluster, all of whose
+// stores are open.
 func (f dataFolder) advertise(secrets *transport.Credentials, ports map[string]replicaPorts) error {
 	if f.Temporary {
 		return nil
+	}
+	if !f.founded {
+		if err := f.writeManifest(true); err != nil {
+			return err
+		}
 	}
 	var urls []string
 	for _, name := range replicaNames(f.Replicas) {

@@ -97,6 +97,7 @@ func replicasRemove(ctx context.Context, client *coordinator.Client, before reco
 	if len(rest) == len(before.Replicas) {
 		return "", network.Invalidf("the cluster has no replica %q", name)
 	}
+	rest = slices.DeleteFunc(rest, func(r record.Replica) bool { return !r.Voter })
 	if missing := (record.Cluster{Replicas: rest}).Missing(); len(missing) > 0 && 2*len(missing) >= len(rest) {
 		return "", network.Invalidf("without %s there would be no quorum, since %s does not answer: remove that one first", name, missing[0])
 	}

@@ -130,32 +130,35 @@ func (p *process) cpu() (seconds float64) {
 	return seconds
 }
 
-// BenchmarkLongRun plays 50,000 rounds, and logs for each 10,000 the peaks of the
-// memory of a replica and of an agent process, of the Raft log and of the store.
+// BenchmarkLongRun plays 50,000 rounds. For each 10,000 it logs the memory of the
+// largest replica and agent process, and the peaks of the Raft log and the store.
 func BenchmarkLongRun(b *testing.B) {
 	const rounds, part, sampleEvery = 50_000, 10_000, 100
 	for b.Loop() {
 		c := planCluster(b).up()
 		client := c.client()
 		s := startStream(b, client, writeTorus(b, 7, 150), coordinator.Job{})
-		var replica, agent []float64
-		for end := part; end <= rounds; end += part {
-			var replicaPeak, agentPeak, entries, stored float64
-			for board := 0; board < end; {
+		memory := func(name string) float64 { return c.processes[name].memory() }
+		var medians []float64
+		for board, end := 0, part; end <= rounds; end += part {
+			var replica, agent []float64
+			var entries uint64
+			var stored int64
+			for board < end {
 				for due := board + sampleEvery; board < due; {
 					board = s.next().Board
 				}
 				for _, r := range must(client.Status(b.Context())).Replicas {
-					replicaPeak = max(replicaPeak, c.processes[r.Name].memory())
-					entries, stored = max(entries, float64(r.LogEntries)), max(stored, float64(r.StoreBytes)/(1<<20))
+					entries, stored = max(entries, r.LogEntries), max(stored, r.StoreBytes)
 				}
-				agentPeak = max(agentPeak, c.processes["a1"].memory(), c.processes["a2"].memory())
+				replica = append(replica, max(memory("b1"), memory("b2"), memory("b3")))
+				agent = append(agent, max(memory("a1"), memory("a2")))
 			}
-			b.Logf("to round %d: replica %.1f MiB, agent %.1f MiB, log %.0f entries, store %.1f MiB", end, replicaPeak, agentPeak, entries, stored)
-			replica, agent = append(replica, replicaPeak), append(agent, agentPeak)
+			b.Logf("to round %d: replica %.0f MiB (peak %.0f), agent %.0f MiB (peak %.0f), log %d entries, store %d MiB",
+				end, median(replica), slices.Max(replica), median(agent), slices.Max(agent), entries, stored>>20)
+			medians = append(medians, median(replica))
 		}
 		s.stop()
-		b.ReportMetric(replica[len(replica)-1]/replica[0], "replica-last/first")
-		b.ReportMetric(agent[len(agent)-1]/agent[0], "agent-last/first")
+		b.ReportMetric(medians[len(medians)-1]/medians[0], "memory-last/first")
 	}
 }

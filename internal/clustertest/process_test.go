@@ -77,6 +77,8 @@ type process struct {
 	cmd            *exec.Cmd
 	stdout, stderr output
 	ended          chan struct{}
+	// quiet keeps its stderr out of the log of a failed test.
+	quiet bool
 }
 
 // start runs mcfboard with more variables in its environment.
@@ -103,7 +105,7 @@ func startProgram(t testing.TB, env []string, path string, args ...string) *proc
 	}()
 	t.Cleanup(func() {
 		p.kill()
-		if text := p.stderr.String(); t.Failed() && text != "" {
+		if text := p.stderr.String(); t.Failed() && !p.quiet && text != "" {
 			t.Logf("%s %q:\n%s", filepath.Base(path), args, text[max(0, len(text)-3000):])
 		}
 	})

@@ -5,6 +5,7 @@ package clustertest
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"os"
 	"path/filepath"
 	"syscall"
@@ -56,6 +57,14 @@ func TestResumeWithOneDiskLost(t *testing.T) {
 		must(0, os.RemoveAll(filepath.Join(folder, replica)))
 		j.checkRun(resume(t, j, folder))
 	}
+}
+
+func TestResumeWithMostDisksLostIsRefused(t *testing.T) {
+	t.Parallel()
+	j, folder := longJob(t), t.TempDir()
+	crash(t, j, folder)
+	must(0, errors.Join(os.Remove(store(folder, "b1")), os.Remove(store(folder, "b3"))))
+	resume(t, j, folder).exits(2, "b1 and b3", "no majority")
 }
 
 // withVersion returns a store's content under another version of the format.
