@@ -34,6 +34,16 @@ type chain struct {
 // milliseconds, on a network of any size.
 const roundWork = 1_000_000
 
+const (
+	// Over a cycle the landscape sharpens, and the temperature falls from
+	// somewhere between mild and hot to cold.
+	softest, sharpest = 24.0, 200.0
+	hot, mild, cold   = 2e-2, 1e-3, 1e-4
+	// A fresh start has a mean weight between coarse and fine, and gets so many nudges.
+	coarse, fine = 3, 30
+	nudges       = 40
+)
+
 // note keeps the state's weights if they are the round's best.
 func (c *chain) note() {
 	if value := c.land.goal.value(c.g, c.flow); value < c.bestValue {
@@ -47,8 +57,8 @@ func (c *chain) anneal(ctx context.Context, progress float64) {
 		return
 	}
 	c.note()
-	c.land.sharpness = sharp0 * math.Pow(sharp1/sharp0, progress)
-	temperature := c.hottest * math.Pow(heat1/c.hottest, progress)
+	c.land.sharpness = softest * math.Pow(sharpest/softest, progress)
+	temperature := c.hottest * math.Pow(cold/c.hottest, progress)
 	if c.land.goal == Cost {
 		// A move changes a sum over all links by less than it changes a maximum.
 		temperature *= min(1, 4/float64(len(c.usable)))
@@ -94,14 +104,14 @@ func (c *chain) try(ctx context.Context, weight []int32) bool {
 // away from its hot links. Coarse weights tie often and split much, and fine
 // ones allow small moves; which is better depends on the network.
 func (c *chain) begin(ctx context.Context, given [][]int32, fresh bool) {
-	c.land.sharpness, c.height, c.hottest = sharp0, math.Inf(1), c.between(heat0, heat2)
+	c.land.sharpness, c.height, c.hottest = softest, math.Inf(1), c.between(mild, hot)
 	for _, weight := range given {
 		c.try(ctx, weight)
 	}
 	if !fresh {
 		return
 	}
-	grain := min(c.between(grain0, grain1), float64(c.MaxWeight)/4)
+	grain := min(c.between(coarse, fine), float64(c.MaxWeight)/4)
 	// Large networks can afford fewer full evaluations.
 	steps := min(nudges, 1+roundWork/(len(c.targets)*c.g.Nodes))
 	for _, byCapacity := range []float64{0, 0.5, 1} {

@@ -7,19 +7,26 @@ import (
 	"github.com/mcfboard/mcfboard/internal/graph"
 )
 
+const (
+	// The shares of moves that change any link, and that raise a hot one, at random.
+	blindShare, raiseShare = 0.1, 0.05
+	// walkOn is the chance that a diversion looks further upstream.
+	walkOn = 0.7
+)
+
 // move changes a weight or a few, without a commit. Most moves take some flow
 // off a hot link, by just the change that makes or breaks a tie.
 func (c *chain) move() {
-	hot := c.draw(len(c.heat), func(e int) float64 { return c.heat[e] })
+	drawn := c.draw(len(c.heat), func(e int) float64 { return c.heat[e] })
 	choice := c.random.Float64()
-	if hot < 0 || choice < pRandom {
+	if drawn < 0 || choice < blindShare {
 		e := c.usable[c.random.IntN(len(c.usable))]
 		c.change(e, int64(1-2*c.random.IntN(2))*c.stride(e))
 		return
 	}
-	e := int32(hot)
+	e := int32(drawn)
 	i := c.draw(len(c.targets), func(i int) float64 { return c.targets[i].load[e] })
-	if i < 0 || choice < pRandom+pRaise {
+	if i < 0 || choice < blindShare+raiseShare {
 		c.change(e, c.stride(e))
 		return
 	}
@@ -49,20 +56,20 @@ func (c *chain) stride(e int32) int64 {
 
 // divert walks upstream from a hot link along the flow to t, and lets a node on
 // the way take another next hop, in addition or instead.
-func (c *chain) divert(t *target, hot int32) {
-	used := hot
+func (c *chain) divert(t *target, busy int32) {
+	used := busy
 	for {
 		v := c.g.From[used]
 		in := c.g.In(v)
 		other, slack := c.alternative(t, v, used)
-		if other < 0 || c.random.Float64() < pWalk {
+		if other < 0 || c.random.Float64() < walkOn {
 			if i := c.draw(len(in), func(i int) float64 { return t.load[in[i].Link] }); i >= 0 {
 				used = in[i].Link
 				continue
 			}
 		}
 		if other < 0 {
-			c.change(hot, c.stride(hot))
+			c.change(busy, c.stride(busy))
 			return
 		}
 		if slack == 0 || c.random.IntN(2) == 0 {
@@ -72,7 +79,7 @@ func (c *chain) divert(t *target, hot int32) {
 		case 0:
 			c.change(used, slack)
 		case 1:
-			c.change(hot, slack)
+			c.change(busy, slack)
 		default:
 			c.change(other, -min(slack, room))
 			c.change(used, slack-min(slack, room))

@@ -42,7 +42,7 @@ type Search struct {
 
 // New prepares a search.
 func New(p *Problem) *Search {
-	g, s := p.Graph, &Search{length: cycle0}
+	g, s := p.Graph, &Search{length: firstCycle}
 	var usable []int32
 	for e := range g.Links {
 		if g.Usable(e) {
@@ -113,7 +113,8 @@ func (s *Search) begin(ctx context.Context, i int) {
 	}
 }
 
-var longestCycle = int(tune("LONG", 64))
+// The lengths of cycles, in rounds.
+const firstCycle, longestCycle = 8, 64
 
 // lowest returns the chain with this goal whose measure is least and finite.
 func (s *Search) lowest(goal Goal, measure func(*chain) float64) (lowest *chain) {

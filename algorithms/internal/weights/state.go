@@ -1,4 +1,5 @@
-// Package weights searches for integer link weights under which ECMP does well.
+// Package weights follows ECMP incrementally as link weights change, and searches
+// for integer weights under which it does well.
 package weights
 
 import (
