@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/algorithms/internal/routing"
 	"github.com/mcfboard/mcfboard/internal/flows"
 	"github.com/mcfboard/mcfboard/internal/graph"
 	"github.com/mcfboard/mcfboard/network"
@@ -61,12 +62,14 @@ func (s *search) offered() *network.Instance {
 	g, offered := graph.New(s.in), *s.in
 	offered.Demands = slices.Clone(s.in.Demands)
 	widths := make([][]float64, g.Nodes)
+	s.widths = make([]float64, len(offered.Demands))
 	for i, d := range offered.Demands {
 		if widths[d.From] == nil {
 			widths[d.From] = make([]float64, g.Nodes)
 			flows.Widest(g, int32(d.From), widths[d.From])
 		}
-		if beyond := 2 * float64(g.Links) * widths[d.From][d.To]; s.kind == MaxFlowUncapped || beyond < d.Amount {
+		s.widths[i] = widths[d.From][d.To]
+		if beyond := 2 * float64(g.Links) * s.widths[i]; s.kind == MaxFlowUncapped || beyond < d.Amount {
 			offered.Demands[i].Amount = min(beyond, network.MaxQuantity)
 		}
 	}
@@ -93,6 +96,27 @@ func bestScale(rent float64, distances []float64, amount func(i int) float64) fl
 	return 0
 }
 
+// lift improves the prices of an uncapped flow if it can, and returns their bound.
+// That bound divides by the least distance, so a demand that can carry next to
+// nothing would spoil it. A surcharge of x/capacity on every link lengthens each
+// path by at least x/width, which brings such a demand to 1 for little rent.
+func (s *search) lift(mk *market, prices []float64, rent, bound float64) float64 {
+	var surcharge float64
+	for i, c := range mk.p.Commodities {
+		surcharge = max(surcharge, (1-mk.distance[i])*s.widths[c.ID])
+	}
+	lifted := rent + surcharge*routing.UsableLinks(mk.p)
+	if lifted >= bound {
+		return bound
+	}
+	for e := range prices {
+		if mk.p.Graph.Usable(e) {
+			prices[e] += surcharge * mk.p.Graph.Inverse[e]
+		}
+	}
+	return lifted
+}
+
 // trimmed returns a path's flow divided by its worst overload. If all paths are
 // trimmed, every link fits.
 func trimmed(path network.Path, utilization func(e int32) float64) float64 {
@@ -107,7 +131,10 @@ func trimmed(path network.Path, utilization func(e int32) float64) float64 {
 func (s *search) raiseFlow(ctx context.Context, mk *market) {
 	g := mk.p.Graph
 	mk.setRejectCost(1)
+	// least is a value that the optimum is known to reach.
+	least := s.best.Value
 	if s.kind == MaxFlowUncapped {
+		least = slices.Max(s.widths)
 		mk.rejectShare = 1 / (2 * float64(g.Links))
 		for i, c := range mk.p.Commodities {
 			mk.table.Paths[i][0] = network.Path{Links: mk.reject, Flow: c.Amount}
@@ -132,7 +159,7 @@ func (s *search) raiseFlow(ctx context.Context, mk *market) {
 		}
 		// A small cost on every link keeps paths short. It adds a fifth of the aim to the bound.
 		for e := range s.in.Links {
-			mk.base[e] = s.aim() / 5 * s.best.Value / float64(g.Links) * g.Inverse[e]
+			mk.base[e] = s.aim() / 5 * max(s.best.Value, least) / float64(g.Links) * g.Inverse[e]
 		}
 		waste := mk.survey()
 		s.offer(mk, func(e int32) float64 { return mk.mover.Length[e] })

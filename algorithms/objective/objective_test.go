@@ -83,18 +83,23 @@ func TestRandomNetworksAtEveryLoad(t *testing.T) {
 	}
 }
 
-func TestQuantitiesOverTenOrdersOfMagnitude(t *testing.T) {
+func TestQuantitiesOverManyOrdersOfMagnitude(t *testing.T) {
+	solveWidelySpread(t, 10)
+	solveWidelySpread(t, 20)
+}
+
+func solveWidelySpread(t *testing.T, orders float64) {
 	for seed := range uint64(300) {
 		in, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 1))
 		for e := range in.Links {
-			in.Links[e].Capacity *= math.Pow(10, 10*random.Float64())
+			in.Links[e].Capacity *= math.Pow(10, orders*random.Float64())
 		}
 		for i := range in.Demands {
-			in.Demands[i].Amount *= math.Pow(10, 10*random.Float64())
+			in.Demands[i].Amount *= math.Pow(10, orders*random.Float64())
 		}
 		for _, kind := range objective.Kinds() {
 			if r, _ := solve(t.Context(), t, in, kind, 1e-4); r.Status != network.Converged && r.Status != objective.Infeasible {
-				t.Errorf("%s on %s: %s after %d rounds, at a gap of %v", kind, in.Name, r.Status, r.Rounds, r.Gap)
+				t.Errorf("%s on %s over %v orders: %s after %d rounds, at a gap of %v", kind, in.Name, orders, r.Status, r.Rounds, r.Gap)
 			}
 		}
 	}

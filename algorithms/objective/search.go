@@ -19,6 +19,8 @@ type search struct {
 	// paths is in the order of the demands.
 	paths  [][]network.Path
 	prices []float64
+	// widths holds each demand's widest path, for maximum flow.
+	widths []float64
 	rounds int
 	work   network.Work
 	// mark is the gap when it last fell by a hundredth, in round marked.
@@ -107,6 +109,9 @@ func (s *search) offer(mk *market, price func(e int32) float64) (rent float64) {
 		scale(mk.distance, factor)
 	}
 	bound := boundOf(s.kind, rent, mk.distance, amount)
+	if s.kind == MaxFlowUncapped {
+		bound = s.lift(mk, prices, rent, bound)
+	}
 	if s.kind == MinCost && bound > s.best.Bound || s.kind != MinCost && bound < s.best.Bound {
 		s.best.Bound, s.prices = bound, prices
 	}
