@@ -10,31 +10,31 @@ func distributedEntries() []registry.Entry {
 	const rerouting = registry.PaperConstants | registry.IncreaseLimit | registry.WarmStart
 	return []registry.Entry{
 		{
-			Name: "dgd", Family: "distributed incremental", Source: "Awerbuch, Khandekar and Rao; thesis §9.1",
+			Name: "dgd", Family: "distributed-incremental", Source: "Awerbuch, Khandekar and Rao; thesis §9.1",
 			Summary:  "agents add blocking flows on near-shortest paths, phase by phase",
 			Features: registry.PaperConstants,
 			Method:   descent.Incremental{}.Method,
 		},
 		{
-			Name: "bd", Family: "distributed incremental", Source: "thesis §9.3",
+			Name: "bd", Family: "distributed-incremental", Source: "thesis §9.3",
 			Summary:  "dgd, with each blocking flow balanced over maximum-capacity paths",
 			Features: registry.PaperConstants | registry.Randomized,
 			Method:   descent.Incremental{Balanced: true}.Method,
 		},
 		{
-			Name: "gdr", Family: "distributed rerouting", Source: "Awerbuch and Khandekar; thesis §10.1",
+			Name: "gdr", Family: "distributed-rerouting", Source: "Awerbuch and Khandekar; thesis §10.1",
 			Summary:  "stateless agents move flow to cheaper paths, under speed limits",
 			Features: rerouting | registry.MinCostFlow,
 			Method:   descent.Rerouting{}.Method,
 		},
 		{
-			Name: "gdr-plus", Family: "distributed rerouting", Source: "thesis §10.3.2",
+			Name: "gdr-plus", Family: "distributed-rerouting", Source: "thesis §10.3.2",
 			Summary:  "gdr without the limit on decrease",
 			Features: rerouting | registry.MinCostFlow,
 			Method:   descent.Rerouting{FreeDecrease: true}.Method,
 		},
 		{
-			Name: "bdr", Family: "distributed rerouting", Source: "thesis §10.4",
+			Name: "bdr", Family: "distributed-rerouting", Source: "thesis §10.4",
 			Summary:  "gdr-plus, with each move balanced over maximum-capacity paths",
 			Features: rerouting | registry.Randomized,
 			Method:   descent.Rerouting{FreeDecrease: true, Balanced: true}.Method,

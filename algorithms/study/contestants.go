@@ -48,7 +48,7 @@ func (s Study) contestants() []contestant {
 		return []contestant{
 			{name: "dgd", incremental: dgd, source: "Theorem 11", theory: stagesOfDGD},
 			{name: "dgd-shortest", incremental: &descent.Incremental{Optimum: 1, ShortestFirst: true}, extra: true},
-			{name: "bd", incremental: bd, source: "Claim 3", theory: firstLinkOfBD},
+			{name: "bd", incremental: bd, source: "Lemma 15", theory: firstLinkOfBD},
 			{name: "bd-randomized", incremental: bd, variant: randomized, extra: true},
 		}
 	case Rerouting:

@@ -23,7 +23,7 @@ func ExampleStudy_Run() {
 	// Output:
 	// study,algorithm,l,links,epsilon,step,rounds,reached,theory,source
 	// first-phase,dgd,16,632,0.5,,30,true,1.7777778,Theorem 11
-	// first-phase,bd,16,632,0.5,,22,true,21.210323,Claim 3
+	// first-phase,bd,16,632,0.5,,22,true,21.210323,Lemma 15
 }
 
 func TestOneAgentGivesTheBoardsOfAll(t *testing.T) {

@@ -62,12 +62,20 @@ original-limit, and cluster, which runs a billboard algorithm on real processes.
 	return cmd
 }
 
+// checkPlots fails before the work starts if a --plot could not be written.
+func checkPlots(paths []string) error {
+	for _, path := range paths {
+		if err := chart.Check(path); err != nil {
+			return fmt.Errorf("--plot: %w", err)
+		}
+	}
+	return nil
+}
+
 // printer checks the output flags, and returns the function for --format.
 func (f *compareFlags) printer(cmd *cobra.Command, file *comparison.File) (func(io.Writer) error, error) {
-	for _, path := range f.plots {
-		if err := chart.Check(path); err != nil {
-			return nil, fmt.Errorf("--plot: %w", err)
-		}
+	if err := checkPlots(f.plots); err != nil {
+		return nil, err
 	}
 	if f.output.json && cmd.Flags().Changed("format") && f.format != "json" {
 		return nil, network.Invalidf("--json contradicts --format %s", f.format)

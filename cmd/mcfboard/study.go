@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,10 +24,18 @@ import (
 func init() { register(groupSolve, newStudyCommand) }
 
 type studyFlags struct {
-	opts      study.Options
-	timeout   time.Duration
-	out, plot string
-	json      bool
+	opts    study.Options
+	timeout time.Duration
+	out     string
+	plots   []string
+	json    bool
+}
+
+// studyFile is the JSON form of the rows.
+type studyFile struct {
+	Format  string      `json:"format"`
+	Version int         `json:"version"`
+	Rows    []study.Row `json:"rows"`
 }
 
 func newStudyCommand() *cobra.Command {
@@ -62,7 +71,7 @@ about a millionth. --step sets it, and --constants paper keeps it as printed.`,
 	flags.DurationVar(&f.timeout, "timeout", 0, "stop after this time, such as 30s (default: no limit)")
 	flags.Uint64Var(&f.opts.Seed, "seed", option.DefaultSeed, "seed of every random choice")
 	flags.StringVar(&f.out, "out", "", "write the rows to this `file`: CSV, or JSON if it ends in .json")
-	flags.StringVar(&f.plot, "plot", "", "draw rounds against L in this .svg or .png `file`")
+	flags.StringArrayVar(&f.plots, "plot", nil, "draw rounds against L in this .svg or .png `file`")
 	flags.BoolVar(&f.json, "json", false, "print the rows as JSON")
 	return cmd
 }
@@ -119,10 +128,8 @@ func (f *studyFlags) check(names []string) (plan []studyPart, err error) {
 			return nil, network.Invalidf("--out: %w", err)
 		}
 	}
-	if f.plot != "" {
-		if err := chart.Check(f.plot); err != nil {
-			return nil, fmt.Errorf("--plot: %w", err)
-		}
+	if err := checkPlots(f.plots); err != nil {
+		return nil, err
 	}
 	var known []string
 	for i, name := range names {
@@ -147,22 +154,23 @@ func (f *studyFlags) check(names []string) (plan []studyPart, err error) {
 }
 
 func (f *studyFlags) emit(w io.Writer, rows []study.Row) error {
+	file := studyFile{"mcfboard-study", 1, rows}
 	if f.out != "" {
 		fill := func(w io.Writer) error { return study.WriteCSV(w, rows) }
 		if strings.HasSuffix(f.out, ".json") {
-			fill = func(w io.Writer) error { return printJSON(w, rows) }
+			fill = func(w io.Writer) error { return printJSON(w, file) }
 		}
 		if err := atomicfile.Write(f.out, 0o666, fill); err != nil {
 			return err
 		}
 	}
-	if f.plot != "" && len(rows) > 0 {
-		if err := chart.Save(f.plot, studyPlots(rows)...); err != nil {
+	for _, path := range f.plots {
+		if err := chart.Save(path, studyPlots(rows)...); err != nil {
 			return err
 		}
 	}
 	if f.json {
-		return printJSON(w, rows)
+		return printJSON(w, file)
 	}
 	var cells [][]string
 	for _, r := range rows {
@@ -190,11 +198,13 @@ func studyPlots(rows []study.Row) (plots []chart.Plot) {
 		var measured, theory []chart.Series
 		for ; len(rows) > 0 && rows[0].Study == first.Study; rows = rows[1:] {
 			r := rows[0]
-			if r.Reached {
-				measured = studyExtend(measured, chart.Series{Name: r.Algorithm, Markers: true}, r.L, float64(r.Rounds))
+			count := float64(r.Rounds)
+			if !r.Reached {
+				count = math.NaN()
 			}
+			measured = studyExtend(measured, chart.Series{Name: r.Algorithm, Markers: true}, r.L, count)
 			if r.Source != "" {
-				theory = studyExtend(theory, chart.Series{Name: r.Source + " (" + r.Algorithm + ")", Dashed: true}, r.L, r.Theory)
+				theory = studyExtend(theory, chart.Series{Name: r.Source + " (" + r.Algorithm + ")", Dashed: true, Like: r.Algorithm}, r.L, r.Theory)
 			}
 		}
 		plots = append(plots, chart.Plot{

@@ -38,6 +38,8 @@ type Series struct {
 	Markers bool
 	// Dashed suits a fit or a reference line.
 	Dashed bool
+	// Like names another series, whose colour and marker this one takes.
+	Like string
 }
 
 // A Point is in the units of the axes.

@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/mcfboard/mcfboard/internal/display"
@@ -76,6 +77,9 @@ func (p Plot) draw(c canvas, corner Point) {
 	drawAxes(c, x, y)
 	entry := Point{x.to + 12, y.to + 6}
 	for i, s := range p.Series {
+		if s.Like != "" {
+			i = max(0, slices.IndexFunc(p.Series, func(other Series) bool { return other.Name == s.Like }))
+		}
 		var points []Point
 		for _, point := range s.Points {
 			if p.shows(point) {
