@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/atomicfile"
 	"github.com/mcfboard/mcfboard/internal/chart"
 	"github.com/mcfboard/mcfboard/internal/comparison"
@@ -37,8 +39,9 @@ func newCompareCommand() *cobra.Command {
 verifies every result. One that times out or refuses an instance gets a row that
 says so, and the rest go on.
 
-An entry of --algorithms is a name, a family, or one of all, sequential and
-billboard. Variants follow with colons: paper, tuned, randomized, min-cost-flow,
+An entry of --algorithms is a name or a group: all, billboard, sequential,
+default, rerouting, incremental, distributed-rerouting, distributed-incremental or
+node-local. Variants follow with colons: paper, tuned, randomized, min-cost-flow,
 original-limit, and cluster, which runs a billboard algorithm on real processes.
 --constants and the other variant flags apply to every algorithm that has them.`,
 		Example: `  mcfboard compare examples/backbone.json --algorithms rerouting,incremental --plot gap.svg
@@ -108,6 +111,7 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
 	if err := f.cluster.check(cmd, entrants); err != nil {
 		return err
 	}
+	noteIdleEpsilon(cmd, slices.ContainsFunc(entrants, func(e compareEntrant) bool { return e.opts.Constants == option.Paper }))
 	sources, err := f.sources.list(cmd, args)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -126,7 +127,9 @@ func compareExpand(text string, opts option.Options, common []string) ([]compare
 // compareGroup returns the algorithm with this name, or else the group's.
 func compareGroup(name string) ([]algorithms.Info, error) {
 	var members []algorithms.Info
+	groups := []string{"all", "billboard", "sequential"}
 	for _, info := range algorithms.List() {
+		groups = append(groups, info.Family)
 		if info.Name == name {
 			return []algorithms.Info{info}, nil
 		}
@@ -136,7 +139,7 @@ func compareGroup(name string) ([]algorithms.Info, error) {
 	}
 	if len(members) == 0 {
 		_, err := algorithms.Entry(name)
-		return nil, err
+		return nil, fmt.Errorf("%w; or a group: %s", err, strings.Join(slices.Compact(groups), ", "))
 	}
 	return members, nil
 }

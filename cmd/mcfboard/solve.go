@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/explain"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/display"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -62,6 +63,7 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	noteIdleEpsilon(cmd, opts.Constants == option.Paper)
 	in, err := f.input.load(cmd, args)
 	if err != nil {
 		return err

@@ -62,6 +62,13 @@ func (f *solverFlags) options() (option.Options, error) {
 	return opts, err
 }
 
+// noteIdleEpsilon says so if --epsilon was given and no method will read it.
+func noteIdleEpsilon(cmd *cobra.Command, paper bool) {
+	if cmd.Flags().Changed("epsilon") && !paper {
+		notice(cmd, "--epsilon has no effect without --constants paper; --gap sets the accuracy")
+	}
+}
+
 // limit returns a context that ends after --timeout.
 func (f *solverFlags) limit(ctx context.Context) (context.Context, context.CancelFunc) {
 	if f.timeout == 0 {

@@ -1,6 +1,7 @@
 package flows
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/graph"
@@ -32,6 +33,20 @@ func (d *Decomposer) Paths(source, target int32, amount float64, flow []float64)
 	d.Each(source, target, amount, flow, func(links []int32, flow float64) {
 		paths = append(paths, network.Path{Links: slices.Clone(links), Flow: flow})
 	})
+	return paths
+}
+
+// Scaled takes all that flow brings from source to target, as paths that are
+// scaled to sum to amount. It returns none if flow brings nothing.
+func (d *Decomposer) Scaled(source, target int32, amount float64, flow []float64) []network.Path {
+	paths := d.Paths(source, target, math.Inf(1), flow)
+	var sum float64
+	for _, path := range paths {
+		sum += path.Flow
+	}
+	for j := range paths {
+		paths[j].Flow = paths[j].Flow / sum * amount
+	}
 	return paths
 }
 

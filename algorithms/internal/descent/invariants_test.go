@@ -215,6 +215,36 @@ func TestDGDTakesThePathsOfUpsilonInOrder(t *testing.T) {
 	}
 }
 
+// Theorem 13 rests on gdr-plus opening the shared paths of Υ'_L a few at a time.
+func TestBDROpensAllPathsAtOnceAndGDRPlusDoesNot(t *testing.T) {
+	const l = 32
+	in, start, _ := generate.UpsilonPrime(l)
+	for _, c := range []struct {
+		Rerouting
+		perRound int
+	}{
+		{Rerouting{FreeDecrease: true}, 0},
+		{Rerouting{FreeDecrease: true, Step: 1.0 / 128}, 2},
+		{Rerouting{FreeDecrease: true, Balanced: true}, l - 1},
+	} {
+		m, p := variant{build: c.Method, opts: option.Options{Start: start}}.paper(0.125).setUp(t, in)
+		var open, most int
+		watch(m, p, l/4, func(_, after snapshot) {
+			before := open
+			open = 0
+			for _, arc := range p.Graph.In(p.Commodities[0].To)[:l-1] {
+				if after.flow[0][arc.Link] > 0 {
+					open++
+				}
+			}
+			most = max(most, open-before)
+		})
+		if most != c.perRound {
+			t.Errorf("%+v opened up to %d paths in a round", c, most)
+		}
+	}
+}
+
 func TestIdleRoundsAreCountedAndThePrintedRunEnds(t *testing.T) {
 	const epsilon = 0.4
 	in, _, _ := generate.Upsilon(4)

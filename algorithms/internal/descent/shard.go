@@ -90,14 +90,7 @@ func (s *shard) Routes([]float64) [][]network.Path {
 	routes := make([][]network.Path, len(s.agents))
 	for i, a := range s.agents {
 		scatter(s.w.flow, a.handed)
-		routes[i] = s.w.decomposer.Paths(a.From, a.To, a.Amount, s.w.flow)
-		var sum float64
-		for _, path := range routes[i] {
-			sum += path.Flow
-		}
-		for j := range routes[i] {
-			routes[i][j].Flow *= a.Amount / sum
-		}
+		routes[i] = s.w.decomposer.Scaled(a.From, a.To, a.Amount, s.w.flow)
 	}
 	return routes
 }

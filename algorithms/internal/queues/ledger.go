@@ -67,18 +67,10 @@ func (l *ledger) delivered(s *simulation, i int) []network.Path {
 	for e, carried := range s.carried {
 		l.flow[e] = carried[i]
 	}
-	paths := l.decomposer.Paths(c.From, c.To, math.Inf(1), l.flow)
-	var sum float64
-	for _, path := range paths {
-		sum += path.Flow
+	if paths := l.decomposer.Scaled(c.From, c.To, c.Amount, l.flow); len(paths) > 0 {
+		return paths
 	}
-	if sum == 0 {
-		return l.shortest[i]
-	}
-	for j := range paths {
-		paths[j].Flow = paths[j].Flow / sum * c.Amount
-	}
-	return paths
+	return l.shortest[i]
 }
 
 func (l *ledger) offer(routes [][]network.Path) {

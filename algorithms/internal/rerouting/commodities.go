@@ -118,16 +118,9 @@ func (cm *commodityMover) paths(c solver.Commodity) []network.Path {
 	for _, e := range cm.router.Links() {
 		cm.scratch[e] = cm.router.Flow[e]
 	}
-	paths := cm.decomposer.Paths(c.From, c.To, math.Inf(1), cm.scratch)
+	paths := cm.decomposer.Scaled(c.From, c.To, c.Amount, cm.scratch)
 	for _, e := range cm.router.Links() {
 		cm.scratch[e] = 0
-	}
-	var sent float64
-	for _, path := range paths {
-		sent += path.Flow
-	}
-	for j := range paths {
-		paths[j].Flow = paths[j].Flow / sent * c.Amount
 	}
 	return paths
 }
