@@ -28,11 +28,11 @@ func distributedCases(variants bool) (cases []distributedCase) {
 	}
 	if variants {
 		for _, name := range []string{"bd", "bdr"} {
-			add("+randomized", algorithms.Options{Algorithm: name, Gap: 0.05, Randomized: true}, all...)
+			add(":randomized", algorithms.Options{Algorithm: name, Gap: 0.05, Randomized: true}, all...)
 		}
 		for _, name := range []string{"gdr", "gdr-plus"} {
-			add("+min-cost-flow", algorithms.Options{Algorithm: name, Gap: 0.05, MinCostFlow: true}, all...)
-			add("+original", algorithms.Options{Algorithm: name, Gap: 0.05, IncreaseLimit: "original"}, all...)
+			add(":min-cost-flow", algorithms.Options{Algorithm: name, Gap: 0.05, MinCostFlow: true}, all...)
+			add(":original-limit", algorithms.Options{Algorithm: name, Gap: 0.05, IncreaseLimit: "original"}, all...)
 		}
 	}
 	for _, name := range []string{"awerbuch-leighton", "awerbuch-leighton-exp", "second-order"} {

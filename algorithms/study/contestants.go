@@ -66,7 +66,8 @@ func (s Study) contestants() []contestant {
 		return []contestant{
 			{name: "gdr", rerouting: gdr, source: "Lemma 19", theory: func(x symbols) float64 { return draining(x, x.l) }},
 			{name: "gdr-plus", rerouting: gdrPlus},
-			{name: "bdr", rerouting: bdr},
+			// From about L = 24 on, bdr oscillates here at the default step.
+			{name: "bdr", rerouting: bdr, extra: true},
 			{name: "shift"},
 		}
 	}

@@ -52,10 +52,12 @@ first two of:
   rerouting    gdr, gdr-plus, bdr and shift on Υ'_L, to congestion 1+ε (Theorems
                13 and 14); on request also gdr-min-cost, gdr-plus-min-cost,
                gdr-plus-original and bdr-randomized
-  decrease     the same four on Υ_L, from the first shared path (Lemma 19)
+  decrease     gdr, gdr-plus and shift on Υ_L, from the first shared path (Lemma
+               19); on request also bdr, which needs a smaller --step
 
 All constants are as printed, but for the rerouting methods' step β, which is
-about a millionth. --step sets it, and --constants paper keeps it as printed.`,
+about a millionth. --step sets it, and --constants paper keeps it as printed.
+With too large a step a method oscillates, and runs until --max-rounds.`,
 		Example: `  mcfboard study --out rounds.csv --plot rounds.svg
   mcfboard study first-phase --epsilon 0.5 --sizes 8,16,32,64,128
   mcfboard study rerouting --algorithms gdr-plus,bdr --constants paper --epsilon 0.5 --sizes 4,8`,
