@@ -33,6 +33,7 @@ type rig struct {
 	peers  map[string]string
 	wires  map[string]*raft.InmemTransport
 	stops  map[string]func()
+	conns  []*nats.Conn
 }
 
 func newRig(t *testing.T, replicas, agents int) *rig {
@@ -47,6 +48,9 @@ func newRig(t *testing.T, replicas, agents int) *rig {
 	t.Cleanup(func() {
 		for name := range r.stops {
 			r.stop(name)
+		}
+		for _, conn := range r.conns {
+			conn.Close()
 		}
 		r.broker.Close()
 	})
@@ -82,7 +86,7 @@ func (r *rig) ok(err error) {
 
 func (r *rig) connect(role transport.Role) *nats.Conn {
 	conn := must(transport.Connect(r.ctx, transport.Dial{URL: r.broker.ClientAddress(), Credentials: r.keys.For(role)}))(r.t)
-	r.t.Cleanup(conn.Close)
+	r.conns = append(r.conns, conn) // it must outlast the role that uses it
 	return conn
 }
 
