@@ -5,10 +5,9 @@ import (
 	"sync/atomic"
 
 	"github.com/hashicorp/raft"
-)
 
-// newcomerKey is 1 in the store of a replica that has joined and not caught up.
-var newcomerKey = []byte("Newcomer")
+	"github.com/mcfboard/mcfboard/internal/store"
+)
 
 // A newcomer is the transport of a replica that started with an empty store in a
 // cluster that has a past. It may have promised entries that it has now lost, so
@@ -52,7 +51,7 @@ func (n *newcomer) screen(r *replica, done <-chan struct{}) {
 			return
 		}
 		if !n.level.Load() && committed > 0 && r.raft.AppliedIndex() >= committed {
-			n.level.Store(r.store.SetUint64(newcomerKey, 0) == nil)
+			n.level.Store(r.store.SetUint64(store.NewcomerKey, 0) == nil)
 		}
 		switch request := rpc.Command.(type) {
 		case *raft.AppendEntriesRequest:

@@ -42,7 +42,7 @@ func (r *replica) startRaft(stopped <-chan struct{}) error {
 		return err
 	}
 	transport := r.Raft
-	joining, err := r.store.GetUint64(newcomerKey)
+	joining, err := r.store.GetUint64(store.NewcomerKey)
 	if err != nil {
 		return err
 	}
@@ -68,13 +68,13 @@ func (r *replica) initialize() error {
 		return err
 	}
 	if r.Join {
-		return r.store.SetUint64(newcomerKey, 1)
+		return r.store.SetUint64(store.NewcomerKey, 1)
 	}
 	var founders raft.Configuration
 	for _, name := range slices.Sorted(maps.Keys(r.Peers)) {
 		founders.Servers = append(founders.Servers, raft.Server{ID: raft.ServerID(name), Address: raft.ServerAddress(r.Peers[name])})
 	}
-	if err := r.store.SetUint64(newcomerKey, 0); err != nil {
+	if err := r.store.SetUint64(store.NewcomerKey, 0); err != nil {
 		return err
 	}
 	return r.store.StoreLog(&raft.Log{Index: 1, Term: 1, Type: raft.LogConfiguration, Data: raft.EncodeConfiguration(founders)})

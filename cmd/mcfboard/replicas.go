@@ -20,7 +20,7 @@ func init() { register(groupCluster, newReplicasCommand) }
 func newReplicasCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "replicas",
-		Short: "Add a replica to a standing cluster, or remove one",
+		Short: "Add, remove or recover the replicas of a standing cluster",
 		Long: `Change the replicas of a standing cluster, one at a time, while runs go on.
 'mcfboard status' lists them.`,
 		Args: cobra.NoArgs,
@@ -40,6 +40,7 @@ func newReplicasCommand() *cobra.Command {
 			Short:   "Remove a replica, whether or not it still runs",
 			Example: "  mcfboard replicas remove b1",
 		}),
+		newRecoverCommand(),
 	)
 	return cmd
 }

@@ -175,14 +175,24 @@ func TestOneReplicasBackupRestoresTheCluster(t *testing.T) {
 	c.reaches("no replica lags", func(s record.Cluster) bool {
 		return healthy(s, 3) && !slices.ContainsFunc(s.Replicas, func(r record.Replica) bool { return r.Lag > 0 })
 	})
+	restore := func(name string) *process {
+		return start(t, nil, "replicas", "recover", name+"="+c.addresses[name], "--data-dir", filepath.Join(c.folder, "b2"))
+	}
+	restore("b2").exits(1, "locked")
 	for _, p := range c.processes {
 		p.kill()
 	}
 	for _, name := range []string{"b1", "b3"} {
 		must(0, os.RemoveAll(filepath.Join(c.folder, name)))
 	}
+	restore("b1").exits(1, `belongs to the replica "b2"`)
+	restore("b2").exits(0)
 	for _, name := range []string{"b1", "b2", "b3"} {
 		c.startReplica(name, "--join")
+	}
+	for i, name := range []string{"b1", "b3"} {
+		c.reaches("the members are level", func(s record.Cluster) bool { return healthy(s, 1+i) })
+		c.operate("replicas", "add", name+"="+c.addresses[name]).exits(0)
 	}
 	c.reaches("all have the data", func(s record.Cluster) bool { return healthy(s, 3) })
 	c.processes["b2"].kill()
