@@ -128,6 +128,9 @@ func (u *Unpacked) Next(at wire.Place, spec wire.Spec, packed []byte) (wire.Stag
 	return s, input, err
 }
 
+// rounding is the part of an amount by which a flow may differ without having moved.
+const rounding = 1e-12
+
 // Churn returns how much flow lies on other paths than in an earlier stage of the
 // same run. The k-th demand between two nodes is the k-th of before. Demands that
 // came or went count nothing, and neither does a new amount on the old shares.
@@ -151,7 +154,9 @@ func (u *Unpacked) Churn(before *Unpacked) float64 {
 			// A path that is listed twice counts once, with both flows.
 			if flowOn(u.Paths[i][:j], path.Links) == 0 {
 				old := flowOn(before.Paths[was], path.Links) * (d.Amount / before.Demands[was].Amount)
-				churn += max(0, flowOn(u.Paths[i], path.Links)-old)
+				if gained := flowOn(u.Paths[i], path.Links) - old; gained > rounding*d.Amount {
+					churn += gained
+				}
 			}
 		}
 	}

@@ -81,6 +81,9 @@ func TestChurnCountsOnlyFlowThatChangesPaths(t *testing.T) {
 			t.Errorf("churn %v, want %v", got, want)
 		}
 	}
+	if got := routing([]int{1}, flows{0: math.Nextafter(3, 4), 1: math.Nextafter(1, 0)}).Churn(before); got != 0 {
+		t.Errorf("rounding counts as a churn of %v", got)
+	}
 }
 
 // FuzzRoutes feeds an agent's routes to the code that makes a result of them.
