@@ -73,6 +73,10 @@ func merge(views map[string]*wire.Status) record.Cluster {
 		cluster.Replicas[i] = member
 	}
 	slices.SortFunc(cluster.Replicas, func(a, b record.Replica) int { return cmp.Compare(a.Name, b.Name) })
+	// Shorter names go first, so that a2 comes before a10.
+	slices.SortStableFunc(cluster.Agents, func(a, b record.Agent) int {
+		return cmp.Or(cmp.Compare(len(a.Name), len(b.Name)), cmp.Compare(a.Name, b.Name))
+	})
 	return cluster
 }
 

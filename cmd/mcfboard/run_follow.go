@@ -143,11 +143,13 @@ func (f *runFollower) watch(ctx context.Context, client *coordinator.Client, id 
 		return err
 	}
 	f.label = f.run.Options.Algorithm
+	waited := -1 // a refused change ends and begins the same wait
 	f.run, err = client.Watch(ctx, id, coordinator.Watcher{Round: f.onRound, Step: f.onStep, State: func(run record.Run) {
 		if run.Note != "" {
 			f.note("%s", run.Note)
 		}
-		if run.State == record.Waiting {
+		if run.State == record.Waiting && run.Step != waited {
+			waited = run.Step
 			if err := f.writeInterim(ctx, client, id); err != nil {
 				f.note("--out: %v", err)
 			}
