@@ -20,9 +20,13 @@ import (
 	raftboltdb "github.com/hashicorp/raft-boltdb/v2"
 	"github.com/nats-io/nats.go"
 
+	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/coordinator"
+	"github.com/mcfboard/mcfboard/internal/rounds"
+	"github.com/mcfboard/mcfboard/internal/solver"
 	"github.com/mcfboard/mcfboard/internal/standing"
 	"github.com/mcfboard/mcfboard/internal/transport"
+	"github.com/mcfboard/mcfboard/network/format"
 )
 
 // The bare cluster has the processes and connections of a real one, and does the
@@ -37,7 +41,7 @@ const (
 )
 
 // A bareOrder asks the leader for rounds with messages of these sizes.
-type bareOrder struct{ Rounds, Notice, Post int }
+type bareOrder struct{ Rounds, Notice, Post, Entry int }
 
 type idleMachine struct{ raft.MockFSM }
 
@@ -70,7 +74,7 @@ func serveBareReplica(args []string) {
 
 // playBare returns the seconds of each round.
 func playBare(order bareOrder, conn *nats.Conn, posts *nats.Subscription, node *raft.Raft) (seconds []float64) {
-	notice := make([]byte, order.Notice)
+	notice, entry := make([]byte, order.Notice), make([]byte, order.Entry)
 	binary.BigEndian.PutUint32(notice, uint32(order.Post))
 	for range order.Rounds {
 		began := time.Now()
@@ -78,7 +82,7 @@ func playBare(order bareOrder, conn *nats.Conn, posts *nats.Subscription, node *
 		for range bareAgents {
 			must(posts.NextMsg(patience))
 		}
-		must(0, node.Apply(notice, 0).Error())
+		must(0, node.Apply(entry, 0).Error())
 		seconds = append(seconds, time.Since(began).Seconds())
 	}
 	return seconds
@@ -120,11 +124,21 @@ func startBare(b *testing.B) func(bareOrder) []float64 {
 	}
 }
 
+// boardBytes returns the size of the numbers that each round of shift commits.
+func boardBytes(file string) int {
+	in, _, err := format.Load(format.Options{}, file)
+	problem := must(solver.NewProblem(must(in, err), must(algorithms.Options{}.Complete())))
+	board := must(must(algorithms.Entry("shift")).Method(rounds.CommonOf(problem))).First(nil)
+	// The first board lacks the flows and the prices.
+	return 8 * (len(board.Notice) + len(board.Memory) + 2*len(in.Links))
+}
+
 // BenchmarkRoundOverhead compares a round, less the time of the method's own two
 // steps, with a bare round of the same sizes. The two take turns, so that both
 // meet the same disk and the same load. In both, all clients use the leader's broker.
+// A second, lean bare round commits only what it broadcasts, and not a whole board.
 func BenchmarkRoundOverhead(b *testing.B) {
-	const rounds = 100
+	const turn = 100
 	playBare := startBare(b)
 	local := must(coordinator.Launch(b.Context(), coordinator.LaunchConfig{Agents: bareAgents}))
 	defer local.Close()
@@ -132,24 +146,28 @@ func BenchmarkRoundOverhead(b *testing.B) {
 	for _, side := range []int{5, 16, 40} {
 		b.Run(fmt.Sprintf("links=%d", 4*side*side), func(b *testing.B) {
 			file := writeTorus(b, side, 24)
-			var whole, overhead, bare []float64
+			entry := boardBytes(file)
+			var whole, overhead, bare, lean []float64
 			for b.Loop() {
 				s := startStream(b, client, file, coordinator.Job{AgentProcesses: bareAgents})
 				last, posted := s.next(), 0
-				for range rounds {
+				for range turn {
 					r := s.next()
 					whole = append(whole, r.Seconds-last.Seconds)
 					overhead = append(overhead, r.Seconds-last.Seconds-r.Compute-r.Decide)
 					last, posted = r, posted+r.PostBytes
 				}
 				s.stop()
-				bare = append(bare, playBare(bareOrder{rounds, last.NoticeBytes, posted / rounds / bareAgents})...)
+				post := posted / turn / bareAgents
+				bare = append(bare, playBare(bareOrder{turn, last.NoticeBytes, post, entry})...)
+				lean = append(lean, playBare(bareOrder{turn, last.NoticeBytes, post, last.NoticeBytes})...)
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(1000*median(whole), "round-ms")
 			b.ReportMetric(1000*median(overhead), "overhead-ms")
 			b.ReportMetric(1000*median(bare), "bare-ms")
 			b.ReportMetric(median(overhead)/median(bare), "overhead/bare")
+			b.ReportMetric(median(overhead)/median(lean), "overhead/lean")
 		})
 	}
 }
