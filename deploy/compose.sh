@@ -27,7 +27,7 @@ fi
 "$deploy/image.sh" "$MCFBOARD_IMAGE"
 mkdir -p "$MCFBOARD_KEYS"
 MCFBOARD_KEYS=$(cd "$MCFBOARD_KEYS" && pwd)
-go run -C "$deploy/.." ./cmd/mcfboard keys --if-missing "$MCFBOARD_KEYS" >/dev/null
+CGO_ENABLED=0 go run -C "$deploy/.." ./cmd/mcfboard keys --if-missing "$MCFBOARD_KEYS" >/dev/null
 # The containers' user reads the files that are mounted for it. The folder keeps
 # this machine's other users out.
 chmod 700 "$MCFBOARD_KEYS"
