@@ -149,10 +149,7 @@ func (r *Router) suggest(name string) string {
 	if len(r.nodes) > 1000 || len(name) > 100 {
 		return ""
 	}
-	if nearest := textfile.Nearest(name, slices.Values(slices.Sorted(maps.Keys(r.index)))); nearest != "" {
-		return "; the nearest name is " + textfile.Quote(nearest)
-	}
-	return ""
+	return textfile.Suggest(name, slices.Values(slices.Sorted(maps.Keys(r.index))))
 }
 
 // Arrive serves a client that can attach to any of the given nodes, if it can

@@ -148,7 +148,7 @@ func TestGroupFiles(t *testing.T) {
 		t.Errorf("got %v, %v", got, err)
 	}
 	for rows, want := range map[string]string{
-		"": "no group", "g,Paris,,\n": "g.csv:2: a row needs", "g,,,Pariss\n": `did you mean "Paris"`, "g,Paris,Warsaw,\n": "no link",
+		"": "no group", "g,Paris,,\n": "g.csv:2: a row needs", "g,,,Pariss\n": `the nearest name is "Paris"`, "g,Paris,Warsaw,\n": "no link",
 	} {
 		if _, err := read(rows); !errors.Is(err, network.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", rows, err, want)

@@ -5,8 +5,17 @@ import (
 	"strings"
 )
 
+// Suggest returns the clause that adds the [Nearest] name to a message about an
+// unknown one, or "" if there is none.
+func Suggest(name string, known iter.Seq[string]) string {
+	if nearest := Nearest(name, known); nearest != "" {
+		return "; the nearest name is " + Quote(nearest)
+	}
+	return ""
+}
+
 // Nearest returns the known name that the fewest edits turn name into, ignoring
-// case, or "" if none has anything in common with it.
+// case, or "" if each takes edits to more than two thirds of the letters.
 func Nearest(name string, known iter.Seq[string]) string {
 	// Comparing only the first letters keeps the search linear in the names.
 	const compared = 32
@@ -20,7 +29,7 @@ func Nearest(name string, known iter.Seq[string]) string {
 		if max(len(wanted)-len(other), len(other)-len(wanted)) >= least {
 			continue
 		}
-		if d := editDistance(wanted, other); d < least && d < max(len(wanted), len(other)) {
+		if d := editDistance(wanted, other); d < least && 3*d <= 2*max(len(wanted), len(other)) {
 			nearest, least = candidate, d
 		}
 	}

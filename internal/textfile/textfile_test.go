@@ -116,7 +116,7 @@ func TestLinesLongerThanTheBuffer(t *testing.T) {
 
 func TestNearest(t *testing.T) {
 	known := []string{"Paris", "Prague", "Zürich", "r12"}
-	for name, want := range map[string]string{"paris": "Paris", "Praha": "Prague", "Zuerich": "Zürich", "r13": "r12", "xyz": ""} {
+	for name, want := range map[string]string{"paris": "Paris", "Praha": "Prague", "Zuerich": "Zürich", "r13": "r12", "xyz": "", "Total": ""} {
 		if got := Nearest(name, slices.Values(known)); got != want {
 			t.Errorf("Nearest(%q) = %q, want %q", name, got, want)
 		}

@@ -33,17 +33,14 @@ func (n *Names) Node(id string) (int, error) {
 	if v, ok := n.nodes[id]; ok {
 		return v, nil
 	}
-	nearest := textfile.Nearest(id, func(yield func(string) bool) {
+	hint := textfile.Suggest(id, func(yield func(string) bool) {
 		for _, node := range n.in.Nodes {
 			if !yield(node.ID) {
 				return
 			}
 		}
 	})
-	if nearest != "" {
-		return 0, network.Invalidf("the network has no node %s; did you mean %s?", textfile.Quote(id), textfile.Quote(nearest))
-	}
-	return 0, network.Invalidf("the network has no node %s", textfile.Quote(id))
+	return 0, network.Invalidf("the network has no node %s%s", textfile.Quote(id), hint)
 }
 
 // Between returns the links from one node to another, in order.

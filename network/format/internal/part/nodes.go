@@ -84,8 +84,5 @@ func (p *Part) HasList() bool { return len(p.listed) > 0 }
 
 // unknown returns the error for a node that is not among the known names.
 func (p *Part) unknown(node Node, known []string) error {
-	if nearest := textfile.Nearest(node.ID, slices.Values(known)); nearest != "" {
-		return p.File.Errorf(node.Line, "unknown node %s; the nearest name is %s", textfile.Quote(node.ID), textfile.Quote(nearest))
-	}
-	return p.File.Errorf(node.Line, "unknown node %s", textfile.Quote(node.ID))
+	return p.File.Errorf(node.Line, "unknown node %s%s", textfile.Quote(node.ID), textfile.Suggest(node.ID, slices.Values(known)))
 }
