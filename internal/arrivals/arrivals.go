@@ -11,6 +11,9 @@ import (
 	"fmt"
 	"io"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"github.com/mcfboard/mcfboard/algorithms/admit"
 )
 
@@ -91,7 +94,22 @@ func Serve(ctx context.Context, router *admit.Router, in io.Reader, out io.Write
 	return s.Totals, errors.Join(ctx.Err(), w.Flush())
 }
 
+// decode reads UTF-16 that has a byte-order mark, as PowerShell writes it. It
+// waits for one byte only, since the writer may be waiting for an answer.
+func decode(in *bufio.Reader) (io.Reader, error) {
+	first, err := in.Peek(1)
+	if err == nil && first[0] >= 0xfe {
+		return transform.NewReader(in, unicode.BOMOverride(transform.Nop)), nil
+	}
+	return in, err
+}
+
 func readLines(ctx context.Context, in io.Reader, lines chan<- line) {
+	in, err := decode(bufio.NewReader(in))
+	if err != nil {
+		lines <- line{err: err} // the channel is still empty
+		return
+	}
 	reader := bufio.NewReaderSize(in, maxLine+1)
 	for next := (line{}); next.err == nil; {
 		text, err := reader.ReadSlice('\n')

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/mcfboard/mcfboard/algorithms/admit"
 )
 
@@ -43,6 +45,23 @@ func TestABadLineGetsAnErrorAndTheStreamGoesOn(t *testing.T) {
 		if err != nil || totals != (Totals{Admitted: 1, Errors: 1, SwitchingCost: 1}) ||
 			!strings.Contains(first, `"line":2,`) || !strings.Contains(first, want) || !strings.HasPrefix(second, `{"client":"5","admitted":true`) {
 			t.Errorf("%.40q gives %+v, %v and\n%s", line, totals, err, out.String())
+		}
+	}
+}
+
+func TestUTF16GivesTheSameAnswers(t *testing.T) {
+	const requests = `{"client": "Zürich", "links": ["a"]}` + "\r\n" + `{"client": "Zürich", "depart": true}` + "\r\n"
+	answers := func(text string) string {
+		var out strings.Builder
+		if totals, err := Serve(t.Context(), newRouter(t), iotest.OneByteReader(strings.NewReader(text)), &out); err != nil || totals.Departed != 1 {
+			t.Errorf("%q gives %+v, %v", text, totals, err)
+		}
+		return out.String()
+	}
+	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
+		wide, err := unicode.UTF16(order, unicode.UseBOM).NewEncoder().String(requests)
+		if got, want := answers(wide), answers(requests); err != nil || got != want {
+			t.Errorf("got %q and %v, want %q", got, err, want)
 		}
 	}
 }
