@@ -184,7 +184,7 @@ func ecmpDescribe(w io.Writer, r *network.Result) error {
 	if d.Start != nil {
 		a, b, c := ecmpCells(*d.Start)
 		congestion, cost, flow = congestion+" (was "+a+")", cost+" (was "+b+")", flow+" (was "+c+")"
-		effort = [][]string{{"weights changed", strconv.Itoa(len(d.Changes)) + " of " + strconv.Itoa(len(r.Links))}, planEffort(r, d.Evaluations, "evaluations")}
+		effort = [][]string{{"weights changed", strconv.Itoa(len(d.Changes)) + " of " + strconv.Itoa(len(r.Links))}, planEffort(r, d.Evaluations, "evaluation")}
 	}
 	facts := append([][]string{{"ECMP congestion", congestion}}, planDistance(r, d.Optimum)...)
 	facts = append(facts, []string{"sum of 2^utilization", cost}, []string{"most traffic carried", flow})

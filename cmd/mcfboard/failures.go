@@ -116,7 +116,7 @@ func (f *failuresFlags) describe(w io.Writer, r *network.Result) error {
 	if err := r.DecodeExtra(&d); err != nil {
 		return err
 	}
-	fmt.Fprintf(w, "%d failures in %s", len(d.Scenarios), display.Seconds(r.Seconds))
+	fmt.Fprintf(w, "%s in %s", planCount(len(d.Scenarios), "failure"), display.Seconds(r.Seconds))
 	if d.Skipped > 0 {
 		fmt.Fprintf(w, "; stopped before %d more", d.Skipped)
 	}

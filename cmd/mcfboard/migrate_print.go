@@ -59,15 +59,15 @@ func migrateVerdict(plan *migrate.Plan) string {
 	case plan.Status == migrate.Unknown:
 		return "the search was stopped"
 	case plan.Conflict.Reason == migrate.OldOverloaded:
-		return "the old routing already overloads " + migrateCount(len(plan.Conflict.Links), "link")
+		return "the old routing already overloads " + planCount(len(plan.Conflict.Links), "link")
 	case plan.Conflict.Reason == migrate.NewOverloaded:
-		return "the new routing overloads " + migrateCount(len(plan.Conflict.Links), "link")
+		return "the new routing overloads " + planCount(len(plan.Conflict.Links), "link")
 	}
-	return fmt.Sprintf("%d flows block each other on %s", len(plan.Conflict.Flows), migrateCount(len(plan.Conflict.Links), "link"))
+	return fmt.Sprintf("%d flows block each other on %s", len(plan.Conflict.Flows), planCount(len(plan.Conflict.Links), "link"))
 }
 
 func migrateSize(rounds [][]migrate.Update, peak float64) string {
-	return fmt.Sprintf("%s in %s, peak load %.2f%%", migrateCount(migrateUpdates(rounds), "update"), migrateCount(len(rounds), "round"), 100*peak)
+	return fmt.Sprintf("%s in %s, peak load %.2f%%", planCount(migrateUpdates(rounds), "update"), planCount(len(rounds), "round"), 100*peak)
 }
 
 func migrateUpdates(rounds [][]migrate.Update) (count int) {
@@ -75,13 +75,6 @@ func migrateUpdates(rounds [][]migrate.Update) (count int) {
 		count += len(round)
 	}
 	return count
-}
-
-func migrateCount(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }
 
 func migrateLeastHeadroom(plan *migrate.Plan) string {

@@ -85,5 +85,13 @@ func planDistance(r *network.Result, optimum float64) [][]string {
 
 // planEffort says how a search ended.
 func planEffort(r *network.Result, count int64, what string) []string {
-	return []string{"search", fmt.Sprintf("%d rounds, %d %s, %s (%s)", r.Rounds, count, what, display.Seconds(r.Seconds), r.Status)}
+	return []string{"search", fmt.Sprintf("%s, %s, %s (%s)", planCount(r.Rounds, "round"), planCount(count, what), display.Seconds(r.Seconds), r.Status)}
+}
+
+// planCount puts a number before a noun whose plural ends in s.
+func planCount[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
 }

@@ -94,7 +94,7 @@ func unsplitDescribe(w io.Writer, r *network.Result) error {
 			display.Number(h.Mean), display.Number(h.Best), display.Number(h.Worst), h.Trials)}
 	}
 	facts := append([][]string{{"single-path congestion", display.Number(r.Congestion)}}, planDistance(r, d.Optimum)...)
-	if err := planFacts(w, append(facts, start, planEffort(r, d.Reroutes, "reroutes"))); err != nil {
+	if err := planFacts(w, append(facts, start, planEffort(r, d.Reroutes, "reroute"))); err != nil {
 		return err
 	}
 	return printLoadedLinks(w, r)
