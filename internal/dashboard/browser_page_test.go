@@ -33,11 +33,13 @@ func states(p tab) {
 	cluster.Elect("b2")
 	p.reads("#banner", "")
 	p.sees(".replica.good", "b2")
+	p.forgive(unavailable)
 	cluster.Break(errors.New("no replica answers"))
 	p.sees("#banner", "no replica answers")
 	cluster.Break(nil)
 	p.reads("#banner", "")
 
+	p.forgive("net::ERR_")
 	check(p.T, s.Close())
 	p.sees("#banner", "Disconnected")
 	p.reads(".replay output", "round 3")
@@ -45,7 +47,6 @@ func states(p tab) {
 	serveAt(p.T, s.address.String(), "", cluster)
 	p.reads(".replay output", "round 5")
 	p.reads("#banner", "")
-	p.forgive()
 
 	run.Edit(func(h *record.History) { h.Run.State, h.Run.Error = record.Failed, hostileName })
 	p.showsHostileNameAsText(".sentence.bad")
@@ -68,8 +69,8 @@ func longRun(p tab) {
 	if points := value[int](p, `$(".gap .curve").points.length`); points < 400 || points > 4000 {
 		p.Errorf("the curve has %d points", points)
 	}
-	p.point(".gap .chart", 0.999, 0.9)
-	p.sees("#tip", "Round 50,000")
+	p.hovers(".gap .chart", 0.999, 0.9, "Round 50,000")
+	p.sees(".legend", "binding") // a click picks a round only once there is a map
 	p.click(".gap .chart")
 	p.sees(".sentence", "Replaying round 2")
 }
@@ -107,9 +108,7 @@ func sideBySide(p tab) {
 
 	p.do(chromedp.EmulateViewport(360, 740))
 	defer p.do(chromedp.EmulateViewport(1440, 900))
-	if width := value[int](p, `document.documentElement.scrollWidth`); width > 360 {
-		p.Errorf("on a phone of 360 pixels the page is %d wide", width)
-	}
+	eventually(p.T, "the page to fit a phone of 360 pixels", func() bool { return value[int](p, `document.documentElement.scrollWidth`) <= 360 })
 }
 
 // planningReport opens a result with one link, which crosses the middle of the map.
@@ -133,8 +132,7 @@ func planningReport(p tab) {
 	p.reads(".fields div", "Node load1.25")
 	p.showsHostileNameAsText(".extra td")
 	p.sees(".legend", "Node load")
-	p.point("canvas", 0.5, 0.5)
-	p.reads("#tip > *", hostileName+" → b\nUtilisation50%, binding\nFlow5\nCapacity10\nWeight77")
+	p.hovers("canvas", 0.5, 0.5, hostileName+" → b\nUtilisation50%, binding\nFlow5\nCapacity10\nWeight77")
 	p.redraws("a failure's link", func() { p.point(".extra tbody tr", 0.5, 0.5) })
 	p.sees(".extra tr", "2x\n3y")
 	p.click(".extra th button")

@@ -91,6 +91,7 @@ func realRun(p tab) {
 	check(p.T, run.Start())
 	p.Cleanup(func() { _ = run.Wait() }) // the test's context has interrupted it by then
 
+	p.forgive(unavailable) // an election can outlast a request
 	p.open(s.find("log", `dashboard: (\S+)\n`))
 	p.until(".figures", "a first round", func(string) bool { return p.round() > 0 })
 	first := p.round()
@@ -132,7 +133,8 @@ func replayAndPaths(p tab) {
 	})
 	p.sees(".sentence", "Replaying round 1 of")
 	p.do(chromedp.KeyEvent(kb.ArrowRight))
-	p.reads(".figures .round dt + dd", "2")
+	// A long run keeps only every few rounds.
+	p.until(".figures", "the next kept round", func(string) bool { return p.round() > 1 && p.round() <= 2+last/32 })
 	p.do(chromedp.KeyEvent(kb.End))
 	p.reads(".figures .round dt + dd", strconv.Itoa(last))
 

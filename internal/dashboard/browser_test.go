@@ -26,11 +26,14 @@ func TestBrowser(t *testing.T) {
 		testnet.Skip(t, "chromium is not installed")
 	}
 	// The sandbox does not start as root, and the pages are our own.
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.NoSandbox, chromedp.DisableGPU, chromedp.WindowSize(1440, 1000))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.NoSandbox, chromedp.DisableGPU,
+		chromedp.WindowSize(1440, 1000), chromedp.WSURLReadTimeout(patience))
 	ctx, stop := chromedp.NewExecAllocator(context.Background(), options...)
 	defer stop()
 	ctx, stop = chromedp.NewContext(ctx)
 	defer stop()
+	// The browser lives as long as the context of its first action.
+	check(t, chromedp.Do(ctx, chromedp.Navigate("about:blank")))
 	console := &console{}
 	messages := chromedp.Console(ctx)
 	go func() {
@@ -45,12 +48,15 @@ func TestBrowser(t *testing.T) {
 		"planning report": planningReport, "real reports": realReports, "token": withToken,
 	} {
 		t.Run(name, func(t *testing.T) {
-			page := tab{t, ctx, console}
+			page := tab{t, ctx, console, new([]string)}
+			// Even after a failure, so that no test inherits a page or its messages.
+			defer func() {
+				page.open("about:blank")
+				if logged := page.complaints(); len(logged) > 0 {
+					t.Errorf("the console has: %q", logged)
+				}
+			}()
 			test(page)
-			page.open("about:blank")
-			if logged := console.take(); len(logged) > 0 {
-				t.Errorf("the console has: %q", logged)
-			}
 		})
 	}
 }
@@ -76,9 +82,13 @@ func (c *console) take() (lines []string) {
 // A tab drives the page as a user would, and fails its test at the first error.
 type tab struct {
 	*testing.T
-	ctx     context.Context
-	console *console
+	ctx      context.Context
+	console  *console
+	forgiven *[]string
 }
+
+// unavailable is how the browser words the API's answer while the cluster gives none.
+const unavailable = "the server responded with a status of 503"
 
 func (p tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	p.Helper()
@@ -127,9 +137,14 @@ func (p tab) reads(selector, whole string) {
 	p.until(selector, fmt.Sprintf("%q", whole), func(text string) bool { return text == whole })
 }
 
+// click clicks the middle of an element. It finds and clicks in one step, since
+// an answer that arrives between the two can move the element.
 func (p tab) click(selector string) {
 	p.Helper()
-	p.do(chromedp.Click(chromedp.CSS(selector)))
+	eventually(p.T, selector, func() bool {
+		return value[bool](p, `const e = $(%q), b = e?.getBoundingClientRect();
+			Boolean(b?.width) && e.dispatchEvent(new MouseEvent("click", {bubbles: true, clientX: b.x + b.width / 2, clientY: b.y + b.height / 2}))`, selector)
+	})
 }
 
 func (p tab) choose(selector, option string) {
@@ -145,6 +160,16 @@ func (p tab) point(selector string, x, y float64) {
 	p.Helper()
 	box := value[[4]float64](p, `const e = $(%q); e.scrollIntoView({block: "nearest"}); const b = e.getBoundingClientRect(); [b.x, b.y, b.width, b.height]`, selector)
 	p.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, box[0]+x*box[2], box[1]+y*box[3]))
+}
+
+// hovers points until the tip has a text. The scroll that brings an element into
+// view hides the tip, and its event may come after the pointer's.
+func (p tab) hovers(selector string, x, y float64, part string) {
+	p.Helper()
+	p.until("#tip > *", part, func(text string) bool {
+		p.point(selector, x, y)
+		return strings.Contains(text, part)
+	})
 }
 
 // picture returns a checksum of the map.
@@ -170,7 +195,15 @@ func (p tab) showsHostileNameAsText(selector string) {
 	}
 }
 
-// forgive drops the browser's own complaints about a server that was away.
-func (p tab) forgive() {
-	p.console.add(slices.DeleteFunc(p.console.take(), func(line string) bool { return strings.HasPrefix(line, "Failed to load resource") })...)
+// forgive excuses, for the rest of the test, the browser's own note of a request
+// that failed for this reason.
+func (p tab) forgive(reason string) {
+	*p.forgiven = append(*p.forgiven, "Failed to load resource: "+reason)
+}
+
+// complaints takes the console's lines, less those forgiven.
+func (p tab) complaints() []string {
+	return slices.DeleteFunc(p.console.take(), func(line string) bool {
+		return slices.ContainsFunc(*p.forgiven, func(start string) bool { return strings.HasPrefix(line, start) })
+	})
 }
