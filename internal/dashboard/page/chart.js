@@ -42,7 +42,7 @@ export class Chart {
     this.lines = series.map((s) => ({ ...s, dots: s.points.map((point) => ({ point, x: x(point.x), y: y(point.y) })) }));
     this.ring = shape("circle", { class: "ring", r: 0 });
     put(this.svg, drawAxes(plot, x, y, box), plot.band && drawBand(this.lines), drawMarks((plot.marks ?? []).filter((mark) => x.covers(mark.x)), x, box),
-      x.covers(plot.cursor) && upright("cursor", x(plot.cursor), box), this.lines.map(drawLine), drawTarget(plot, y, box), this.ring);
+      x.covers(plot.cursor) && upright("cursor", x(plot.cursor), box), this.lines.map(drawLine), drawTarget(plot, y, box, this.lines), this.ring);
   }
 
   // nearest weighs x more than y, so that the pointer need not touch a line.
@@ -89,10 +89,18 @@ function drawAxes(plot, x, y, box) {
   ];
 }
 
-function drawTarget({ target, y: axis }, y, box) {
-  return target !== undefined && [
-    shape("line", { class: "target", x1: box.left, x2: box.right, y1: y(target), y2: y(target) }),
-    shape("text", { class: "halo", x: box.left + 5, y: y(target) - 5 }, "target " + axis.format(target)),
+// drawTarget puts its label at the first place along the line that no curve crosses.
+function drawTarget({ target, y: axis }, y, box, lines) {
+  if (target === undefined) return null;
+  const [label, level] = ["target " + axis.format(target), y(target)];
+  const width = 6.2 * label.length;
+  const meets = (a, b, low, high) => Math.min(a, b) < high && Math.max(a, b) > low;
+  const near = lines.flatMap(({ dots }) => dots.slice(1).map((dot, i) => [dots[i], dot])).filter(([a, b]) => meets(a.y, b.y, level - 16, level));
+  const places = Array.from({ length: Math.max(1, (box.right - box.left - width) / 8) }, (_, i) => box.left + 5 + 8 * i);
+  const left = places.find((x) => !near.some(([a, b]) => meets(a.x, b.x, x - 4, x + width + 4))) ?? places[0];
+  return [
+    shape("line", { class: "target", x1: box.left, x2: box.right, y1: level, y2: level }),
+    shape("text", { class: "halo", x: left, y: level - 5 }, label),
   ];
 }
 

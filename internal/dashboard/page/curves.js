@@ -135,7 +135,7 @@ export function raceCard(title, byTime) {
 
 // solverTable lists where each solver stands.
 export function solverTable() {
-  const table = new Table(["Solver", "Congestion", "Lower bound", "Gap", "Rounds", "Time", "State"]);
+  const table = new Table(["Solver", "Congestion", "Lower bound", "Gap", "Rounds", "Time", "State"], { minor: ["Lower bound", "Rounds", "State"] });
   return {
     node: table.node,
     draw: (solvers) => table.set(solvers, ({ name, rounds, state }) => {

@@ -9,14 +9,19 @@ export function linksCard(model, topOf) {
   const { weights } = model.details;
   const table = new Table(["Link", "Utilisation", "Flow", "Capacity", ...(weights ? ["Weight"] : [])], {
     rows: 8,
+    minor: ["Flow"],
     hover: (e) => model.set({ spot: e === null ? null : { links: [e], nodes: [] } }),
     click: (e) => model.resultBoard && model.findDemands({ link: e }),
     chosen: (e) => e === model.filter.link,
   });
   const node = card("links", "Most loaded links", null, table.node);
+  const utilisation = (load, top) => {
+    const digits = Math.min(8, Math.max(1, Math.ceil(1 - Math.log10(top))));
+    return (100 * load).toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) + "%";
+  };
   const draw = whenChanged((frame, top) => table.set(frame.order, (e) => [
     model.linkName(e),
-    { value: frame.load[e], text: frame.capacity[e] > 0 ? (100 * frame.load[e]).toFixed(Math.min(8, Math.max(1, Math.ceil(1 - Math.log10(top))))) + "%" : "down", bar: { share: frame.load[e] / top, colour: rampColour(frame.load[e] / top) } },
+    { value: frame.load[e], text: frame.capacity[e] > 0 ? utilisation(frame.load[e], top) : "down", bar: { share: frame.load[e] / top, colour: rampColour(frame.load[e] / top) } },
     [frame.flow[e], number], [frame.capacity[e], number], ...(weights ? [weights[e]] : []),
   ]));
   return {
@@ -34,7 +39,8 @@ function demandsNote(model) {
   if (!demands) return model.wantsDemands ? "Fetching the paths…" : "Choose a source or a target, or click on the map, to fetch the paths.";
   const across = filter.link === "" ? "" : ` across ${model.linkName(filter.link)}`;
   const among = demands.among ? `, among the ${count(demands.among)} largest that this report holds` : "";
-  return `${counted(demands.matches, "demand")}${across}${among}.` + (demands.demands.some((d) => d.paths) ? " Click one to draw its paths." : "");
+  const listed = demands.demands.length < demands.matches ? ` The ${count(demands.demands.length)} largest are listed.` : "";
+  return `${counted(demands.matches, "demand")}${across}${among}.${listed}` + (demands.demands.some((d) => d.paths) ? " Click one to draw its paths." : "");
 }
 
 // demandsCard calls reveal when the map has something new to show.
@@ -77,6 +83,7 @@ export function demandsCard(model, reveal) {
 export function changesCard(model) {
   const table = new Table(["Step", "Change", "Rounds", "Congestion", "Gap", "Flow moved", "Time", "State"], {
     rows: 8,
+    minor: ["Step", "Gap", "Time", "State"],
     click: ({ step }) => model.pin(model.rounds.findLast((r) => r.step <= step)?.board ?? 0),
   });
   const aside = el("span", { class: "keys" });
@@ -98,6 +105,7 @@ export function changesCard(model) {
 export function runsCard(page) {
   const table = new Table(["Run", "Instance", "Algorithm", "State", "Rounds", "Congestion", "Gap", "Time"], {
     rows: page.source.live ? 10 : 30,
+    minor: ["Instance", "Algorithm", "Rounds", "Congestion"],
     click: (run) => page.show([run.id]),
     chosen: (run) => page.ids.includes(run.id),
   });

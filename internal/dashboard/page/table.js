@@ -32,10 +32,11 @@ export class Table {
   order = 0;
 
   // The options are rows (how many to show at first), hover(item or null),
-  // click(item) and chosen(item).
+  // click(item), chosen(item) and minor (the titles of columns that a phone leaves out).
   constructor(titles, options = {}) {
     Object.assign(this, { options, limit: options.rows ?? 20 });
-    this.heads = titles.map((title, i) => el("th", { scope: "col" }, el("button", { click: () => this.sortBy(i + 1) }, title)));
+    this.minor = titles.map((title) => options.minor?.includes(title) ?? false);
+    this.heads = titles.map((title, i) => el("th", { scope: "col", "data-minor": this.minor[i] }, el("button", { click: () => this.sortBy(i + 1) }, title)));
     this.body = el("tbody", { pointerleave: () => options.hover?.(null) });
     this.more = el("button", { class: "more", click: () => this.grow() });
     this.node = el("div", { class: "table" }, el("div", { class: "scroll" }, el("table", {}, el("thead", {}, el("tr", {}, this.heads)), this.body)), this.more);
@@ -69,7 +70,7 @@ export class Table {
       pointerenter: () => hover?.(row.item),
       click: () => click?.(row.item),
       keydown: (event) => event.key === "Enter" && click?.(row.item),
-    }, this.heads.map(() => el("td")));
+    }, this.minor.map((minor) => el("td", { "data-minor": minor })));
     return this.body.appendChild(row);
   }
 
