@@ -123,6 +123,28 @@ func TestAPostCountsOnceAndOnlyForTheNoticeThatIsOut(t *testing.T) {
 	}
 }
 
+func TestANoticeIsRepeatedOnlyWhenPostsAreLaterThanUsual(t *testing.T) {
+	d, run := newDesk(t)
+	const usual = 400 * time.Millisecond
+	repeats := func(wait time.Duration) (n int) {
+		for range wait / TickEvery {
+			d.now = d.now.Add(TickEvery)
+			d.Tick(d.now)
+			n += len(d.settle())
+		}
+		return n
+	}
+	if repeats(usual) == 0 {
+		t.Error("the first notice was not repeated")
+	}
+	for agent := byte(1); agent <= 2; agent++ {
+		d.from(agent, &wire.Post{Place: run.Place(), Epoch: run.Epoch, Sum: wire.AppendSum(nil, []int64{1})})
+	}
+	if early, late := repeats(usual), repeats(2*usual); early != 0 || late != 2 {
+		t.Errorf("%d repeats in the time of the last round, and %d to the two owners afterwards", early, late)
+	}
+}
+
 func TestOnlySilenceThatTheLeaderWitnessedCostsShards(t *testing.T) {
 	d, run := newDesk(t)
 	d.now = d.now.Add(time.Hour)

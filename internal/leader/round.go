@@ -30,6 +30,14 @@ func (g *gather) complete() bool { return len(g.missing) == 0 }
 
 const firstRepeat, lastRepeat = 100 * time.Millisecond, time.Second
 
+// repeatAfter returns how long owners may be silent on a new notice. It follows the
+// last round, since repeats to processes that are only busy would slow them further.
+// Waiting counts up to lastRepeat only, or one lost post would make the next dearer.
+func repeatAfter(last record.Round) time.Duration {
+	seconds := min(2*last.Gather, 2*last.Compute+lastRepeat.Seconds())
+	return max(firstRepeat, time.Duration(min(seconds, time.Minute.Seconds())*float64(time.Second)))
+}
+
 // announce broadcasts a new notice, and repeats it to owners that keep silent.
 func (l *Leader) announce(now time.Time, run *ledger.Run, ld *lead) {
 	g := &ld.gather
@@ -53,7 +61,8 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, ld *lead) {
 	l.env.Broadcast(notice)
 	sum := slices.Grow(g.sum[:0], run.Width)[:run.Width]
 	clear(sum)
-	*g = gather{notice: notice, began: g.began, repeat: l.awake + firstRepeat, pause: firstRepeat, checked: -1, missing: missing, sum: sum}
+	pause := repeatAfter(run.Last)
+	*g = gather{notice: notice, began: g.began, repeat: l.awake + pause, pause: pause, checked: -1, missing: missing, sum: sum}
 }
 
 func (l *Leader) remind(run *ledger.Run, g *gather) {
