@@ -3,6 +3,7 @@ package format_test
 import (
 	"encoding/csv"
 	"os"
+	"path/filepath"
 	"reflect"
 	"strconv"
 	"strings"
@@ -74,10 +75,12 @@ func checkOptimum(t *testing.T, in *network.Instance, ref testnet.Reference) {
 	ref.Check(t, in, result, gap)
 }
 
+// The tests of package algorithms solve the REPETITA and TNTP rows.
 func TestSolvesAgreeWithReferences(t *testing.T) {
-	for _, name := range []string{"Abilene", "Anaheim", "polska", "germany50", "ta2", "atlanta", "B4"} {
-		in, ref := testnet.Shared(t, name)
-		checkOptimum(t, in, ref)
+	for _, ref := range testnet.References(t) {
+		if kind := filepath.Ext(ref.Files[0]); kind != ".graph" && kind != ".tntp" && (!testing.Short() || ref.Commodities < 100_000) {
+			checkOptimum(t, ref.Load(t), ref)
+		}
 	}
 }
 
