@@ -168,7 +168,7 @@ func TestClaim3(t *testing.T) {
 				return
 			}
 			round++
-			want := math.Pow(epsilon, 3) / (l * logM) * math.Pow(1+epsilon*epsilon/logM, float64(round-1))
+			want := epsilon * epsilon * epsilon / (l * logM) * math.Pow(1+epsilon*epsilon/logM, float64(round-1))
 			if got := after.flow[0][first] - before.flow[0][first]; math.Abs(got/want-1) > 1e-9 {
 				t.Fatalf("round %d: the blocking flow is %v, and (9.40) gives %v", round, got, want)
 			}
