@@ -115,10 +115,14 @@ func Optimize(ctx context.Context, in *network.Instance, opts Options) (*network
 		return nil, err
 	}
 	early, cancel := share(ctx, 0.1)
+	began := time.Now()
 	start.admit(early)
 	cancel()
+	// The MaxFlow of the best weights will need as long as that of the start.
+	searching, cancel := reserve(ctx, time.Since(began))
+	defer cancel()
 	o.best = start
-	status, err := o.search(ctx)
+	status, err := o.search(searching)
 	if err != nil {
 		return nil, err
 	}
@@ -141,6 +145,14 @@ func share(ctx context.Context, part float64) (context.Context, context.CancelFu
 	return context.WithCancel(ctx)
 }
 
+// reserve returns a context that ends so long before ctx does.
+func reserve(ctx context.Context, length time.Duration) (context.Context, context.CancelFunc) {
+	if deadline, ok := ctx.Deadline(); ok {
+		return context.WithDeadline(ctx, deadline.Add(-length))
+	}
+	return context.WithCancel(ctx)
+}
+
 type optimizer struct {
 	Options
 	in      *network.Instance
@@ -156,7 +168,7 @@ type optimizer struct {
 }
 
 func (o *optimizer) search(whole context.Context) (network.Status, error) {
-	// What is held back pays for tidying the best weights, and for their MaxFlow.
+	// What is held back pays for tidying the best weights, and for evaluating them.
 	ctx, cancel := share(whole, 0.97)
 	defer cancel()
 	status := o.verdict(ctx)
