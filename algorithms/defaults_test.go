@@ -100,12 +100,9 @@ func TestDefaultsOnPublicNetworks(t *testing.T) {
 		t.Run(ref.Name, func(t *testing.T) {
 			in := ref.Load(t)
 			ref.Check(t, in, solveDefault(t, in, algorithms.Options{Gap: 1e-4}), 1e-4)
-			if ref.Links > 3000 {
-				return
-			}
 			r := solveDefault(t, in, algorithms.Options{Algorithm: algorithms.DefaultBillboard})
 			ref.Check(t, in, r, 0.01)
-			if repetita && r.Rounds > 150 {
+			if r.Rounds > 150 {
 				t.Errorf("shift took %d rounds", r.Rounds)
 			}
 		})

@@ -15,15 +15,17 @@ const (
 	lastSharpness  = 8
 	// biasRate is the most of the exponent that the bias takes on in a round.
 	biasRate = 0.4
+	// leastPace keeps the lengths tightening while no step is taken.
+	leastPace = 0.05
 	// revival lets a link with next to no price gain one quickly when it fills.
 	revival = 0.2
 	// These are the parts of the gap that the least bias, the floor under all
-	// lengths and the margin for new paths may cost, and the part of the excess
-	// that the blur may.
+	// lengths and the margin for new paths may cost, and the part of it by which
+	// one agent may round a link's flow.
 	biasShare   = 0.3
 	floorShare  = 0.02
 	marginShare = 0.3
-	blurShare   = 0.3
+	grainShare  = 0.01
 	// The gain multiplies every proposal. It grows while nearly whole steps are
 	// taken.
 	leastGain, mostGain = 1, 16
@@ -32,7 +34,7 @@ const (
 	// warmBias is the least bias that earlier prices leave a link with.
 	warmBias = -2.0
 	// lookersPerLink sets how many agents still look for paths near the optimum.
-	lookersPerLink = 10
+	lookersPerLink = 25
 	// crowdMemory is how much of a link's crowd is still expected a round later.
 	crowdMemory = 0.7
 	// The average lengths span the last 1/averageSpan of the rounds, but at most
@@ -171,24 +173,26 @@ func (t *turn) steer(last *rounds.Board, bound, gap float64) {
 	alpha := t.old.head[atAlpha]
 	_, _, mean := t.weigh(last.Flow, alpha)
 	excess, soft := max(mean-bound, 0), max(last.Congestion-mean, finestGap*mean)
-	t.notice.head[atBlur] = blurShare * excess / mean
-	if step := t.search(alpha); step >= wholeStep {
+	step := t.search(alpha)
+	if step >= wholeStep {
 		*t.gain = min(*t.gain*gainGrowth, mostGain)
 	} else {
 		*t.gain = max(*t.gain*max(step/wholeStep, 0.5), leastGain)
 	}
-	drive := soft / (soft + excess)
+	// While only short steps are safe, the lengths would run away from the flow.
+	drive := soft / (soft + excess/min(max(2*step, leastPace), 1))
 	if *t.sharpness < lastSharpness {
 		*t.sharpness = min(*t.sharpness*(1+drive), lastSharpness)
 	} else {
-		t.moveBias(alpha, biasRate*drive, min(math.Log(biasShare*gap), -2))
+		t.moveBias(alpha, biasRate*drive, gap)
 	}
 }
 
 // moveBias multiplies each link's multiplier by a power of its exponential. The
 // multiplier of a link above the mean also gains a constant: one that has sunk
 // while the link was slack would otherwise notice an overload too late.
-func (t *turn) moveBias(alpha, rate, least float64) {
+func (t *turn) moveBias(alpha, rate, gap float64) {
+	least := t.leastBias(alpha, gap)
 	for e, exponent := range t.exponents(t.Flow, rate*alpha) {
 		t.bias[e] = max(exponent, least)
 	}
@@ -216,6 +220,7 @@ func (t *turn) publish(gap float64) {
 		t.average[e] += recent * (n.length[e] - t.average[e])
 	}
 	n.head[atAlpha], n.head[atMargin], n.head[atMeanCost] = alpha, marginShare*gap, mean/t.TotalDemand
+	n.head[atGrain] = grainShare * gap * t.Congestion
 	n.head[atChance], n.head[atChancePerUnit] = gap/2, lookersPerLink*float64(g.Links)/t.TotalDemand
 	// The lengths swing about the optimal prices, so their average proves more.
 	// It is worth the agents' time once the softness no longer dominates the gap.
@@ -226,4 +231,20 @@ func (t *turn) publish(gap float64) {
 		}
 	}
 	t.finish(n, t.average, t.Round)
+}
+
+// leastBias keeps every link's multiplier within reach of the highest. It is
+// as high as it can be while the price that it leaves on slack links widens the
+// gap by only a share.
+func (t *turn) leastBias(alpha, gap float64) float64 {
+	congestion := t.g.Congestion(t.Flow)
+	var slack, volume float64
+	for e, inverse := range t.g.Inverse {
+		if below := congestion - t.Flow[e]*inverse; inverse > 0 {
+			weight := math.Exp(-alpha * below)
+			slack += weight * below / congestion
+			volume += weight * math.Exp(t.bias[e])
+		}
+	}
+	return min(math.Log(biasShare*gap*min(volume/slack/2, 1)), -2)
 }

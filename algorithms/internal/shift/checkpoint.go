@@ -13,7 +13,8 @@ const checkpointVersion = 1
 // The flags in a share's first byte, above its lane.
 const (
 	flagMore = 1 << (7 - iota)
-	// flagWhole stands for a flow equal to the amount and no move.
+	flagFine
+	// flagWhole stands for a flow equal to the part's amount and no move.
 	flagWhole
 	laneMask = flagWhole - 1
 )
@@ -26,25 +27,32 @@ func (s *shard) Checkpoint() []byte {
 			b = binary.AppendUvarint(b, uint64(int32(i)-tw.parent))
 			b = binary.AppendUvarint(b, uint64(tw.link))
 		}
-		agent := 0
-		for _, held := range g.shares {
-			flags := held.lane
-			if held.flow == g.own[agent].Amount && held.move == 0 {
-				flags |= flagWhole
-			}
-			if held.more {
-				flags |= flagMore
-			} else {
-				agent++
-			}
-			b = binary.AppendUvarint(append(b, flags), uint64(held.path))
-			if flags&flagWhole == 0 {
-				b = binary.LittleEndian.AppendUint64(b, math.Float64bits(held.flow))
-				b = binary.LittleEndian.AppendUint64(b, math.Float64bits(held.move))
+		shares := g.shares
+		for i := range g.own {
+			for p, parts := s.m.divide(&g.own[i]); parts > 0; shares = shares[1:] {
+				if b = shares[0].appendTo(b, p.amount); !shares[0].more {
+					parts--
+				}
 			}
 		}
 	}
 	return b
+}
+
+func (s share) appendTo(b []byte, amount float64) []byte {
+	flags := s.lane
+	if s.more {
+		flags |= flagMore
+	}
+	if s.fine {
+		flags |= flagFine
+	}
+	if s.flow == amount && s.move == 0 {
+		return binary.AppendUvarint(append(b, flags|flagWhole), uint64(s.path))
+	}
+	b = binary.AppendUvarint(append(b, flags), uint64(s.path))
+	b = binary.LittleEndian.AppendUint64(b, math.Float64bits(s.flow))
+	return binary.LittleEndian.AppendUint64(b, math.Float64bits(s.move))
 }
 
 var errDamaged = errors.New("the checkpoint of shift is damaged, or is for other commodities")
@@ -76,15 +84,17 @@ func (s *shard) restoreGroup(r *reader, g *group) {
 		}
 		ends = append(ends, s.m.g.To[link])
 	}
-	for _, c := range g.own {
-		for more := true; more && !r.failed; {
+	for i := range g.own {
+		for p, parts := s.m.divide(&g.own[i]); parts > 0 && !r.failed; {
 			flags := r.bytes(1)[0]
-			more = flags&flagMore != 0
-			held := share{path: r.below(len(ends)), lane: flags & laneMask, more: more, flow: c.Amount}
+			held := share{path: r.below(len(ends)), lane: flags & laneMask, more: flags&flagMore != 0, fine: flags&flagFine != 0, flow: p.amount}
+			if !held.more {
+				parts--
+			}
 			if flags&flagWhole == 0 {
 				held.flow, held.move = r.float(), r.float()
 			}
-			if int(held.lane) >= lanes || held.path != 0 && ends[held.path] != c.To || !(held.move >= 0 && held.move <= held.flow) {
+			if int(held.lane) >= lanes || held.path != 0 && ends[held.path] != p.to || !(held.move >= 0 && held.move <= held.flow) {
 				r.failed = true
 			}
 			g.shares = append(g.shares, held)

@@ -12,6 +12,8 @@ type fork struct {
 	// urge is the part of a path's flow that counts as wanting to move, and
 	// rate the part that its agent proposes to move.
 	urge, rate float64
+	// grain is an amount that none of the links would notice.
+	grain float64
 	// crowd and change sum the posts of the agents that met this fork.
 	crowd, change int64
 }
@@ -39,32 +41,38 @@ type knownFork struct {
 
 func (w *workspace) newFork(t *trie, n *notice, dear, cheap int32) fork {
 	f := w.differ(t, dear, cheap)
-	out, in := w.forkLinks[f.lo:f.mid], w.forkLinks[f.mid:f.hi]
-	outLength, outStiffness := n.sum(out)
-	inLength, inStiffness := n.sum(in)
+	from, to := w.measure(n, w.forkLinks[f.lo:f.mid]), w.measure(n, w.forkLinks[f.mid:f.hi])
 	// Moves that relieve the same link share a lane, and so a step.
-	relieved := out[0]
-	for _, e := range out {
-		if n.length[e] > n.length[relieved] {
-			relieved = e
-		}
-	}
-	f.lane = int32(n.draw(drawLane, relieved) * float64(lanes))
+	f.lane = int32(n.draw(drawLane, 0, from.dearest) * lanes)
+	f.grain = n.head[atGrain] * min(from.narrowest, to.narrowest)
 	// This is Newton's step on the logarithms of the two lengths, shared among
 	// the crowd by urge.
-	if ratio := math.Log(outLength / inLength); ratio > 0 {
+	if ratio := math.Log(from.length / to.length); ratio > 0 {
 		f.urge = min(1, ratio)
-		f.rate = min(1, f.urge*ratio/(outStiffness/outLength+inStiffness/inLength))
+		f.rate = min(1, f.urge*ratio/(from.stiffness/from.length+to.stiffness/to.length))
 	}
 	return f
 }
 
-func (n *notice) sum(links []int32) (length, stiffness float64) {
+// A side sums up the links that only one path of a fork has.
+type side struct {
+	length, stiffness, narrowest float64
+	dearest                      int32
+}
+
+func (w *workspace) measure(n *notice, links []int32) (s side) {
+	// These numbers are positive, so their bits compare as they do, without branches.
+	var dearest uint64
+	narrowest := uint64(math.MaxUint64)
 	for _, e := range links {
-		length += n.length[e]
-		stiffness += n.length[e] * n.stiffness[e]
+		length := n.length[e]
+		s.length += length
+		s.stiffness += length * n.stiffness[e]
+		dearest = max(dearest, math.Float64bits(length)>>32<<32|uint64(e))
+		narrowest = min(narrowest, math.Float64bits(w.g.Capacity[e]))
 	}
-	return length, stiffness
+	s.dearest, s.narrowest = int32(dearest), math.Float64frombits(narrowest)
+	return s
 }
 
 // differ lists the links that only one of two paths has.

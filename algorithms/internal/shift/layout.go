@@ -17,12 +17,12 @@ const (
 	// atMeanCost, the length of the average unit of demand.
 	atMargin
 	atMeanCost
-	// atBlur is how much longer than the shortest a new path may be, per node.
-	atBlur
 	// An agent looks for a new path with a chance of atChance, plus
 	// atChancePerUnit for each unit of its demand.
 	atChance
 	atChancePerUnit
+	// atGrain is the amount, per unit of capacity, that a link does not notice.
+	atGrain
 	// atSalt makes each round's draws differ.
 	atSalt
 	// atCostScale is the rounds.Scale of post.cost.
@@ -52,16 +52,22 @@ func (m *method) notice(v []float64) *notice {
 	}
 }
 
-// The first argument of draw is a source, or one of these.
+// The purposes of draws.
 const (
-	drawLane = -1 - iota
+	drawLane = iota
 	drawChance
+	drawSide
+	drawLink
+	purposes
 )
+
+// draws returns the purpose under which a part draws apart from its siblings.
+func (p part) draws(purpose int32) int32 { return purpose + purposes*p.index }
 
 // draw returns a number in [0, 1) that looks random, and follows from the
 // notice and its arguments.
-func (n *notice) draw(a, b int32) float64 {
-	x := (uint64(uint32(a))<<32 | uint64(uint32(b))) ^ math.Float64bits(n.head[atSalt])*0xd6e8feb86659fd93
+func (n *notice) draw(purpose, a, b int32) float64 {
+	x := (uint64(uint32(a))<<32 | uint64(uint32(b))) ^ (math.Float64bits(n.head[atSalt])+uint64(purpose))*0xd6e8feb86659fd93
 	x = (x ^ x>>32) * 0x9e3779b97f4a7c15
 	x = (x ^ x>>29) * 0xbf58476d1ce4e5b9
 	return float64(x>>11) * 0x1p-53

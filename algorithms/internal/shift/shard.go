@@ -19,7 +19,7 @@ type shard struct {
 type group struct {
 	own   []solver.Commodity
 	paths trie
-	// shares lists the agents' shares in order. Before the first step, an agent
+	// shares lists the parts' shares in order. Before the first step, a part
 	// without a start has one share on the empty path.
 	shares []share
 	// compactAt is the size at which paths is next cleared of unused twigs.
@@ -32,32 +32,16 @@ func (m *method) Agents(own []solver.Commodity, start [][]network.Path) rounds.A
 		count := span.Hi - span.Lo
 		g := group{own: own[span.Lo:span.Hi], paths: newTrie(count + count/4), shares: make([]share, 0, count+count/4)}
 		for i := span.Lo; i < span.Hi; i++ {
-			if start == nil || len(start[i]) == 0 {
-				g.shares = append(g.shares, share{flow: own[i].Amount})
-			} else {
-				g.hold(start[i])
+			var paths []network.Path
+			if start != nil {
+				paths = start[i]
 			}
+			p, parts := m.divide(&own[i])
+			g.deal(p.amount, parts, paths)
 		}
 		s.groups = append(s.groups, g)
 	}
 	return s
-}
-
-// hold gives the next agent these paths. Equal paths become one.
-func (g *group) hold(paths []network.Path) {
-	first := len(g.shares)
-	for _, path := range paths {
-		var end int32
-		for _, e := range path.Links {
-			end = g.paths.extend(end, e)
-		}
-		if i := slices.IndexFunc(g.shares[first:], func(s share) bool { return s.path == end }); i >= 0 {
-			g.shares[first+i].flow += path.Flow
-		} else {
-			g.shares = append(g.shares, share{path: end, more: true, flow: path.Flow})
-		}
-	}
-	g.shares[len(g.shares)-1].more = false
 }
 
 func (s *shard) Step(vector []float64, sums []int64) {
@@ -79,19 +63,21 @@ func (s *shard) Step(vector []float64, sums []int64) {
 func (m *method) stepGroup(w *workspace, g *group, n *notice, p post) {
 	w.begin(g, n)
 	shares, opening := g.shares, n.head[atAlpha] == 0
-	for _, c := range g.own {
-		// Most agents hold one path and are content with it.
-		if s := shares[0]; !s.more && !opening && !n.tempts(c, w.cost[s.path], w.view.Dist[c.To]) {
-			w.load[s.path] += m.scale.Fix(s.flow)
-			w.next, shares = append(w.next, s), shares[1:]
-			continue
-		}
-		first := len(w.next)
-		w.next, shares = take(w.next, shares, n.step)
-		if opening {
-			m.open(w, &g.paths, n, c, w.next[first:])
-		} else {
-			m.act(w, &g.paths, n, c, first)
+	for i := range g.own {
+		for a, parts := m.divide(&g.own[i]); a.index < parts; a.index++ {
+			// Most agents hold one path and keep to it.
+			if s := shares[0]; !s.more && !opening && (!n.looks(a) || !n.tempts(w.cost[s.path], w.view.Dist[a.to])) {
+				w.load[s.path] += m.scale.Fix(s.flow)
+				w.next, shares = append(w.next, s), shares[1:]
+				continue
+			}
+			first := len(w.next)
+			w.next, shares = take(w.next, shares, n.step)
+			if opening {
+				m.open(w, &g.paths, n, a, w.next[first:])
+			} else {
+				m.act(w, &g.paths, n, a, first)
+			}
 		}
 	}
 	w.postForks(p)
@@ -109,12 +95,18 @@ func (m *method) stepGroup(w *workspace, g *group, n *notice, p post) {
 func (s *shard) Routes(vector []float64) [][]network.Path {
 	step := s.m.notice(vector).step
 	routes := make([][]network.Path, 0, s.size)
-	var mine []share
+	var mine, others []share
 	var links []int32
 	for _, g := range s.groups {
 		paths, shares := make([]network.Path, 0, len(g.shares)), g.shares
-		for range g.own {
+		for i := range g.own {
 			mine, shares = take(mine[:0], shares, step)
+			for _, parts := s.m.divide(&g.own[i]); parts > 1; parts-- {
+				others, shares = take(others[:0], shares, step)
+				for _, other := range others {
+					mine = withShare(mine, 0, other)
+				}
+			}
 			for _, held := range mine {
 				if cap(links)-len(links) < s.m.g.Nodes {
 					links = make([]int32, 0, max(4*s.m.g.Nodes, min(16*s.size, 1<<15)))

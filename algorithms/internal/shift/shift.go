@@ -16,18 +16,21 @@
 package shift
 
 import (
-	"github.com/mcfboard/mcfboard/internal/graph"
-	"github.com/mcfboard/mcfboard/internal/rounds"
 	"slices"
 	"sync"
+
+	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/rounds"
 )
 
 type method struct {
 	rounds.Common
 	g *graph.Graph
 	// scale converts flows.
-	scale      rounds.Scale
-	workspaces sync.Pool
+	scale rounds.Scale
+	// largestPart is the amount above which a demand is divided.
+	largestPart float64
+	workspaces  sync.Pool
 
 	// router is built when an agent first needs it. latest is what
 	// any shard last asked for, which the others will want next.
@@ -38,7 +41,7 @@ type method struct {
 
 // New sets up the method for one network.
 func New(c rounds.Common) (rounds.Method, error) {
-	m := &method{Common: c, g: c.Graph, scale: rounds.ScaleFor(c.TotalDemand)}
+	m := &method{Common: c, g: c.Graph, scale: rounds.ScaleFor(c.TotalDemand), largestPart: 2 * c.TotalDemand / float64(c.Graph.Links)}
 	m.workspaces.New = func() any { return newWorkspace(c.Graph) }
 	m.router = sync.OnceValue(func() *graph.Router { return graph.NewRouter(m.g, min(c.Commodities, m.g.Nodes)) })
 	return m, nil

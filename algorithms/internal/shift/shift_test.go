@@ -1,6 +1,8 @@
 package shift
 
 import (
+	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
@@ -41,6 +43,55 @@ func TestBitsDependOnNeitherShardsNorCheckpoints(t *testing.T) {
 		t.Fatal(err)
 	}
 	roundstest.Check(t, New, problem(t, upsilon, option.Options{Start: start}), 40)
+}
+
+func TestBitsHoldWhereAgentsRoundAndAreSampled(t *testing.T) {
+	in := fan(3)
+	in.Demands = slices.Repeat([]network.Demand{{From: 0, To: 1, Amount: 1}}, 2000)
+	roundstest.Check(t, New, problem(t, in, option.Options{}), 12)
+	r := solve(t, in, 50)
+	var paths int
+	for _, demand := range r.Demands {
+		paths += len(demand.Paths)
+	}
+	if r.Status != network.Converged || paths > 3*len(in.Demands)/2 {
+		t.Errorf("%s with %d paths for %d small demands", r.Status, paths, len(in.Demands))
+	}
+}
+
+// fan joins nodes 0 and 1 by so many ways of two links, with capacities 1 to 3.
+func fan(ways int) *network.Instance {
+	in := &network.Instance{Nodes: []network.Node{{ID: "s"}, {ID: "t"}}}
+	for i := range ways {
+		v, capacity := len(in.Nodes), float64(1+i%3)
+		in.Nodes = append(in.Nodes, network.Node{ID: strconv.Itoa(i)})
+		in.Links = append(in.Links, network.Link{From: 0, To: v, Capacity: 100}, network.Link{From: v, To: 1, Capacity: capacity})
+	}
+	return in
+}
+
+func solve(t *testing.T, in *network.Instance, maxRounds int) *network.Result {
+	t.Helper()
+	p := problem(t, in, option.Options{MaxRounds: maxRounds})
+	method, err := New(rounds.CommonOf(p))
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := solver.NewMonitor(t.Context(), p)
+	r := m.Result(rounds.Solve(method, p, m))
+	if err := network.Verify(in, r); err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func TestOneDemandTakesUpManyPathsARound(t *testing.T) {
+	const ways = 300
+	in := fan(ways)
+	in.Demands = []network.Demand{{From: 0, To: 1, Amount: 1}}
+	if r := solve(t, in, ways-1); r.Status != network.Converged {
+		t.Errorf("the gap is %g after %d rounds", r.Gap, r.Rounds)
+	}
 }
 
 // midRun returns a run of the example after a few rounds, and its one shard's agents.

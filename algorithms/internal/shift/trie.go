@@ -32,6 +32,14 @@ func (t *trie) extend(path, link int32) int32 {
 	return child
 }
 
+// add returns the path over these links.
+func (t *trie) add(links []int32) (path int32) {
+	for _, e := range links {
+		path = t.extend(path, e)
+	}
+	return path
+}
+
 // appendLinks appends a path's links, from the source on.
 func (t *trie) appendLinks(links []int32, path int32) []int32 {
 	start := len(links)

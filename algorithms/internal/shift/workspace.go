@@ -1,8 +1,6 @@
 package shift
 
 import (
-	"math"
-
 	"github.com/mcfboard/mcfboard/internal/graph"
 	"github.com/mcfboard/mcfboard/internal/rounds"
 	"github.com/mcfboard/mcfboard/internal/solver"
@@ -22,9 +20,10 @@ type workspace struct {
 	load    []int64
 	forkAt  []knownFork
 	renamed []int32
-	// treeTwig is the short path to each node, where treeStamp says so.
-	treeTwig  []int32
-	treeStamp []int64
+	// known has the paths lately found to each node. walks counts down, and
+	// stamps those that only one part may use.
+	known []knownPath
+	walks int64
 
 	forks     []fork
 	forkLinks []int32
@@ -36,7 +35,7 @@ type workspace struct {
 func newWorkspace(g *graph.Graph) *workspace {
 	return &workspace{
 		g: g, view: graph.NewView(g),
-		treeTwig: make([]int32, g.Nodes), treeStamp: make([]int64, g.Nodes), linkMark: make([]int64, g.Links),
+		known: make([]knownPath, keptLeeways*g.Nodes), linkMark: make([]int64, g.Links),
 	}
 }
 
@@ -44,7 +43,7 @@ func grown[T any](s []T, n int) []T {
 	if len(s) >= n {
 		return s
 	}
-	return make([]T, 2*n)
+	return append(s, make([]T, 2*n-len(s))...)
 }
 
 // look finds a group's shortest paths, and posts what they cost.
@@ -59,44 +58,14 @@ func (w *workspace) look(metric *graph.Metric, own []solver.Commodity, scale rou
 
 // begin prices a group's paths.
 func (w *workspace) begin(g *group, n *notice) {
-	source := g.own[0].From
 	w.stamp++
-	w.source = source
-	w.treeTwig[source], w.treeStamp[source] = 0, w.stamp
-	// A step adds at most one twig per node of the tree.
-	room := len(g.paths.twigs) + w.g.Nodes
-	w.cost, w.load, w.forkAt = grown(w.cost, room), grown(w.load, room), grown(w.forkAt, room)
+	w.source = g.own[0].From
+	w.makeRoom(len(g.paths.twigs))
 	g.paths.price(n.length, w.cost)
 	w.next = w.next[:0]
 }
 
-// shortPath returns a nearly shortest path to v, which it adds to the trie and
-// prices if need be.
-func (w *workspace) shortPath(t *trie, n *notice, v int32) int32 {
-	if w.treeStamp[v] != w.stamp {
-		e := w.lastLink(n, v)
-		parent := w.shortPath(t, n, w.g.From[e])
-		path := t.extend(parent, e)
-		w.treeTwig[v], w.treeStamp[v], w.cost[path] = path, w.stamp, w.cost[parent]+n.length[e]
-	}
-	return w.treeTwig[v]
-}
-
-// lastLink draws one of the links that reach v within the notice's blur of its
-// distance. Where many paths cost about the same, sources then spread over them
-// in one round, instead of all rushing to one after another.
-func (w *workspace) lastLink(n *notice, v int32) int32 {
-	e, dist, blur := w.view.Parent(v), w.view.Dist, n.head[atBlur]
-	least := math.Inf(1)
-	for _, arc := range w.g.In(v) {
-		d := dist[arc.Node] + n.length[arc.Link]
-		// Only nearer nodes qualify, so the links form a tree.
-		if d >= dist[v]*(1+blur) || dist[arc.Node] >= dist[v] || w.g.NoTransit[arc.Node] && arc.Node != w.source {
-			continue
-		}
-		if d *= 1 + blur*n.draw(w.source, arc.Link); d < least {
-			least, e = d, arc.Link
-		}
-	}
-	return e
+// makeRoom lets the tables by twig hold at least so many, and keeps their content.
+func (w *workspace) makeRoom(twigs int) {
+	w.cost, w.load, w.forkAt = grown(w.cost, twigs), grown(w.load, twigs), grown(w.forkAt, twigs)
 }
