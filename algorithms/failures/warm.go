@@ -75,4 +75,3 @@ func (w *warmStart) solve(ctx context.Context, o outage, lost []int, s *Scenario
 		s.Status = cmp.Or(planning.Stopped(ctx), network.RoundLimit)
 	}
 }
-

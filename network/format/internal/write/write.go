@@ -9,16 +9,16 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// AppendNumber appends the shortest text that reads back as x, with an exponent
+// appendNumber appends the shortest text that reads back as x, with an exponent
 // only where x is very large or small.
-func AppendNumber(b []byte, x float64) []byte {
+func appendNumber(b []byte, x float64) []byte {
 	if size := max(x, -x); size != 0 && (size < 1e-6 || size >= 1e21) {
 		return strconv.AppendFloat(b, x, 'e', -1, 64)
 	}
 	return strconv.AppendFloat(b, x, 'f', -1, 64)
 }
 
-func number(x float64) string { return string(AppendNumber(nil, x)) }
+func number(x float64) string { return string(appendNumber(nil, x)) }
 
 // put writes pieces of text.
 func put(w *bufio.Writer, pieces ...string) {
@@ -27,7 +27,7 @@ func put(w *bufio.Writer, pieces ...string) {
 	}
 }
 
-func putNumber(w *bufio.Writer, x float64) { _, _ = w.Write(AppendNumber(w.AvailableBuffer(), x)) }
+func putNumber(w *bufio.Writer, x float64) { _, _ = w.Write(appendNumber(w.AvailableBuffer(), x)) }
 
 // names returns each node's ID as a format spells it.
 func names(in *network.Instance, spell func(string) string) []string {
