@@ -3,8 +3,10 @@ package arrivals
 import (
 	"bufio"
 	"context"
+	"encoding/json"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -97,4 +99,20 @@ func TestAFailedReadEndsTheStream(t *testing.T) {
 	if _, err := Serve(t.Context(), newRouter(t), iotest.ErrReader(broken), io.Discard); !errors.Is(err, broken) {
 		t.Errorf("got %v", err)
 	}
+}
+
+// FuzzServe checks that any stream is read to its end, and that each request gets
+// one line of JSON.
+func FuzzServe(f *testing.F) {
+	f.Add(`{"client": "c", "links": ["a", 7]}` + "\n" + `{"client": 2, "links": ["a"]}` + "\r\n" + `{"client": "c", "depart": true}`)
+	f.Add("\xff\xfe{\x00}\x00\n\x00")
+	f.Fuzz(func(t *testing.T, requests string) {
+		var out strings.Builder
+		totals, err := Serve(t.Context(), newRouter(t), strings.NewReader(requests), &out)
+		answers := slices.Collect(strings.Lines(out.String()))
+		if err != nil || len(answers) != totals.Admitted+totals.Refused+totals.Departed+totals.Errors ||
+			slices.ContainsFunc(answers, func(answer string) bool { return !json.Valid([]byte(answer)) }) {
+			t.Errorf("got %+v, %v and %q", totals, err, answers)
+		}
+	})
 }

@@ -89,3 +89,25 @@ func TestAPlanReadsBack(t *testing.T) {
 		}
 	}
 }
+
+// FuzzLoad checks that any two files are refused as invalid, or else give a valid
+// problem and a plan that the checker can judge.
+func FuzzLoad(f *testing.F) {
+	f.Add(sample, `{"format": "mcfboard-plan", "version": 1, "rounds": [[{"flow": "red", "node": "s"}], [{"flow": "red", "node": 7}]]}`)
+	f.Fuzz(func(t *testing.T, problemText, planText string) {
+		p, problemErr := LoadProblem(save(t, problemText))
+		plan, planErr := LoadPlan(save(t, planText))
+		for _, err := range []error{problemErr, planErr} {
+			if err != nil && !errors.Is(err, network.ErrInvalid) {
+				t.Fatalf("the error %q does not match ErrInvalid", err)
+			}
+		}
+		if problemErr != nil || planErr != nil {
+			return
+		}
+		_, err := migrate.Check(p, plan.Rounds, migrate.Options{})
+		if _, unsafe := errors.AsType[*migrate.Violation](err); err != nil && !unsafe {
+			t.Fatalf("the files loaded, but the checker says: %v", err)
+		}
+	})
+}
