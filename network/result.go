@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"maps"
 	"math"
+
+	"github.com/mcfboard/mcfboard/internal/parallel"
 )
 
 // Status says how a solve ended. A result is a true flow with a true bound
@@ -111,8 +113,34 @@ func NewResult(in *Instance, paths [][]Path, prices []float64, lowerBound float6
 		Links:      make([]LinkFlow, len(in.Links)),
 		Demands:    make([]Routing, len(in.Demands)),
 	}
+	// The pieces do not depend on the number of cores, so neither do the sums.
+	sums := make([][]float64, min(1+len(in.Demands)/demandsPerPiece, mostPieces))
+	parallel.For(parallel.Workers(), len(sums), func(_, piece int) {
+		sums[piece] = r.route(in, paths, piece*len(in.Demands)/len(sums), (piece+1)*len(in.Demands)/len(sums))
+	})
+	flow := sums[0]
+	for _, sum := range sums[1:] {
+		for e, x := range sum {
+			flow[e] += x
+		}
+	}
+	for e, link := range in.Links {
+		r.Links[e] = LinkFlow{From: in.Nodes[link.From].ID, To: in.Nodes[link.To].ID, Capacity: link.Capacity}
+		if prices != nil {
+			r.Links[e].Price = prices[e]
+		}
+	}
+	r.SetFlows(flow)
+	return r
+}
+
+const demandsPerPiece, mostPieces = 1 << 13, 32
+
+// route fills in the demands from lo up to hi, and returns their link flows.
+func (r *Result) route(in *Instance, paths [][]Path, lo, hi int) []float64 {
 	flow := make([]float64, len(in.Links))
-	for i, demand := range in.Demands {
+	for i := lo; i < hi; i++ {
+		demand := in.Demands[i]
 		r.Demands[i] = Routing{From: in.Nodes[demand.From].ID, To: in.Nodes[demand.To].ID, Amount: demand.Amount}
 		if paths == nil {
 			continue
@@ -124,14 +152,7 @@ func NewResult(in *Instance, paths [][]Path, prices []float64, lowerBound float6
 			}
 		}
 	}
-	for e, link := range in.Links {
-		r.Links[e] = LinkFlow{From: in.Nodes[link.From].ID, To: in.Nodes[link.To].ID, Capacity: link.Capacity}
-		if prices != nil {
-			r.Links[e].Price = prices[e]
-		}
-	}
-	r.SetFlows(flow)
-	return r
+	return flow
 }
 
 // SetFlows replaces the link flows, and the congestion and gap that follow.

@@ -68,6 +68,7 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	makeRoomFor(in)
 	ctx, cancel := f.solving.limit(cmd.Context())
 	defer cancel()
 	if f.objective.name != objectiveDefault {

@@ -65,7 +65,9 @@ func (b *bench) run(page, only string) (err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.dir)) }()
 	b.binary = filepath.Join(b.dir, "mcfboard")
-	if out, err := exec.Command("go", "build", "-o", b.binary, "./cmd/mcfboard").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", b.binary, "./cmd/mcfboard")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if out, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("%w: %s", err, out)
 	}
 	for _, s := range sections {

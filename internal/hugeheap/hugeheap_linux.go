@@ -10,9 +10,9 @@ import (
 
 const (
 	hugePage = 2 << 20
-	// advised is how much of the heap gets huge pages. It is address space, and
-	// takes memory only as the heap grows into it.
-	advised = 96 << 20
+	// advised is how much of the heap gets huge pages at first. It is address
+	// space, and takes memory only as the heap grows into it.
+	advised, mostAdvised = 96 << 20, 1 << 30
 	// ballast stays allocated and untouched. It counts towards the collector's
 	// goal, and so spares a small heap most of its collections.
 	ballast = 8 << 20
@@ -23,18 +23,34 @@ const (
 // block holds the latest allocation.
 var block []byte
 
-// The runtime maps the heap anew as it grows, which would drop any advice. So the
-// heap is grown at once, by a block that is never touched and is freed again.
 func init() {
-	if settings, _ := syscall.Getenv("GODEBUG"); strings.Contains(settings, "disablethp=1") {
+	if refused() {
 		return
 	}
-	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // one collection is enough
 	inUse := allocate(64) &^ (hugePage - 1)
 	advise(inUse, 2*hugePage, syscall.MADV_HUGEPAGE)
 	advise(inUse, hugePage, madviseCollapse)
-	start := allocate(advised) &^ (hugePage - 1)
-	advise(start, advised, syscall.MADV_HUGEPAGE)
+	grow(advised)
+}
+
+// Expect extends the huge pages for a program that is about to allocate so many
+// bytes. It must not be called concurrently.
+func Expect(bytes int) {
+	if bytes > advised/2 && !refused() {
+		grow(min(bytes, mostAdvised))
+	}
+}
+
+func refused() bool {
+	settings, _ := syscall.Getenv("GODEBUG")
+	return strings.Contains(settings, "disablethp=1")
+}
+
+// The runtime maps the heap anew as it grows, which would drop any advice. So the
+// heap is grown at once, by a block that is never touched and is freed again.
+func grow(size int) {
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // one collection is enough
+	advise(allocate(size)&^(hugePage-1), uintptr(size), syscall.MADV_HUGEPAGE)
 	allocate(ballast)
 	runtime.GC()
 }
