@@ -27,11 +27,11 @@ func newAlgorithmsCommand() *cobra.Command {
 				if a.Billboard {
 					kind = "billboard"
 				}
-				rows = append(rows, []string{a.Name, kind, a.Summary})
+				rows = append(rows, []string{a.Name, kind, a.Family, a.Summary})
 			}
-			return display.Table(cmd.OutOrStdout(), []string{"name", "kind", "method"}, rows)
+			return display.Table(cmd.OutOrStdout(), []string{"name", "kind", "family", "method"}, rows)
 		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the list as JSON, with each method's family and source")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the list as JSON, with each method's source")
 	return cmd
 }
