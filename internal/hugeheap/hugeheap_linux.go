@@ -21,7 +21,7 @@ const (
 )
 
 // block holds the latest allocation.
-var block []byte
+var block strings.Builder
 
 func init() {
 	if refused() {
@@ -55,9 +55,13 @@ func grow(size int) {
 	runtime.GC()
 }
 
+// allocate uses a Builder because make would clear, and so touch, the whole of a
+// block that overlaps memory used before.
 func allocate(size int) uintptr {
-	block = make([]byte, size)
-	return uintptr(unsafe.Pointer(&block[0]))
+	block.Reset()
+	block.Grow(size)
+	block.WriteByte(0)
+	return uintptr(unsafe.Pointer(unsafe.StringData(block.String())))
 }
 
 // advise changes no content, and a kernel that declines leaves all as it was.

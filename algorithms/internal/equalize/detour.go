@@ -37,7 +37,13 @@ func (ls *links) measure(way []step) (s side) {
 func (ls *links) try(way []step, more float64, lengths []float64) (s side) {
 	for i, st := range way {
 		l := &ls.at[st.link]
-		length := l.lengthAt(l.flow + more)
+		var length float64
+		// Most steps are tiny for most links, and a series is then as exact as exp.
+		if x := l.slope * more; math.Abs(x) < 1.0/256 {
+			length = l.length + l.length*x*(1+x*(1.0/2+x*(1.0/6+x*(1.0/24+x*(1.0/120)))))
+		} else {
+			length = l.lengthAt(l.flow + more)
+		}
 		lengths[i] = length
 		s.length += length
 		s.slope += length * l.slope
