@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/registry"
@@ -37,30 +36,17 @@ type Info struct {
 	WarmStart bool `json:"warm_start"`
 }
 
-func entries() []registry.Entry {
-	return slices.Concat(defaultEntries(), distributedEntries(), sequentialEntries())
+func init() {
+	registry.Entries = slices.Concat(defaultEntries(), distributedEntries(), sequentialEntries())
 }
 
 // List returns every algorithm.
 func List() []Info {
 	var list []Info
-	for _, e := range entries() {
+	for _, e := range registry.Entries {
 		list = append(list, Info{e.Name, e.Family, e.Summary, e.Source, e.Method != nil, e.Features&registry.WarmStart != 0})
 	}
 	return list
-}
-
-// Entry returns the code behind a name. It is how the cluster's packages reach
-// the billboard algorithms; other programs want [List] and [Solve].
-func Entry(name string) (registry.Entry, error) {
-	var names []string
-	for _, e := range entries() {
-		if e.Name == name {
-			return e, nil
-		}
-		names = append(names, e.Name)
-	}
-	return registry.Entry{}, network.Invalidf("there is no algorithm %q; choose from %s", name, strings.Join(names, ", "))
 }
 
 // Solve routes every demand with as little congestion as opts ask for.
@@ -71,7 +57,7 @@ func Entry(name string) (registry.Entry, error) {
 // Result.Status. The same input gives the same flows on any number of cores.
 func Solve(ctx context.Context, in *network.Instance, opts Options) (*network.Result, error) {
 	opts.Algorithm = cmp.Or(opts.Algorithm, DefaultSequential)
-	entry, err := Entry(opts.Algorithm)
+	entry, err := registry.Find(opts.Algorithm)
 	if err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ func (c conformer) published() bool {
 // eachConformer runs test for every solver and variant that want accepts.
 func eachConformer(t *testing.T, want func(conformer) bool, test func(*testing.T, conformer)) {
 	for _, info := range algorithms.List() {
-		entry, err := algorithms.Entry(info.Name)
+		entry, err := registry.Find(info.Name)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -101,7 +101,7 @@ func compareExpand(text string, opts option.Options, common []string) ([]compare
 	}
 	var entrants []compareEntrant
 	for _, info := range members {
-		entry, err := algorithms.Entry(info.Name)
+		entry, err := registry.Find(info.Name)
 		if err != nil {
 			return nil, err
 		}
@@ -138,7 +138,7 @@ func compareGroup(name string) ([]algorithms.Info, error) {
 		}
 	}
 	if len(members) == 0 {
-		_, err := algorithms.Entry(name)
+		_, err := registry.Find(name)
 		return nil, fmt.Errorf("%w; or a group: %s", err, strings.Join(slices.Compact(groups), ", "))
 	}
 	return members, nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/coordinator"
+	"github.com/mcfboard/mcfboard/internal/registry"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -35,7 +36,7 @@ func (c *runComparison) check() error {
 		return nil
 	}
 	for name := range strings.SplitSeq(c.list, ",") {
-		entry, err := algorithms.Entry(strings.TrimSpace(name))
+		entry, err := registry.Find(strings.TrimSpace(name))
 		if err != nil {
 			return network.Invalidf("--compare: %w", err)
 		}

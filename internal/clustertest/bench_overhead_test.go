@@ -22,6 +22,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/coordinator"
+	"github.com/mcfboard/mcfboard/internal/registry"
 	"github.com/mcfboard/mcfboard/internal/rounds"
 	"github.com/mcfboard/mcfboard/internal/solver"
 	"github.com/mcfboard/mcfboard/internal/standing"
@@ -128,7 +129,7 @@ func startBare(b *testing.B) func(bareOrder) []float64 {
 func boardBytes(file string) int {
 	in, _, err := format.Load(format.Options{}, file)
 	problem := must(solver.NewProblem(must(in, err), must(algorithms.Options{}.Complete())))
-	board := must(must(algorithms.Entry("shift")).Method(rounds.CommonOf(problem))).First(nil)
+	board := must(must(registry.Find("shift")).Method(rounds.CommonOf(problem))).First(nil)
 	// The first board lacks the flows and the prices.
 	return 8 * (len(board.Notice) + len(board.Memory) + 2*len(in.Links))
 }

@@ -2,6 +2,8 @@
 package registry
 
 import (
+	"strings"
+
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/rounds"
 	"github.com/mcfboard/mcfboard/internal/solver"
@@ -30,6 +32,22 @@ type Entry struct {
 
 	Solve  solver.Sequential
 	Method func(rounds.Common) (rounds.Method, error)
+}
+
+// Entries holds every algorithm. Package algorithms fills it as it is initialized,
+// because only that package may import their code.
+var Entries []Entry
+
+// Find returns the algorithm of this name.
+func Find(name string) (Entry, error) {
+	var names []string
+	for _, e := range Entries {
+		if e.Name == name {
+			return e, nil
+		}
+		names = append(names, e.Name)
+	}
+	return Entry{}, network.Invalidf("there is no algorithm %q; choose from %s", name, strings.Join(names, ", "))
 }
 
 // Accepts refuses options that the algorithm would otherwise ignore.

@@ -40,7 +40,7 @@ const shardsPerProcess, largeShard = 4, 1 << 14
 
 // Entry returns the billboard algorithm of this name.
 func Entry(name string) (registry.Entry, error) {
-	entry, err := algorithms.Entry(name)
+	entry, err := registry.Find(name)
 	if err == nil && entry.Method == nil {
 		err = network.Invalidf("%s is a sequential solver and cannot run on a cluster; use solve, or a billboard algorithm such as %s", name, algorithms.DefaultBillboard)
 	}
