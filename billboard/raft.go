@@ -98,8 +98,11 @@ func (r *replica) members() []raft.Server { return r.raft.GetConfiguration().Con
 // stopRaft hands a lead over, so that a planned stop costs no election timeout.
 func (r *replica) stopRaft() {
 	if r.store.Err() == nil && r.raft.State() == raft.Leader && len(r.members()) > 1 {
-		handed := make(chan error, 1)
-		go func() { handed <- r.raft.LeadershipTransfer().Error() }()
+		handed := make(chan struct{})
+		go func() {
+			_ = r.raft.LeadershipTransfer().Error() // if it fails, the others hold an election
+			close(handed)
+		}()
 		select {
 		case <-handed:
 		case <-time.After(raftTimeout):

@@ -50,12 +50,16 @@ func runChild(parent *supervisor.Parent) int {
 		}
 		orphaned()
 	}()
-	ended := make(chan error, 1)
-	go func() { ended <- c.serve(ctx) }()
+	var failure error
+	ended := make(chan struct{})
+	go func() {
+		failure = c.serve(ctx)
+		close(ended)
+	}()
 	select {
-	case err := <-ended:
+	case <-ended:
 		if ctx.Err() == nil {
-			c.report(err)
+			c.report(failure)
 			return 1
 		}
 	case <-ctx.Done():

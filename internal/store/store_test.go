@@ -91,7 +91,7 @@ func TestLogAndTableAgreeWithModels(t *testing.T) {
 				t.Fatalf("entry %d differs", want.Index)
 			}
 		}
-		if k := key(); s.GetLog(next, &got) != raft.ErrLogNotFound || !bytes.Equal(table.Get(k), model.Get(k)) || !maps.Equal(contents(table), contents(model)) {
+		if k := key(); !errors.Is(s.GetLog(next, &got), raft.ErrLogNotFound) || !bytes.Equal(table.Get(k), model.Get(k)) || !maps.Equal(contents(table), contents(model)) {
 			t.Fatal("the store differs from its model")
 		}
 	}
