@@ -7,6 +7,7 @@ import (
 	"net"
 	"slices"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -83,7 +84,7 @@ func BenchmarkScaling(b *testing.B) {
 		for _, delay := range []time.Duration{0, time.Millisecond, 20 * time.Millisecond} {
 			b.Run(fmt.Sprintf("processes=%d/delay=%v", agents, delay), func(b *testing.B) {
 				for ; started < agents; started++ {
-					start(c.t, append(c.env("agent"), "GOMAXPROCS=1"), "agent", "--cluster", link.address)
+					startBackgroundAgent(c, link.address)
 				}
 				link.delay.Store(int64(delay))
 				s := startStream(b, client, file, coordinator.Job{AgentProcesses: agents, Shards: most})
@@ -94,6 +95,17 @@ func BenchmarkScaling(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+// startBackgroundAgent starts an agent process at the lowest priority. It stands for
+// another machine, so hundreds of them must not take the replicas' time.
+func startBackgroundAgent(c *cluster, address string) {
+	const lowest = 19
+	p := start(c.t, append(c.env("agent"), "GOMAXPROCS=1"), "agent", "--cluster", address)
+	p.quiet = true
+	if err := syscall.Setpriority(syscall.PRIO_PGRP, p.cmd.Process.Pid, lowest); err != nil {
+		c.t.Fatal(err)
 	}
 }
 
