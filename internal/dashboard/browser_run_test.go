@@ -110,6 +110,7 @@ func realRun(p tab) {
 	s.find("log", `(the dashboard stays)`)
 	p.showsHostileNameAsText(".changes td")
 	p.sees(".race td", "equalize")
+	fitsALaptop(p)
 	replayAndPaths(p)
 
 	s.run("report", "--cluster", "state", p.text(".runs td:first-child"), "--out", "run.html")
@@ -121,6 +122,14 @@ func realRun(p tab) {
 	if n := value[int](p, `performance.getEntriesByType("resource").length`); n > 0 {
 		p.Errorf("the report made %d requests", n)
 	}
+}
+
+func fitsALaptop(p tab) {
+	p.do(chromedp.EmulateViewport(1366, 768))
+	defer p.do(chromedp.EmulateViewport(1440, 900))
+	eventually(p.T, "every table to fit its card at 1366 pixels", func() bool {
+		return value[bool](p, `innerWidth === 1366 && $$(".scroll").every((box) => box.scrollWidth <= box.clientWidth)`)
+	})
 }
 
 // replayAndPaths moves the slider of a run that has ended, and picks a demand.
