@@ -85,21 +85,31 @@ func (s *shard) restoreGroup(r *reader, g *group) {
 		ends = append(ends, s.m.g.To[link])
 	}
 	for i := range g.own {
-		for p, parts := s.m.divide(&g.own[i]); parts > 0 && !r.failed; {
-			flags := r.bytes(1)[0]
-			held := share{path: r.below(len(ends)), lane: flags & laneMask, more: flags&flagMore != 0, fine: flags&flagFine != 0, flow: p.amount}
-			if !held.more {
-				parts--
-			}
-			if flags&flagWhole == 0 {
-				held.flow, held.move = r.float(), r.float()
-			}
-			if int(held.lane) >= lanes || held.path != 0 && ends[held.path] != p.to || !(held.move >= 0 && held.move <= held.flow) {
-				r.failed = true
-			}
-			g.shares = append(g.shares, held)
+		for p, parts := s.m.divide(&g.own[i]); parts > 0 && !r.failed; parts-- {
+			g.shares = r.part(g.shares, p, ends)
 		}
 	}
+}
+
+// drift bounds the fraction by which rounding may have changed a part's total flow.
+const drift = 1e-6
+
+// part appends the shares of p, which must carry its amount to its target.
+func (r *reader) part(shares []share, p part, ends []int32) []share {
+	var total float64
+	for more := true; more && !r.failed; {
+		flags := r.bytes(1)[0]
+		held := share{path: r.below(len(ends)), lane: flags & laneMask, more: flags&flagMore != 0, fine: flags&flagFine != 0, flow: p.amount}
+		if flags&flagWhole == 0 {
+			held.flow, held.move = r.float(), r.float()
+		}
+		if int(held.lane) >= lanes || held.path != 0 && ends[held.path] != p.to || !(held.move >= 0 && held.move <= held.flow) {
+			r.failed = true
+		}
+		shares, total, more = append(shares, held), total+held.flow, held.more
+	}
+	r.failed = r.failed || math.Abs(total-p.amount) > drift*p.amount
+	return shares
 }
 
 // A reader returns zeros once it has failed.

@@ -1,6 +1,7 @@
 package shift
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"testing"
@@ -120,6 +121,19 @@ func TestRestoreRefusesATruncatedOrForeignCheckpoint(t *testing.T) {
 	}
 	if method.Agents(p.Commodities[1:], nil).Restore(saved) == nil {
 		t.Error("the checkpoint of other commodities was accepted")
+	}
+}
+
+func TestRestoreRefusesFlowsThatMissTheDemand(t *testing.T) {
+	for _, factor := range []float64{0, 0.999, 2, math.Inf(1)} {
+		method, p, agents, _ := midRun(t)
+		shares := agents.(*shard).groups[0].shares
+		for i := range shares {
+			shares[i].flow, shares[i].move = factor*max(shares[i].flow, 1e-300), 0
+		}
+		if method.Agents(p.Commodities, nil).Restore(agents.Checkpoint()) == nil {
+			t.Errorf("%g times the flow was accepted", factor)
+		}
 	}
 }
 
