@@ -25,7 +25,7 @@ func (w *workspace) forkOf(t *trie, n *notice, dear, cheap int32) *fork {
 		if known := w.forkAt[dear]; known.stamp == w.stamp && known.cheap == cheap {
 			return &w.forks[known.fork]
 		}
-		if t.twigs[dear].link != t.twigs[cheap].link {
+		if t.twigs[dear].link != t.twigs[cheap].link || dear == 0 || cheap == 0 {
 			break
 		}
 	}
