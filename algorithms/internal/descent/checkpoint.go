@@ -38,8 +38,12 @@ func (s *shard) Restore(b []byte) (err error) {
 	}
 	b = b[1:]
 	for i := range s.agents {
-		if b, err = s.restore(&s.agents[i], b); err != nil {
+		a := &s.agents[i]
+		if b, err = s.restore(a, b); err != nil {
 			return err
+		}
+		if begun := a.routed > 0 || len(a.flow) > 0; begun && !s.w.delivers(a) {
+			return errDamaged
 		}
 	}
 	if len(b) > 0 {
@@ -65,6 +69,28 @@ func (s *shard) restore(a *agent, b []byte) (rest []byte, err error) {
 		}
 		a.flow, b = append(a.flow, load{int32(link), flow}), b[loadBytes:]
 	}
+	// A method that routes all at once holds no other amount.
+	if routed := a.routed; routed > 0 {
+		if s.m.open(a); a.routed != routed {
+			return nil, errDamaged
+		}
+	}
 	s.w.handIn(a)
 	return b, nil
+}
+
+// drift bounds the share of a demand that rounding may have left on the way.
+const drift = 1e-3
+
+// delivers reports whether the agent's flow is its demand on paths that it may
+// use, and nothing else. It uses up w.flow.
+func (w *workspace) delivers(a *agent) bool {
+	scatter(w.flow, a.handed)
+	missing := a.Amount
+	w.decomposer.Each(a.From, a.To, math.Inf(1), w.flow, func(_ []int32, flow float64) { missing -= flow })
+	astray := math.Abs(missing)
+	for _, l := range a.handed {
+		astray += w.flow[l.link]
+	}
+	return astray <= drift*a.Amount
 }

@@ -107,6 +107,25 @@ func TestShardsAndCheckpointsChangeNothing(t *testing.T) {
 	}
 }
 
+func TestRoundingNeverGetsACheckpointRefused(t *testing.T) {
+	for _, tuned := range variants {
+		for _, v := range []variant{tuned, tuned.paper(0.4), tuned.paper(1e-9), tuned.paper(1e-300)} {
+			for _, units := range [][2]float64{{1, 1}, {1e25, 1e-25}, {1e-25, 1e25}} {
+				m, p := v.setUp(t, testnet.Scaled(testnet.Random(2), units[0], units[1]))
+				agents, board := m.Agents(p.Commodities, nil), m.First(nil)
+				for round := range 300 {
+					if err := m.Agents(p.Commodities, nil).Restore(agents.Checkpoint()); err != nil {
+						t.Fatalf("%s at ε = %v, units %v, round %d: %v", v.name, v.opts.Epsilon, units, round, err)
+					}
+					sum := make([]int64, m.Width())
+					agents.Step(board.Notice, sum)
+					board = m.Next(board, sum)
+				}
+			}
+		}
+	}
+}
+
 func TestDamagedCheckpointsAreRefused(t *testing.T) {
 	m, p := variants[0].setUp(t, testnet.Random(1))
 	agents := m.Agents(p.Commodities, nil)
@@ -114,7 +133,9 @@ func TestDamagedCheckpointsAreRefused(t *testing.T) {
 	saved := agents.Checkpoint()
 	wrongLink := slices.Clone(saved)
 	wrongLink[1+agentBytes+3] = 0xff
-	damaged := [][]byte{wrongLink, append(slices.Clone(saved), 0)}
+	first := &agents.(*shard).agents[0]
+	first.flow[0].flow *= 2
+	damaged := [][]byte{wrongLink, append(slices.Clone(saved), 0), agents.Checkpoint()}
 	for n := range saved {
 		damaged = append(damaged, saved[:n])
 	}
@@ -123,6 +144,38 @@ func TestDamagedCheckpointsAreRefused(t *testing.T) {
 			t.Errorf("accepted %x in place of %x", b, saved)
 		}
 	}
+}
+
+// FuzzRestore checks that agents which accept a checkpoint can go on from it.
+func FuzzRestore(f *testing.F) {
+	var methods []*method
+	var notices [][]float64
+	var commodities []solver.Commodity
+	for i, v := range variants {
+		m, p := v.setUp(f, testnet.Random(1))
+		agents, board := m.Agents(p.Commodities, nil), m.First(nil)
+		for range 3 {
+			sum := make([]int64, m.Width())
+			agents.Step(board.Notice, sum)
+			board = m.Next(board, sum)
+		}
+		methods, notices, commodities = append(methods, m), append(notices, board.Notice), p.Commodities
+		f.Add(uint(i), agents.Checkpoint())
+	}
+	f.Fuzz(func(t *testing.T, choice uint, saved []byte) {
+		choice %= uint(len(methods))
+		restored := methods[choice].Agents(commodities, nil)
+		beforeRound1 := func(a agent) bool { return len(a.flow) == 0 }
+		if restored.Restore(saved) != nil || slices.ContainsFunc(restored.(*shard).agents, beforeRound1) {
+			return
+		}
+		restored.Step(notices[choice], make([]int64, methods[choice].Width()))
+		for i, paths := range restored.Routes(notices[choice]) {
+			if len(paths) == 0 {
+				t.Errorf("commodity %d has no path", i)
+			}
+		}
+	})
 }
 
 func TestNothingOverflowsAtSmallEpsilon(t *testing.T) {
