@@ -38,12 +38,8 @@ func (s *shard) Restore(b []byte) (err error) {
 	}
 	b = b[1:]
 	for i := range s.agents {
-		a := &s.agents[i]
-		if b, err = s.restore(a, b); err != nil {
+		if b, err = s.restore(&s.agents[i], b); err != nil {
 			return err
-		}
-		if begun := a.routed > 0 || len(a.flow) > 0; begun && !s.w.delivers(a) {
-			return errDamaged
 		}
 	}
 	if len(b) > 0 {
@@ -76,6 +72,9 @@ func (s *shard) restore(a *agent, b []byte) (rest []byte, err error) {
 		}
 	}
 	s.w.handIn(a)
+	if begun := a.routed > 0 || len(a.flow) > 0; begun && !s.w.delivers(a) {
+		return nil, errDamaged
+	}
 	return b, nil
 }
 
