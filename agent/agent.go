@@ -14,10 +14,10 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/mcfboard/mcfboard/internal/bus"
-	"github.com/mcfboard/mcfboard/internal/host"
-	"github.com/mcfboard/mcfboard/internal/parallel"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/agent/host"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/protocol/bus"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -6,12 +6,11 @@ package algorithms
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
-	"github.com/mcfboard/mcfboard/internal/registry"
-	"github.com/mcfboard/mcfboard/internal/rounds"
-	"github.com/mcfboard/mcfboard/internal/solver"
+	"github.com/mcfboard/mcfboard/internal/solve/registry"
+	"github.com/mcfboard/mcfboard/internal/solve/rounds"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -20,8 +19,8 @@ type Options = option.Options
 
 // The algorithms that run when none is named: in one process, and on a cluster.
 const (
-	DefaultSequential = "equalize"
-	DefaultBillboard  = "shift"
+	DefaultSequential = registry.DefaultSequential
+	DefaultBillboard  = registry.DefaultBillboard
 )
 
 // Info describes an algorithm.
@@ -36,14 +35,10 @@ type Info struct {
 	WarmStart bool `json:"warm_start"`
 }
 
-func init() {
-	registry.Entries = slices.Concat(defaultEntries(), distributedEntries(), sequentialEntries())
-}
-
 // List returns every algorithm.
 func List() []Info {
 	var list []Info
-	for _, e := range registry.Entries {
+	for _, e := range registry.Entries() {
 		list = append(list, Info{e.Name, e.Family, e.Summary, e.Source, e.Method != nil, e.Features&registry.WarmStart != 0})
 	}
 	return list

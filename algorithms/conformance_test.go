@@ -11,8 +11,8 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/option"
-	"github.com/mcfboard/mcfboard/internal/registry"
-	"github.com/mcfboard/mcfboard/internal/testnet"
+	"github.com/mcfboard/mcfboard/internal/solve/registry"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/generate"
 )

@@ -13,10 +13,10 @@ import (
 	"github.com/hashicorp/raft"
 	"github.com/nats-io/nats.go"
 
-	"github.com/mcfboard/mcfboard/internal/bus"
-	"github.com/mcfboard/mcfboard/internal/leader"
-	"github.com/mcfboard/mcfboard/internal/ledger"
-	"github.com/mcfboard/mcfboard/internal/store"
+	"github.com/mcfboard/mcfboard/internal/billboard/leader"
+	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
+	"github.com/mcfboard/mcfboard/internal/billboard/store"
+	"github.com/mcfboard/mcfboard/internal/protocol/bus"
 	"github.com/mcfboard/mcfboard/network"
 )
 

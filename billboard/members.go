@@ -8,8 +8,8 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
-	"github.com/mcfboard/mcfboard/internal/bus"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/protocol/bus"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
 // answerStatus tells a client what this replica knows, with or without a leader.

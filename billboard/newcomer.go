@@ -6,7 +6,7 @@ import (
 
 	"github.com/hashicorp/raft"
 
-	"github.com/mcfboard/mcfboard/internal/store"
+	"github.com/mcfboard/mcfboard/internal/billboard/store"
 )
 
 // A newcomer is the transport of a replica that started with an empty store in a

@@ -14,9 +14,9 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/raft"
 
-	"github.com/mcfboard/mcfboard/internal/ledger"
-	"github.com/mcfboard/mcfboard/internal/store"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
+	"github.com/mcfboard/mcfboard/internal/billboard/store"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 
 	"github.com/hashicorp/raft"
 
-	"github.com/mcfboard/mcfboard/internal/bus"
-	"github.com/mcfboard/mcfboard/internal/leader"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/billboard/leader"
+	"github.com/mcfboard/mcfboard/internal/protocol/bus"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
 // A term gives one leader.Leader its clock, its network and its log. It ends at

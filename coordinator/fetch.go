@@ -9,9 +9,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
-	"github.com/mcfboard/mcfboard/internal/solver"
-	"github.com/mcfboard/mcfboard/internal/stage"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/protocol/stage"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/mcfboard/mcfboard/internal/supervisor"
-	"github.com/mcfboard/mcfboard/internal/transport"
+	"github.com/mcfboard/mcfboard/coordinator/internal/supervisor"
+	"github.com/mcfboard/mcfboard/internal/protocol/transport"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/mcfboard/mcfboard/internal/transport"
+	"github.com/mcfboard/mcfboard/internal/protocol/transport"
 )
 
 // replicaPorts are the addresses on which a local replica listens.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/mcfboard/mcfboard/agent"
 	"github.com/mcfboard/mcfboard/billboard"
-	"github.com/mcfboard/mcfboard/internal/supervisor"
-	"github.com/mcfboard/mcfboard/internal/transport"
+	"github.com/mcfboard/mcfboard/coordinator/internal/supervisor"
+	"github.com/mcfboard/mcfboard/internal/protocol/transport"
 )
 
 // A process that Launch started never reaches the host program's main.

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcfboard/mcfboard/internal/atomicfile"
-	"github.com/mcfboard/mcfboard/internal/store"
-	"github.com/mcfboard/mcfboard/internal/transport"
+	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
+	"github.com/mcfboard/mcfboard/internal/billboard/store"
+	"github.com/mcfboard/mcfboard/internal/protocol/transport"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
-	"github.com/mcfboard/mcfboard/internal/testnet"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
 )
 
 func TestShardsFollowAgentsThatJoinAndLeave(t *testing.T) {

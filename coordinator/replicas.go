@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -17,7 +17,7 @@ import (
 	"github.com/mcfboard/mcfboard/billboard"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
-	"github.com/mcfboard/mcfboard/internal/transport"
+	"github.com/mcfboard/mcfboard/internal/protocol/transport"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
-	"github.com/mcfboard/mcfboard/internal/bus"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/protocol/bus"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
 const (

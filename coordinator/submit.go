@@ -11,9 +11,9 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/billboard/record"
-	"github.com/mcfboard/mcfboard/internal/solver"
-	"github.com/mcfboard/mcfboard/internal/stage"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/protocol/stage"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/change"
 )

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
-	"github.com/mcfboard/mcfboard/internal/bus"
-	"github.com/mcfboard/mcfboard/internal/wire"
+	"github.com/mcfboard/mcfboard/internal/protocol/bus"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
 // A Watcher follows a run. Any function may be nil. They are called one at a time,

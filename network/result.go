@@ -5,7 +5,7 @@ import (
 	"maps"
 	"math"
 
-	"github.com/mcfboard/mcfboard/internal/parallel"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
 )
 
 // Status says how a solve ended. A result is a true flow with a true bound

@@ -20,7 +20,7 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/admit/internal/sap"
-	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms/admit"
-	"github.com/mcfboard/mcfboard/internal/flows"
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/flows"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/network"
 )
 

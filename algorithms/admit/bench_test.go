@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms/admit"
-	"github.com/mcfboard/mcfboard/internal/chart"
+	"github.com/mcfboard/mcfboard/internal/view/chart"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
-	"github.com/mcfboard/mcfboard/internal/display"
-	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/internal/base/display"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -14,7 +14,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
 	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
 	"github.com/mcfboard/mcfboard/algorithms/internal/weights"
-	"github.com/mcfboard/mcfboard/internal/parallel"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
 	"github.com/mcfboard/mcfboard/network"
 )
 

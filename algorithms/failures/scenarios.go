@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
-	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 )
 

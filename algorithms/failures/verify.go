@@ -10,7 +10,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
 	"github.com/mcfboard/mcfboard/algorithms/internal/recheck"
-	"github.com/mcfboard/mcfboard/internal/parallel"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms"
-	"github.com/mcfboard/mcfboard/algorithms/internal/equalize"
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
-	"github.com/mcfboard/mcfboard/internal/graph"
-	"github.com/mcfboard/mcfboard/internal/solver"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/equalize"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
 

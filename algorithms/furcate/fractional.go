@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcfboard/mcfboard/internal/flows"
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/flows"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/network"
 )
 

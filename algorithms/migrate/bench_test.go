@@ -13,7 +13,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms/migrate"
 	"github.com/mcfboard/mcfboard/algorithms/migrate/internal/cases"
-	"github.com/mcfboard/mcfboard/internal/testnet"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
 )
 
 // BenchmarkDAG times Solve, its check included. Linear time shows as an even ns/node.

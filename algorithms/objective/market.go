@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/routing"
 	"github.com/mcfboard/mcfboard/algorithms/option"
-	"github.com/mcfboard/mcfboard/internal/graph"
-	"github.com/mcfboard/mcfboard/internal/solver"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/routing"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -5,9 +5,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/routing"
-	"github.com/mcfboard/mcfboard/internal/flows"
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/flows"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/routing"
 	"github.com/mcfboard/mcfboard/network"
 )
 

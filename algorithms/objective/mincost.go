@@ -3,7 +3,7 @@ package objective
 import (
 	"context"
 
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/network"
 )
 

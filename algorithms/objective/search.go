@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms"
-	"github.com/mcfboard/mcfboard/internal/solver"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -3,8 +3,8 @@ package study
 import (
 	"math"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/descent"
 	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/descent"
 )
 
 // A contestant is one curve of a study. With neither framework set, it is shift.

@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/descent"
-	"github.com/mcfboard/mcfboard/algorithms/internal/shift"
 	"github.com/mcfboard/mcfboard/algorithms/option"
-	"github.com/mcfboard/mcfboard/internal/parallel"
-	"github.com/mcfboard/mcfboard/internal/rounds"
-	"github.com/mcfboard/mcfboard/internal/solver"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/descent"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/shift"
+	"github.com/mcfboard/mcfboard/internal/solve/rounds"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/generate"
 )

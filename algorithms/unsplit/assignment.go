@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms/ecmp"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
-	"github.com/mcfboard/mcfboard/internal/testnet"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/generate"
 )

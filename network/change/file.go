@@ -6,7 +6,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 )
 
 const (

@@ -9,7 +9,7 @@ package format
 import (
 	"io"
 
-	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format/internal/parse"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms"
-	"github.com/mcfboard/mcfboard/internal/testnet"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format"
 )

@@ -3,7 +3,7 @@ package spf
 import (
 	"math"
 
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 )
 
 // A search finds the shortest paths towards one target at a time. It is for

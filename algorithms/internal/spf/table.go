@@ -3,8 +3,8 @@ package spf
 import (
 	"math"
 
-	"github.com/mcfboard/mcfboard/internal/graph"
-	"github.com/mcfboard/mcfboard/internal/parallel"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/network"
 )
 

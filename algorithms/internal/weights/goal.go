@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 )
 
 // A Goal is a function of the link flows to minimize.

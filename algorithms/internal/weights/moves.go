@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
-	"github.com/mcfboard/mcfboard/internal/graph"
-	"github.com/mcfboard/mcfboard/internal/parallel"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 )
 
 // A Problem says what to search for. It has at least one target.

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
-	"github.com/mcfboard/mcfboard/internal/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
 )
 
 // far is the distance of a node without a path. A weight can be added to it.

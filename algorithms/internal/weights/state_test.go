@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
-	"github.com/mcfboard/mcfboard/internal/graph"
-	"github.com/mcfboard/mcfboard/internal/testnet"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/generate"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/mcfboard/mcfboard/algorithms/migrate"
-	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 )
 
 // A syntax says how a format's text falls into tokens. In all of them "#" starts

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/mcfboard/mcfboard/internal/textfile"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
 

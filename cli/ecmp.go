@@ -1,0 +1,193 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcfboard/mcfboard/algorithms/ecmp"
+	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
+	"github.com/mcfboard/mcfboard/internal/base/display"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+func newECMPCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "ecmp",
+		Short: "Evaluate and optimize link weights for OSPF or IS-IS",
+		Long: `Under ECMP, traffic follows the shortest paths by link weight, and each router
+splits it equally among its next hops.`,
+		Args:               cobra.ArbitraryArgs,
+		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
+		RunE: func(*cobra.Command, []string) error {
+			return network.Invalidf("choose one of 'ecmp eval', 'ecmp optimize' and 'ecmp realize'")
+		},
+	}
+	cmd.AddCommand(newECMPEvalCommand(), newECMPOptimizeCommand(), newECMPRealizeCommand())
+	return cmd
+}
+
+// ecmpFlags are the flags that all ecmp commands have.
+type ecmpFlags struct {
+	input      inputFlags
+	output     outputFlags
+	limits     solverFlags
+	weightsOut string
+}
+
+func (f *ecmpFlags) register(cmd *cobra.Command) {
+	f.input.register(cmd)
+	f.output.register(cmd)
+	cmd.Flags().StringVar(&f.weightsOut, "weights-out", "", "write the weights to this CSV `file`")
+}
+
+func (f *ecmpFlags) registerBound(cmd *cobra.Command) {
+	cmd.Flags().Float64Var(&f.limits.opts.Gap, "gap", 0.001, "find the optimum to compare with to within this")
+	cmd.Flags().DurationVar(&f.limits.timeout, "timeout", 0, "stop refining the bounds after this time (default: no limit)")
+}
+
+// load checks the files to write, and reads INPUT.
+func (f *ecmpFlags) load(cmd *cobra.Command, args []string) (*network.Instance, error) {
+	if err := f.output.check(); err != nil {
+		return nil, err
+	}
+	if f.weightsOut != "" {
+		if err := atomicfile.Check(f.weightsOut); err != nil {
+			return nil, network.Invalidf("--weights-out: %w", err)
+		}
+	}
+	return f.input.load(cmd, args)
+}
+
+// evaluate runs a command that has its weights without a search.
+func (f *ecmpFlags) evaluate(cmd *cobra.Command, args []string, choose func(*network.Instance) ([]float64, error)) error {
+	opts, err := f.limits.options()
+	if err != nil {
+		return err
+	}
+	in, err := f.load(cmd, args)
+	if err != nil {
+		return err
+	}
+	weights, err := choose(in)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := f.limits.limit(cmd.Context())
+	defer cancel()
+	r, err := ecmp.Evaluate(ctx, in, weights, opts.Gap)
+	if err != nil {
+		return err
+	}
+	return f.emit(cmd, in, r, true)
+}
+
+func (f *ecmpFlags) emit(cmd *cobra.Command, in *network.Instance, r *network.Result, whole bool) error {
+	if f.weightsOut != "" {
+		weights := make([]float64, len(r.Links))
+		for e, link := range r.Links {
+			weights[e] = link.Weight
+		}
+		if err := atomicfile.Write(f.weightsOut, 0o666, func(w io.Writer) error { return ecmp.WriteWeights(w, in, weights) }); err != nil {
+			return err
+		}
+	}
+	return planEmit(cmd, &f.output, r, whole, func(w io.Writer) error { return ecmpDescribe(w, r) })
+}
+
+func newECMPEvalCommand() *cobra.Command {
+	var (
+		flags   ecmpFlags
+		weights planWeights
+	)
+	cmd := &cobra.Command{
+		Use:   "eval NETWORK [DEMANDS]",
+		Short: "Show the loads under given weights, and how far they are from the optimum",
+		Long: `Eval splits traffic equally at each hop among the links on shortest paths. It
+reports the congestion, the sum of 2^utilization over the links, and the most
+traffic that these paths can carry within the capacities.`,
+		Example: `  mcfboard ecmp eval examples/backbone.json
+  mcfboard ecmp eval examples/backbone.json --weights inverse-capacity --out ecmp.json`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.evaluate(cmd, args, weights.load) },
+	}
+	flags.register(cmd)
+	flags.registerBound(cmd)
+	weights.register(cmd, "the weights")
+	return cmd
+}
+
+func newECMPRealizeCommand() *cobra.Command {
+	var (
+		flags ecmpFlags
+		path  string
+	)
+	cmd := &cobra.Command{
+		Use:   "realize NETWORK [DEMANDS] --dag FILE",
+		Short: "Find weights under which given links are the shortest paths to one node",
+		Long: `Realize reads a DAG with one sink, as a CSV with the columns from and to. It finds
+whole weights under which the DAG's links are exactly the next hops of its nodes
+towards that sink, and evaluates them.`,
+		Example: `  mcfboard ecmp realize examples/backbone.json --dag examples/backbone-dag.csv --weights-out weights.csv`,
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return flags.evaluate(cmd, args, func(in *network.Instance) ([]float64, error) {
+				dag, err := ecmp.LoadDAG(in, path)
+				if err != nil {
+					return nil, err
+				}
+				weights, err := ecmp.Realize(in, dag)
+				if err != nil {
+					return nil, fmt.Errorf("%s: %w", path, err)
+				}
+				return weights, nil
+			})
+		},
+	}
+	flags.register(cmd)
+	flags.registerBound(cmd)
+	cmd.Flags().StringVar(&path, "dag", "", "the `file` of links to route on")
+	_ = cmd.MarkFlagRequired("dag") // fails only for a flag that does not exist
+	return cmd
+}
+
+// ecmpCells returns the three objectives as text.
+func ecmpCells(o ecmp.Objectives) (congestion, cost, flow string) {
+	cost, flow = display.Number(o.SumCost), display.Number(o.MaxFlow)
+	if o.SumCost == math.MaxFloat64 {
+		cost = "2^" + display.Number(o.Log2SumCost)
+	}
+	if o.MaxFlowBound > o.MaxFlow*1.0002 {
+		flow += " to " + display.Number(o.MaxFlowBound)
+	}
+	return display.Number(o.Congestion), cost, flow
+}
+
+func ecmpDescribe(w io.Writer, r *network.Result) error {
+	var d ecmp.Details
+	if err := r.DecodeExtra(&d); err != nil {
+		return err
+	}
+	congestion, cost, flow := ecmpCells(ecmp.Objectives{
+		Congestion: r.Congestion, SumCost: d.SumCost, Log2SumCost: d.Log2SumCost, MaxFlow: d.MaxFlow, MaxFlowBound: d.MaxFlowBound,
+	})
+	flow += " of " + display.Number(d.TotalDemand)
+	var effort [][]string
+	if d.Start != nil {
+		a, b, c := ecmpCells(*d.Start)
+		congestion, cost, flow = congestion+" (was "+a+")", cost+" (was "+b+")", flow+" (was "+c+")"
+		effort = [][]string{{"weights changed", strconv.Itoa(len(d.Changes)) + " of " + strconv.Itoa(len(r.Links))}, planEffort(r, d.Evaluations, "evaluation")}
+	}
+	facts := append([][]string{{"ECMP congestion", congestion}}, planDistance(r, d.Optimum)...)
+	facts = append(facts, []string{"sum of 2^utilization", cost}, []string{"most traffic carried", flow})
+	if err := planFacts(w, append(facts, effort...)); err != nil {
+		return err
+	}
+	if err := printLoadedLinks(w, r); err != nil {
+		return err
+	}
+	return ecmpPrintChanges(w, d.Changes)
+}

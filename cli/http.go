@@ -1,0 +1,117 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcfboard/mcfboard/internal/view/dashboard"
+	"github.com/mcfboard/mcfboard/internal/view/watch"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+const (
+	httpTokenVariable = "MCFBOARD_HTTP_TOKEN"
+	httpMinToken      = 16
+	httpOff           = "none"
+)
+
+// httpFlags are the flags of the commands that serve the dashboard.
+type httpFlags struct {
+	address, tokenFile string
+}
+
+func (f *httpFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.address, "http", "", "serve the dashboard, JSON API and metrics at this `address`, such as 127.0.0.1:8080, or none")
+	cmd.Flags().StringVar(&f.tokenFile, "http-token-file", "", "`file` with the token that --http needs off loopback (default: $"+httpTokenVariable+")")
+}
+
+// An httpView is a command's dashboard. Without a server its methods do nothing.
+type httpView struct {
+	cmd     *cobra.Command
+	watcher *watch.Watcher
+	server  *dashboard.Server
+	// asked says that --http named the address.
+	asked bool
+}
+
+// listen starts the server that --http asks for. Without the flag, an
+// interactive command on a terminal gets one on a free loopback port.
+func (f *httpFlags) listen(cmd *cobra.Command, interactive bool) (*httpView, error) {
+	v := &httpView{cmd: cmd, watcher: watch.New(), asked: f.address != "" && f.address != httpOff}
+	if !v.asked && (f.address == httpOff || !interactive || !isTerminal(cmd.ErrOrStderr())) {
+		return v, nil
+	}
+	token, err := f.token()
+	if err != nil {
+		return v, err
+	}
+	if !v.asked {
+		if v.server, err = dashboard.Listen("127.0.0.1:0", token, version(), v.watcher); err != nil {
+			notice(cmd, "no dashboard: %v", err)
+		}
+		return v, nil
+	}
+	v.server, err = dashboard.Listen(f.address, token, version(), v.watcher)
+	switch {
+	case errors.Is(err, dashboard.ErrNeedsToken):
+		return v, network.Invalidf("--http %s: %w: put %d or more random characters in --http-token-file or $%s", f.address, err, httpMinToken, httpTokenVariable)
+	case err != nil:
+		return v, network.Invalidf("--http %s: %w", f.address, err)
+	}
+	return v, nil
+}
+
+// token is never a flag's value, which other users could read in the process list.
+func (f *httpFlags) token() (string, error) {
+	token, origin := os.Getenv(httpTokenVariable), "$"+httpTokenVariable
+	if f.tokenFile != "" {
+		data, err := os.ReadFile(f.tokenFile)
+		if err != nil {
+			return "", network.Invalidf("--http-token-file: %w", err)
+		}
+		token, origin = strings.TrimPrefix(string(data), "\ufeff"), f.tokenFile
+	} else if token == "" {
+		return "", nil
+	}
+	token = strings.TrimSpace(token)
+	if len(token) < httpMinToken || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return "", network.Invalidf("%s: the token must be one word of %d or more ASCII characters; 'openssl rand -hex 16' makes one", origin, httpMinToken)
+	}
+	return token, nil
+}
+
+// watch shows a cluster, and prints where.
+func (v *httpView) watch(source watch.Source) {
+	if v.server != nil {
+		v.watcher.Connect(source)
+		notice(v.cmd, "dashboard: %s", v.server.URL())
+	}
+}
+
+// readyWhen replaces the test behind /readyz.
+func (v *httpView) readyWhen(ready func() bool) {
+	if v.server != nil {
+		v.server.ReadyWhen(ready)
+	}
+}
+
+// compared draws a sequential solver's curve beside a run's.
+func (v *httpView) compared(id string, r *network.Result) { v.watcher.Compare(id, r) }
+
+// linger keeps a dashboard that --http asked for until a signal ends ctx.
+func (v *httpView) linger(ctx context.Context) {
+	if v.asked && v.server != nil && ctx.Err() == nil {
+		notice(v.cmd, "the dashboard stays at %s until Ctrl-C", v.server.URL())
+		<-ctx.Done()
+	}
+}
+
+func (v *httpView) close() {
+	if v.server != nil {
+		_ = v.server.Close() // the process is about to end
+	}
+}

@@ -1,0 +1,153 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
+	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/format"
+)
+
+// inputFlags are the flags of every command that reads INPUT: a network's file
+// and any files of demands, hosts or coordinates.
+type inputFlags struct {
+	options format.Options
+}
+
+func (f *inputFlags) register(cmd *cobra.Command) {
+	f.registerNetwork(cmd)
+	flags := cmd.Flags()
+	flags.Var((*inputGravity)(&f.options.Gravity), "demands", "make demands for all pairs by this `model`: gravity")
+	flags.BoolVar(&f.options.DropUnreachable, "drop-unreachable", false, "leave out the demands that have no path")
+	flags.BoolVar(&f.options.SeparateDemands, "separate-demands", false, "keep demands with the same ends apart instead of adding them up")
+	flags.Var((*inputMatrix)(&f.options.Matrix), "matrix", "use matrix `N` of a series, counting from 1")
+}
+
+// registerNetwork adds only the flags that concern links.
+func (f *inputFlags) registerNetwork(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.Var((*inputCapacity)(&f.options.DefaultCapacity), "default-capacity", "give this `capacity`, such as 100 or 10G, to links that have none")
+	flags.BoolVar(&f.options.Undirected, "undirected", false, "read each directed link as two, one each way")
+}
+
+// load reads an instance that has demands, and prints the notices.
+func (f *inputFlags) load(cmd *cobra.Command, args []string) (*network.Instance, error) {
+	return inputLoad(cmd, f.options, args)
+}
+
+// loadNetwork is load for a command that can do without demands.
+func (f *inputFlags) loadNetwork(cmd *cobra.Command, args []string) (*network.Instance, error) {
+	options := f.options
+	options.AllowNoDemands = true
+	return inputLoad(cmd, options, args)
+}
+
+// loadTopology is load for a command that uses neither demands nor capacities.
+// A link without a capacity gets 1.
+func (f *inputFlags) loadTopology(cmd *cobra.Command, args []string) (*network.Instance, error) {
+	options := f.options
+	options.AllowNoDemands, options.DropUnreachable, options.Matrix = true, true, max(1, options.Matrix)
+	if options.DefaultCapacity == 0 {
+		options.DefaultCapacity = 1
+	}
+	return inputLoad(cmd, options, args)
+}
+
+// loadSeries returns an instance for each matrix, or for the one that --matrix
+// chooses. They share their nodes and links.
+func (f *inputFlags) loadSeries(cmd *cobra.Command, args []string) ([]*network.Instance, error) {
+	series, _, err := inputSeries(cmd, f.options, args)
+	return series, err
+}
+
+func inputSeries(cmd *cobra.Command, options format.Options, args []string) ([]*network.Instance, []string, error) {
+	return inputAwait(cmd, func() ([]*network.Instance, []string, error) { return format.LoadSeries(options, args...) })
+}
+
+func inputLoad(cmd *cobra.Command, options format.Options, args []string) (*network.Instance, error) {
+	in, _, err := inputAwait(cmd, func() (*network.Instance, []string, error) { return format.Load(options, args...) })
+	return in, err
+}
+
+// inputAwait calls read and prints its notices. A signal ends the wait, since
+// nothing can interrupt a read from a pipe or a terminal.
+func inputAwait[T any](cmd *cobra.Command, read func() (T, []string, error)) (T, []string, error) {
+	type outcome struct {
+		value   T
+		notices []string
+		err     error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		value, notices, err := read()
+		done <- outcome{value, notices, err}
+	}()
+	var o outcome
+	select {
+	case o = <-done:
+	case <-cmd.Context().Done():
+		o.err = fmt.Errorf("%w while reading the input", errStopped)
+	}
+	inputNotices(cmd, o.notices)
+	return o.value, o.notices, o.err
+}
+
+func inputNotices(cmd *cobra.Command, notices []string) {
+	for _, text := range notices {
+		notice(cmd, "%s", text)
+	}
+}
+
+// inputGravity is the value of --demands.
+type inputGravity bool
+
+func (g *inputGravity) Type() string { return "model" }
+
+func (g *inputGravity) String() string {
+	if *g {
+		return "gravity"
+	}
+	return ""
+}
+
+func (g *inputGravity) Set(model string) error {
+	if model != "gravity" {
+		return errors.New("the only model is gravity; give a file of demands as a second argument")
+	}
+	*g = true
+	return nil
+}
+
+// inputCapacity is the value of --default-capacity.
+type inputCapacity float64
+
+func (c *inputCapacity) Type() string   { return "capacity" }
+func (c *inputCapacity) String() string { return strconv.FormatFloat(float64(*c), 'g', -1, 64) }
+
+func (c *inputCapacity) Set(text string) error {
+	x, _, err := textfile.Quantity([]byte(text))
+	if err == nil && x <= 0 {
+		return errors.New("it must be positive")
+	}
+	*c = inputCapacity(x)
+	return err
+}
+
+// inputMatrix is the value of --matrix.
+type inputMatrix int
+
+func (m *inputMatrix) Type() string   { return "int" }
+func (m *inputMatrix) String() string { return strconv.Itoa(int(*m)) }
+
+func (m *inputMatrix) Set(text string) error {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 {
+		return errors.New("matrices are numbered from 1")
+	}
+	*m = inputMatrix(n)
+	return nil
+}

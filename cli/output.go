@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
+	"github.com/mcfboard/mcfboard/internal/base/display"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// outputFlags are the flags of every command that computes a result.
+type outputFlags struct {
+	out  string
+	json bool
+}
+
+func (f *outputFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.out, "out", "", "write the full result to this JSON `file`")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print the summary as JSON")
+}
+
+// check fails before the work starts if --out cannot be written.
+func (f *outputFlags) check() error {
+	if f.out == "" {
+		return nil
+	}
+	if err := atomicfile.Check(f.out); err != nil {
+		return network.Invalidf("--out: %w", err)
+	}
+	return nil
+}
+
+// emit writes --out, prints the JSON summary or else calls describe, and returns
+// an errStopped unless the result converged.
+func (f *outputFlags) emit(cmd *cobra.Command, r *network.Result, describe func(io.Writer) error) error {
+	if f.out != "" {
+		if err := atomicfile.Write(f.out, 0o666, r.Write); err != nil {
+			return err
+		}
+	}
+	if f.json {
+		describe = r.WriteSummary
+	}
+	if err := describe(cmd.OutOrStdout()); err != nil {
+		return err
+	}
+	if r.Status != network.Converged {
+		return fmt.Errorf("%w (%s) at a gap of %s", errStopped, r.Status, display.Gap(r.Gap))
+	}
+	return nil
+}
+
+// printJSON writes v as indented JSON.
+func printJSON(w io.Writer, v any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(v)
+}
+
+// notice tells the user something on stderr.
+func notice(cmd *cobra.Command, format string, args ...any) {
+	fmt.Fprintln(cmd.ErrOrStderr(), display.Text(fmt.Sprintf(format, args...)))
+}
+
+var resultHeader = []string{"algorithm", "congestion", "throughput", "lower bound", "gap", "rounds", "time", "status"}
+
+// resultRow returns a result's cells under resultHeader.
+func resultRow(label string, r *network.Result) []string {
+	throughput := "unbounded"
+	if r.Congestion > 0 {
+		throughput = display.Number(1 / r.Congestion)
+	}
+	return []string{
+		label, display.Number(r.Congestion), throughput, display.Number(r.LowerBound),
+		display.Gap(r.Gap), strconv.Itoa(r.Rounds), display.Seconds(r.Seconds), string(r.Status),
+	}
+}
+
+// shownLinks is how many links printLoadedLinks lists.
+const shownLinks = 5
+
+// printLoadedLinks lists the links with the highest utilization.
+func printLoadedLinks(w io.Writer, r *network.Result) error {
+	links := slices.Clone(r.Links)
+	slices.SortStableFunc(links, func(a, b network.LinkFlow) int { return cmp.Compare(b.Utilization(), a.Utilization()) })
+	var rows [][]string
+	for _, link := range links[:min(shownLinks, len(links))] {
+		rows = append(rows, []string{
+			link.From + " -> " + link.To, fmt.Sprintf("%.2f%%", 100*link.Utilization()),
+			display.Number(link.Flow), display.Number(link.Capacity),
+		})
+	}
+	fmt.Fprintln(w)
+	return display.Table(w, []string{"most loaded links", "load", "flow", "capacity"}, rows)
+}

@@ -1,0 +1,123 @@
+// Package host is what an agent process does: it sets up the shards that it owns,
+// brings them to the present board, steps them and posts their sum.
+//
+// A Host is a deterministic state machine without I/O or a clock. It keeps
+// nothing that the cluster could not give it again.
+package host
+
+import (
+	"slices"
+	"time"
+
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+)
+
+// Env is a host's way to the world. No method blocks or calls back before it
+// returns, and any message may be lost.
+type Env interface {
+	// Send sends to the leader.
+	Send(wire.Message)
+	// Go runs work beside the host, and then the function that it returns, like
+	// one of the host's methods.
+	Go(work func() func(now time.Time))
+	// Log tells operators of something rare.
+	Log(message string, args ...any)
+}
+
+// A Host is one agent process. Its methods are for one goroutine at a time.
+type Host struct {
+	env   Env
+	id    wire.AgentID
+	hello wire.Hello
+	runs  []*run
+
+	// The next Hello is due at greet. The pause grows from firstPause while no
+	// leader has answered, so that a new cluster does not wait for a heartbeat.
+	greet time.Time
+	pause time.Duration
+}
+
+const firstPause = 2 * time.Millisecond
+
+// New returns a host that steps its shards on so many cores.
+func New(env Env, id wire.AgentID, name string, cores int) *Host {
+	return &Host{env: env, id: id, hello: wire.Hello{Name: name, Cores: cores}, pause: firstPause}
+}
+
+// Tick shows that the process lives, repeats unanswered requests, and returns
+// when to call it next.
+func (h *Host) Tick(now time.Time) time.Duration {
+	if !now.Before(h.greet) {
+		h.env.Send(&h.hello)
+		h.greet, h.pause = now.Add(h.pause), min(2*h.pause, wire.Heartbeat)
+	}
+	for _, r := range h.runs {
+		r.advance(now)
+	}
+	return h.greet.Sub(now)
+}
+
+// Idle reports whether the host has part in no run.
+func (h *Host) Idle() bool { return len(h.runs) == 0 }
+
+// Receive handles a message from a leader, which may be a deposed one: all that
+// a leader sends is committed, so at worst it is old.
+func (h *Host) Receive(now time.Time, message wire.Message) {
+	switch m := message.(type) {
+	case *wire.RollCall:
+		h.env.Send(&h.hello)
+		for _, r := range h.runs {
+			r.hurry()
+			r.advance(now)
+		}
+	case *wire.Welcome:
+		h.pause = wire.Heartbeat
+		h.drop(func(r *run) bool { return m.Index >= r.notice.Index && !slices.Contains(m.Runs, r.notice.Run) })
+	case *wire.Notice:
+		h.notice(now, m)
+	case *wire.Brief:
+		h.deliver(now, m.Run, func(r *run) { r.takeBrief(m) })
+	case *wire.Data:
+		h.deliver(now, m.Blob.Run, func(r *run) { r.takeData(m) })
+	case *wire.Past:
+		h.deliver(now, m.Run, func(r *run) { r.takePast(m) })
+	case *wire.Stored:
+		h.deliver(now, m.Blob.Run, func(r *run) { r.takeStored(m) })
+	}
+}
+
+func (h *Host) find(id string) *run {
+	if i := slices.IndexFunc(h.runs, func(r *run) bool { return r.notice.Run == id }); i >= 0 {
+		return h.runs[i]
+	}
+	return nil
+}
+
+func (h *Host) drop(doomed func(*run) bool) {
+	h.runs = slices.DeleteFunc(h.runs, func(r *run) bool {
+		r.dropped = doomed(r)
+		return r.dropped
+	})
+}
+
+func (h *Host) deliver(now time.Time, id string, take func(*run)) {
+	if r := h.find(id); r != nil {
+		take(r)
+		r.advance(now)
+	}
+}
+
+func (h *Host) notice(now time.Time, m *wire.Notice) {
+	r := h.find(m.Run)
+	if r != nil && m.Index < r.notice.Index || m.Turn < 0 {
+		return
+	}
+	if r == nil || r.notice.Stage != m.Stage || len(r.shards) != len(m.Owners) {
+		h.drop(func(old *run) bool { return old == r })
+		r = &run{host: h, shards: make([]*shard, len(m.Owners))}
+		h.runs = append(h.runs, r)
+	}
+	// A repeated notice says that the leader lacks the post.
+	r.notice, r.posted = m, false
+	r.advance(now)
+}

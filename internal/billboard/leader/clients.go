@@ -1,0 +1,132 @@
+package leader
+
+import (
+	"errors"
+	"time"
+
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// An answer replies to one request, with a message or an error.
+type answer func(wire.Message, error)
+
+// FromClient handles a client's request. A request that writes is answered once
+// its entry is applied.
+func (l *Leader) FromClient(now time.Time, request *wire.Request) {
+	if request.Seen > l.ledger.Applied {
+		return
+	}
+	reply := func(m wire.Message, err error) {
+		r := &wire.Reply{Serial: request.Serial, Index: l.ledger.Applied, Message: m}
+		if err != nil {
+			r.Error, r.Invalid = err.Error(), errors.Is(err, network.ErrInvalid)
+		}
+		l.env.Reply(request.Client, r)
+	}
+	switch m := request.Message.(type) {
+	case nil:
+		reply(nil, nil)
+	case *wire.Create:
+		l.create(now, m, reply)
+	case *wire.AskRuns:
+		runs := new(wire.Runs)
+		for _, run := range l.ledger.Runs() {
+			runs.Runs = append(runs.Runs, l.info(run))
+		}
+		reply(runs, nil)
+	case *wire.Read:
+		reply(l.read(m), nil)
+	case *wire.Delete:
+		l.delete(m, reply)
+	default:
+		id := subject(m)
+		if run := l.ledger.Run(id); run != nil {
+			l.serveRun(run, m, reply)
+		} else {
+			reply(nil, network.Invalidf("there is no run %q", clip(id, maxNameLength)))
+		}
+	}
+}
+
+func subject(request wire.Message) string {
+	switch m := request.(type) {
+	case *wire.AskRun:
+		return m.Run
+	case *wire.AskHistory:
+		return m.Run
+	case *wire.AskFrame:
+		return m.Run
+	}
+	return ledger.RunOf(request)
+}
+
+func (l *Leader) info(run *ledger.Run) record.Run {
+	info := run.Info()
+	if ld := l.leads[run.ID]; ld != nil {
+		info.Note = ld.note
+	}
+	return info
+}
+
+func (l *Leader) create(now time.Time, m *wire.Create, reply answer) {
+	if err := ledger.CheckCreate(m); err != nil {
+		reply(nil, err)
+		return
+	}
+	respond := func(time.Time) {
+		if run := l.ledger.Run(m.Run); run != nil {
+			reply(&wire.Stored{Blob: m.Stage.Input.ID, Have: run.Have(m.Stage.Input.ID)}, nil)
+		}
+	}
+	if l.ledger.Run(m.Run) != nil {
+		respond(now)
+		return
+	}
+	l.env.Log("run submitted", "run", m.Run, "algorithm", clip(m.Spec.Options.Algorithm, maxNameLength), "commodities", m.Stage.Commodities)
+	m.Created = now
+	l.commit(m, respond)
+}
+
+func (l *Leader) delete(m *wire.Delete, reply answer) {
+	switch run := l.ledger.Run(m.Run); {
+	case run == nil:
+		reply(nil, nil)
+	case run.Phase != ledger.Ended:
+		reply(nil, network.Invalidf("run %s has not ended; cancel it first", run.ID))
+	default:
+		l.commit(m, func(time.Time) { reply(nil, nil) })
+	}
+}
+
+func (l *Leader) serveRun(run *ledger.Run, request wire.Message, reply answer) {
+	switch m := request.(type) {
+	case *wire.AskRun:
+		view := &wire.Run{Info: l.info(run), Stage: run.Stage, Solved: run.Solved, Updates: run.Outcomes}
+		if m.Prices && run.Solved != nil {
+			view.Prices = l.ledger.Prices(run.ID, run.Solved.Stage.Number)
+		}
+		for _, id := range run.Updates {
+			view.Pending = append(view.Pending, id.Nonce)
+		}
+		reply(view, nil)
+	case *wire.AskHistory:
+		history := l.ledger.History(run, m.Boards, m.Steps)
+		history.Run = l.info(run)
+		reply(&wire.History{History: history}, nil)
+	case *wire.AskFrame:
+		if frame, ok := l.ledger.Frame(run, m.Board); ok {
+			reply(&wire.Frame{Frame: frame}, nil)
+		} else {
+			reply(nil, network.Invalidf("run %s has no link flows by board %d", run.ID, m.Board))
+		}
+	case *wire.Put:
+		l.put(run, m, func(stored *wire.Stored) { reply(stored, nil) })
+	case *wire.Cancel, *wire.Resume, *wire.Fail:
+		l.commit(m, func(time.Time) { reply(nil, nil) })
+	default:
+		reply(nil, network.Invalidf("a client cannot send %T", m))
+	}
+}

@@ -1,0 +1,155 @@
+package leader
+
+import (
+	"slices"
+	"time"
+
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+)
+
+// A member is an agent process that the leader takes to be alive.
+type member struct {
+	id   wire.AgentID
+	name string
+	// cores is 0, and key unknown, for an owner that this leader has not heard.
+	cores int
+	key   wire.Key
+	// heard is Leader.awake at its last message.
+	heard   time.Duration
+	compute time.Duration
+}
+
+func (m *member) present() bool { return m.cores > 0 }
+
+// A crew is the agent processes, in the order in which they joined.
+type crew struct {
+	members []*member
+	byID    map[wire.AgentID]*member
+	// version grows with every arrival and loss.
+	version int
+}
+
+const (
+	maxMembers    = wire.MaxShards
+	maxCores      = 1024
+	maxNameLength = 128
+	// supersededAfter is the timeout of a process whose name a later one has.
+	supersededAfter = 3 * wire.Heartbeat
+)
+
+func (c *crew) add(m *member) *member {
+	c.members, c.byID[m.id] = append(c.members, m), m
+	return m
+}
+
+// expect gives the owners of an earlier term the time to report.
+func (c *crew) expect(owners []wire.Owner, awake time.Duration) {
+	for _, owner := range owners {
+		if c.byID[owner.ID] == nil {
+			c.add(&member{id: owner.ID, name: owner.Name, heard: awake})
+		}
+	}
+}
+
+// join records a Hello, and reports whether it is the process's first.
+func (c *crew) join(key wire.Key, hello *wire.Hello, awake time.Duration) bool {
+	m := c.byID[key.ID()]
+	if m == nil && len(c.members) < maxMembers {
+		m = c.add(&member{id: key.ID(), name: clip(hello.Name, maxNameLength)})
+	}
+	if m == nil || m.present() {
+		return false
+	}
+	m.key, m.cores, m.heard = key, min(max(hello.Cores, 1), maxCores), awake
+	c.version++
+	return true
+}
+
+func clip(text string, length int) string { return text[:min(len(text), length)] }
+
+func (c *crew) remove(m *member) {
+	c.members = slices.DeleteFunc(c.members, func(other *member) bool { return other == m })
+	delete(c.byID, m.id)
+	c.version++
+}
+
+// expire removes and returns the processes that have been silent too long.
+func (c *crew) expire(awake, timeout time.Duration) (lost []*member) {
+	for i, m := range c.members {
+		namesake := func(later *member) bool { return later.name == m.name && later.heard > m.heard }
+		if silent := awake - m.heard; silent > timeout || silent > supersededAfter && slices.ContainsFunc(c.members[i+1:], namesake) {
+			lost = append(lost, m)
+		}
+	}
+	for _, m := range lost {
+		c.remove(m)
+	}
+	return lost
+}
+
+func (c *crew) present() int {
+	n := 0
+	for _, m := range c.members {
+		if m.present() {
+			n++
+		}
+	}
+	return n
+}
+
+// settled reports whether every process that the leader expects has reported.
+func (c *crew) settled() bool { return c.present() == len(c.members) }
+
+func (c *crew) orphaned(owners []wire.Owner) bool {
+	return slices.ContainsFunc(owners, func(o wire.Owner) bool { return c.byID[o.ID] == nil })
+}
+
+// assign gives every shard an owner, in proportion to cores and with the fewest
+// moves. A living owner loses shards only if even is set. Someone is present.
+func (c *crew) assign(owners []wire.Owner, even bool) []wire.Owner {
+	held := map[wire.AgentID]int{}
+	for _, owner := range owners {
+		held[owner.ID]++
+	}
+	room := c.quotas(len(owners), held)
+	next := make([]wire.Owner, len(owners))
+	for s, owner := range owners {
+		if c.byID[owner.ID] != nil && (!even || room[owner.ID] > 0) {
+			next[s] = owner
+			room[owner.ID]--
+		}
+	}
+	for s := range next {
+		if next[s].ID == 0 {
+			taker := c.best(func(a, b *member) bool { return room[a.id] > room[b.id] })
+			next[s] = wire.Owner{ID: taker.id, Name: taker.name}
+			room[taker.id]--
+		}
+	}
+	return next
+}
+
+// quotas deals out shards one by one, each to the process that it burdens least.
+// A tie goes to the one that holds the shard already.
+func (c *crew) quotas(shards int, held map[wire.AgentID]int) map[wire.AgentID]int {
+	quota := map[wire.AgentID]int{}
+	for range shards {
+		quota[c.best(func(a, b *member) bool {
+			if loadA, loadB := (quota[a.id]+1)*b.cores, (quota[b.id]+1)*a.cores; loadA != loadB {
+				return loadA < loadB
+			}
+			return held[a.id]-quota[a.id] > held[b.id]-quota[b.id]
+		}).id]++
+	}
+	return quota
+}
+
+// best returns the first present process that no other is better than.
+func (c *crew) best(better func(a, b *member) bool) (best *member) {
+	for _, m := range c.members {
+		if m.present() && (best == nil || better(m, best)) {
+			best = m
+		}
+	}
+	return best
+}

@@ -1,0 +1,141 @@
+// Package leader is what the Raft leader does: it announces boards, gathers posts,
+// proposes the next board, and hands shards to the agent processes that live.
+//
+// A Leader is a deterministic state machine without I/O or a clock. All that it
+// holds is soft: its successor starts from the ledger alone.
+package leader
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+)
+
+// Env is a leader's way to the world. No method blocks or calls back before it
+// returns, and any message may be lost. Callbacks run like the leader's methods,
+// one at a time, and not at all once it has been deposed.
+type Env interface {
+	// Broadcast sends to all agent processes, and Tell to one in private.
+	Broadcast(wire.Message)
+	Tell(wire.Key, wire.Message)
+	// Publish sends to the clients that watch a run, and Reply to one client.
+	Publish(*wire.Event)
+	Reply(client uint64, reply *wire.Reply)
+	// Propose appends an entry after all earlier ones, and calls applied once the
+	// ledger has it. If that fails, the leader is deposed.
+	Propose(entry wire.Message, applied func(now time.Time))
+	// Go runs work beside the leader, and then the function that it returns.
+	Go(work func() func(now time.Time))
+	// Log tells operators of something rare.
+	Log(message string, args ...any)
+}
+
+// Config tunes a leader. A zero field takes its default.
+type Config struct {
+	Name string
+	// AgentTimeout is how long a process may be silent and keep its shards.
+	AgentTimeout time.Duration
+	// SaveTurns is the most boards between two calls for checkpoints.
+	SaveTurns int
+}
+
+// The defaults of [Config], and how often to call [Leader.Tick].
+const (
+	DefaultAgentTimeout = 3 * time.Second
+	DefaultSaveTurns    = 512
+	TickEvery           = 10 * time.Millisecond
+)
+
+// A Leader serves one term. Its methods are for one goroutine at a time, and the
+// ledger must not change while one runs.
+type Leader struct {
+	config Config
+	env    Env
+	ledger *ledger.Ledger
+	crew   crew
+	leads  map[string]*lead
+	// putting has the chunks that are proposed and not yet applied.
+	putting map[chunk]bool
+
+	// awake is the time that has passed while this process ran. A pause of the
+	// leader must not count as the silence of others.
+	awake  time.Duration
+	ticked time.Time
+}
+
+type chunk struct {
+	blob   wire.BlobID
+	offset int
+}
+
+// New takes over. The ledger has every entry of earlier terms.
+func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
+	config.AgentTimeout = cmp.Or(config.AgentTimeout, DefaultAgentTimeout)
+	config.SaveTurns = cmp.Or(config.SaveTurns, DefaultSaveTurns)
+	l := &Leader{config: config, env: env, ledger: state, leads: map[string]*lead{}, putting: map[chunk]bool{}, ticked: now}
+	l.crew.byID = map[wire.AgentID]*member{}
+	env.Broadcast(&wire.RollCall{})
+	for _, run := range state.Open() {
+		l.crew.expect(run.Owners, 0)
+		ld := newLead(now, run)
+		ld.inherited, ld.failover = true, run.Epoch > 0
+		l.leads[run.ID] = ld
+	}
+	l.advanceAll(now)
+	return l
+}
+
+// maxTick is the most that one tick adds to Leader.awake.
+const maxTick = 10 * TickEvery
+
+// Tick notices lost processes, repeats notices and keeps time limits.
+func (l *Leader) Tick(now time.Time) {
+	l.awake += min(now.Sub(l.ticked), maxTick)
+	l.ticked = now
+	for _, lost := range l.crew.expire(l.awake, l.config.AgentTimeout) {
+		l.env.Log("agent process lost", "agent", lost.name)
+	}
+	l.advanceAll(now)
+}
+
+func (l *Leader) advanceAll(now time.Time) {
+	for _, run := range l.ledger.Open() {
+		l.advance(now, run.ID)
+	}
+}
+
+// commit proposes an entry, and then calls applied and moves its run on.
+func (l *Leader) commit(entry wire.Message, applied func(now time.Time)) {
+	l.env.Propose(entry, func(now time.Time) {
+		applied(now)
+		l.advance(now, ledger.RunOf(entry))
+	})
+}
+
+// put stores a chunk if it is due, and says how far its blob has come. A repeat
+// of a chunk that is on its way gets no answer.
+func (l *Leader) put(run *ledger.Run, m *wire.Put, answer func(*wire.Stored)) {
+	key := chunk{m.Blob, m.Offset}
+	respond := func(time.Time) {
+		delete(l.putting, key)
+		answer(&wire.Stored{Blob: m.Blob, Have: run.Have(m.Blob)})
+	}
+	switch {
+	case l.putting[key]:
+	case run.Takes(m):
+		l.putting[key] = true
+		l.commit(m, respond)
+	default:
+		respond(time.Time{})
+	}
+}
+
+func (l *Leader) read(m *wire.Read) *wire.Data {
+	data := &wire.Data{Read: *m}
+	if m.Size <= wire.ChunkSize {
+		data.Bytes = l.ledger.Read(m.Blob, m.Offset, m.Size)
+	}
+	return data
+}

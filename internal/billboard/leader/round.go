@@ -1,0 +1,169 @@
+package leader
+
+import (
+	"slices"
+	"time"
+
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
+	"github.com/mcfboard/mcfboard/internal/protocol/stage"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+)
+
+// A gather is the collection of posts on one notice.
+type gather struct {
+	notice *wire.Notice
+	// began is when this board was first announced.
+	began time.Time
+	// The notice is repeated at Leader.awake = repeat, after this pause.
+	repeat, pause time.Duration
+	// checked is the crew's version when the owners were last found alive.
+	checked int
+
+	// missing has the owners that have not posted.
+	missing map[wire.AgentID]bool
+	sum     []int64
+	record  record.Round
+}
+
+func (g *gather) complete() bool { return len(g.missing) == 0 }
+
+const firstRepeat, lastRepeat = 100 * time.Millisecond, time.Second
+
+// repeatAfter returns how long owners may be silent on a new notice. It follows the
+// last round, since repeats to processes that are only busy would slow them further.
+// Waiting counts up to lastRepeat only, or one lost post would make the next dearer.
+func repeatAfter(last record.Round) time.Duration {
+	seconds := min(2*last.Gather, 2*last.Compute+lastRepeat.Seconds())
+	return max(firstRepeat, time.Duration(min(seconds, time.Minute.Seconds())*float64(time.Second)))
+}
+
+// announce broadcasts a new notice, and repeats it to owners that keep silent.
+func (l *Leader) announce(now time.Time, run *ledger.Run, ld *lead) {
+	g := &ld.gather
+	if g.notice != nil && g.notice.Place == run.Place() && g.notice.Epoch == run.Epoch {
+		if l.awake >= g.repeat {
+			l.remind(run, g)
+		}
+		return
+	}
+	if g.notice == nil || g.notice.Place != run.Place() {
+		g.began = now
+	}
+	notice := &wire.Notice{
+		Place: run.Place(), Index: run.Index, Epoch: run.Epoch, Owners: make([]wire.AgentID, len(run.Owners)),
+		Collect: run.Phase == ledger.Collecting, Save: run.Save, Numbers: run.Board.Notice,
+	}
+	missing := map[wire.AgentID]bool{}
+	for s, owner := range run.Owners {
+		notice.Owners[s], missing[owner.ID] = owner.ID, true
+	}
+	l.env.Broadcast(notice)
+	sum := slices.Grow(g.sum[:0], run.Width)[:run.Width]
+	clear(sum)
+	pause := repeatAfter(run.Last)
+	*g = gather{notice: notice, began: g.began, repeat: l.awake + pause, pause: pause, checked: -1, missing: missing, sum: sum}
+}
+
+func (l *Leader) remind(run *ledger.Run, g *gather) {
+	g.pause = min(2*g.pause, lastRepeat)
+	g.repeat = l.awake + g.pause
+	if run.Phase == ledger.Collecting {
+		clear(g.missing)
+		for s, owner := range run.Owners {
+			if run.Routes[s].Size == 0 {
+				g.missing[owner.ID] = true
+			}
+		}
+	}
+	for _, m := range l.crew.members {
+		if m.present() && g.missing[m.id] {
+			l.env.Tell(m.key, g.notice)
+		}
+	}
+}
+
+// post counts a post, once, if it is for the notice that is out.
+func (l *Leader) post(now time.Time, from *member, m *wire.Post) {
+	ld := l.leads[m.Run]
+	if ld == nil {
+		return
+	}
+	g := &ld.gather
+	if g.notice == nil || g.notice.Collect || m.Place != g.notice.Place || m.Epoch != g.notice.Epoch || !g.missing[from.id] {
+		return
+	}
+	if err := wire.AddSum(g.sum, m.Sum); err != nil {
+		l.env.Log("post rejected", "run", m.Run, "agent", from.name, "error", err)
+		return
+	}
+	delete(g.missing, from.id)
+	from.compute = m.Compute
+	g.record.PostBytes += len(m.Sum)
+	if seconds := m.Compute.Seconds(); seconds >= g.record.Compute {
+		g.record.Compute, g.record.Slowest = seconds, from.name
+	}
+	if g.complete() {
+		g.record.Gather = now.Sub(g.began).Seconds()
+		l.advance(now, m.Run)
+	}
+}
+
+// decide runs the board's step beside the leader, and proposes its board.
+func (l *Leader) decide(began time.Time, run *ledger.Run, ld *lead) {
+	entry := &wire.Round{Place: run.Place(), Epoch: run.Epoch, Record: ld.gather.record}
+	entry.Record.NoticeBytes = 8 * len(run.Board.Notice)
+	method, board, sum := ld.setup.Method, run.Board, ld.gather.sum
+	// Nothing else moves the run meanwhile, so the sum stays as it is.
+	ld.proposing = true
+	l.env.Go(func() func(time.Time) {
+		err := stage.Guard(func() error {
+			entry.Board = *method.Next(board, sum)
+			return nil
+		})
+		return func(now time.Time) {
+			if err != nil {
+				l.fail(run, ld, err)
+				return
+			}
+			entry.Record.Decide = now.Sub(began).Seconds()
+			l.proposeRound(now, run, ld, entry)
+		}
+	})
+}
+
+func (l *Leader) proposeRound(now time.Time, run *ledger.Run, ld *lead, entry *wire.Round) {
+	r := &entry.Record
+	r.Seconds, r.Leader, r.Commit = now.Sub(ld.origin).Seconds(), l.config.Name, ld.commit.Seconds()
+	r.Failover, r.Reassigned = ld.failover, ld.reassigned
+	ld.failover, ld.reassigned = false, false
+	entry.Stamp = now
+	entry.Close = len(run.Updates) > 0 && run.Updates[0].Nonce == ld.vetted
+	if entry.Save = l.saveDue(now, run, ld); entry.Save {
+		ld.saved = now
+	}
+	if ld.balanced != l.crew.version && l.crew.settled() && len(l.crew.members) > 0 {
+		ld.balanced = l.crew.version
+		if owners := l.crew.assign(run.Owners, true); !slices.Equal(owners, run.Owners) {
+			entry.Owners, ld.reassigned = owners, true
+		}
+	}
+	l.commit(entry, func(applied time.Time) { ld.proposing, ld.commit = false, applied.Sub(now) })
+}
+
+// Checkpoints bound a takeover's replay in boards, in bytes and in time. They are
+// spread over some boards, since one costs about as much as a few steps.
+const (
+	saveBytes     = 32 << 20
+	saveTime      = 30 * time.Second
+	saveTurnsOnly = 16
+)
+
+func (l *Leader) saveDue(now time.Time, run *ledger.Run, ld *lead) bool {
+	if run.Board == nil {
+		return false
+	}
+	turns := run.Turn + 1 - run.Save
+	return turns >= l.config.SaveTurns ||
+		turns >= saveTurnsOnly && (turns*8*len(run.Board.Notice) >= saveBytes || now.Sub(ld.saved) >= saveTime)
+}

@@ -1,0 +1,93 @@
+// Package bus carries wire messages of any size over core NATS. Delivery is not
+// promised: whoever needs an answer sends again.
+package bus
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+)
+
+// The subjects. Their second token decides who may publish and subscribe.
+const (
+	Board    = "mcfboard.board.all"
+	Posts    = "mcfboard.post.leader"
+	Leader   = "mcfboard.control.leader"
+	Replicas = "mcfboard.control.replicas"
+)
+
+// Agent returns the subject of one agent process.
+func Agent(id wire.AgentID) string { return fmt.Sprintf("mcfboard.board.to.%x", uint64(id)) }
+
+// Events returns the subject of a run's events.
+func Events(run string) string { return "mcfboard.event." + run }
+
+// Client returns the subject of the replies to one client.
+func Client(id uint64) string { return fmt.Sprintf("mcfboard.reply.%x", id) }
+
+// fragmentSize leaves a chunk and its header in one piece, and is well under the
+// 1 MiB that a NATS server takes by default.
+const fragmentSize = 2 * wire.ChunkSize
+
+// Send publishes a message. One that cannot be sent now is lost like any other.
+func Send(conn *nats.Conn, subject string, m wire.Message) {
+	data := wire.Encode(m)
+	if len(data) <= fragmentSize {
+		_ = conn.Publish(subject, data)
+		return
+	}
+	for _, fragment := range cut(rand.Uint64(), data) {
+		if conn.Publish(subject, wire.Encode(fragment)) != nil {
+			return
+		}
+	}
+}
+
+// complainEvery limits the log to one rejected message in this time.
+const complainEvery = 10 * time.Second
+
+// Listen hands each well-formed message on a subject to handle, one at a time.
+func Listen(conn *nats.Conn, subject string, log *slog.Logger, handle func(wire.Message)) (*nats.Subscription, error) {
+	var (
+		pieces     assembler
+		complained time.Time
+	)
+	return conn.Subscribe(subject, func(msg *nats.Msg) {
+		m, err := pieces.decode(msg.Data)
+		if m != nil {
+			handle(m)
+		} else if err != nil && time.Since(complained) > complainEvery {
+			complained = time.Now()
+			log.Warn("message rejected", "subject", subject, "error", err)
+		}
+	})
+}
+
+func sealer(key wire.Key) cipher.AEAD {
+	// Neither call fails for a key of this size.
+	block, _ := aes.NewCipher(key[:])
+	aead, _ := cipher.NewGCMWithRandomNonce(block)
+	return aead
+}
+
+// Seal encrypts a message for the process with this key. Agent processes share
+// their NATS credentials, so subjects alone cannot keep them apart.
+func Seal(key wire.Key, m wire.Message) *wire.Sealed {
+	return &wire.Sealed{Box: sealer(key).Seal(nil, nil, wire.Encode(m), nil)}
+}
+
+// Unseal is the inverse of [Seal].
+func Unseal(key wire.Key, m *wire.Sealed) (wire.Message, error) {
+	data, err := sealer(key).Open(nil, nil, m.Box, nil)
+	if err != nil {
+		return nil, err
+	}
+	return wire.Decode(data)
+}

@@ -1,0 +1,173 @@
+package stage
+
+import (
+	"slices"
+
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/internal/solve/registry"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
+	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/change"
+)
+
+// Packed is the stored form of a stage.
+type Packed struct {
+	Name  string
+	Stage wire.Stage
+	Input []byte
+	// Routes has each shard's, and is nil if only the instance is wanted.
+	Routes [][]byte
+	// Prices are lengths that prove Bound.
+	Prices []float64
+	Bound  float64
+}
+
+// Unpacked is a stage's instance, and the paths of each of its demands.
+type Unpacked struct {
+	change.Network
+	Paths [][]network.Path
+
+	prices []float64
+	bound  float64
+}
+
+// Unpack decodes the stage on all cores.
+func (p Packed) Unpack() (*Unpacked, error) {
+	s := p.Stage
+	if !s.Input.Valid() || len(p.Input) != s.Input.ID.Size || s.Shards() < 0 || s.Commodities < 0 {
+		return nil, wire.ErrMalformed
+	}
+	part := func(i int) []byte {
+		at := s.Input.Extent(i)
+		return p.Input[at.Offset : at.Offset+at.Size]
+	}
+	net, _, err := Network(p.Name, part(0))
+	if err != nil {
+		return nil, err
+	}
+	u := &Unpacked{Network: net, prices: p.Prices, bound: p.Bound}
+	u.Demands = make([]network.Demand, s.Commodities)
+	if p.Routes != nil {
+		u.Paths = make([][]network.Path, s.Commodities)
+	}
+	return u, Each(parallel.Workers(), s.Shards(), func(_, shard int) error {
+		own, _, err := readCommodities(s, part(1+shard))
+		if err != nil {
+			return err
+		}
+		for _, c := range own {
+			u.Demands[c.ID] = network.Demand{From: int(c.From), To: int(c.To), Amount: c.Amount}
+		}
+		if p.Routes == nil {
+			return nil
+		}
+		data, err := Unpack(p.Routes[shard])
+		if err != nil {
+			return err
+		}
+		r := wire.NewReader(data)
+		for i, paths := range readRoutes(r, own, s.Links) {
+			u.Paths[own[i].ID] = paths
+		}
+		return r.Close()
+	})
+}
+
+// Result returns the flows and prices that a solve in one process would.
+func (u *Unpacked) Result() *network.Result {
+	prices := make([]float64, len(u.Links))
+	if u.bound > 0 && len(u.prices) == len(prices) {
+		capacity := make([]float64, len(u.Links))
+		for e, link := range u.Links {
+			capacity[e] = link.Capacity
+		}
+		solver.Prices(capacity, u.prices, prices)
+	}
+	return network.NewResult(u.Instance, u.Paths, prices, u.bound)
+}
+
+// PackChange encodes a change.
+func PackChange(c change.Change) []byte { return Pack(wire.Marshal(&c)) }
+
+// Vet returns the error that Next would blame on a packed change.
+func (u *Unpacked) Vet(spec wire.Spec, packed []byte) error {
+	net, _, err := u.apply(packed)
+	if err == nil {
+		_, err = prepare(spec.Options, net.Instance)
+	}
+	return err
+}
+
+func (u *Unpacked) apply(packed []byte) (change.Network, change.Change, error) {
+	var c change.Change
+	if err := unpackInto(packed, &c); err != nil {
+		return change.Network{}, c, network.Invalidf("the change is unreadable: %w", err)
+	}
+	net, err := u.Apply(c)
+	return net, c, err
+}
+
+// Next builds the stage that a packed change makes of this one. It starts from
+// this one's flows if the method can.
+func (u *Unpacked) Next(at wire.Place, spec wire.Spec, packed []byte) (wire.Stage, []byte, error) {
+	net, c, err := u.apply(packed)
+	if err != nil {
+		return wire.Stage{}, nil, err
+	}
+	entry, err := Entry(spec.Options.Algorithm)
+	if err != nil {
+		return wire.Stage{}, nil, err
+	}
+	var start *network.Result
+	if entry.Features&registry.WarmStart != 0 {
+		start = u.Result()
+	}
+	s, input, err := Build(at, spec, net, start)
+	s.Change, s.Restarted = c.String(), start == nil
+	return s, input, err
+}
+
+// rounding is the part of an amount by which a flow may differ without having moved.
+const rounding = 1e-12
+
+// Churn returns how much flow lies on other paths than in an earlier stage of the
+// same run. The k-th demand between two nodes is the k-th of before. Demands that
+// came or went count nothing, and neither does a new amount on the old shares.
+func (u *Unpacked) Churn(before *Unpacked) float64 {
+	type ends struct{ from, to int32 }
+	// first and next chain the earlier demands with the same ends, counting from 1.
+	first, next := make(map[ends]int32, len(before.Demands)), make([]int32, len(before.Demands))
+	for i, d := range slices.Backward(before.Demands) {
+		key := ends{int32(d.From), int32(d.To)}
+		next[i], first[key] = first[key], int32(i)+1
+	}
+	var churn float64
+	for i, d := range u.Demands {
+		key := ends{int32(d.From), int32(d.To)}
+		was := first[key] - 1
+		if was < 0 {
+			continue
+		}
+		first[key] = next[was]
+		for j, path := range u.Paths[i] {
+			// A path that is listed twice counts once, with both flows.
+			if flowOn(u.Paths[i][:j], path.Links) == 0 {
+				old := flowOn(before.Paths[was], path.Links) * (d.Amount / before.Demands[was].Amount)
+				if gained := flowOn(u.Paths[i], path.Links) - old; gained > rounding*d.Amount {
+					churn += gained
+				}
+			}
+		}
+	}
+	return churn
+}
+
+func flowOn(paths []network.Path, links []int32) (flow float64) {
+	for _, path := range paths {
+		if slices.Equal(path.Links, links) {
+			flow += path.Flow
+		}
+	}
+	return flow
+}

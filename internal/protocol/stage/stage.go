@@ -1,0 +1,188 @@
+// Package stage packs one instance of a run for a cluster, and unpacks its
+// result. The input is cut so that the board reads only the network, and an agent
+// process only the network and its own shards.
+package stage
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/klauspost/compress/s2"
+
+	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/registry"
+	"github.com/mcfboard/mcfboard/internal/solve/rounds"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
+	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/change"
+)
+
+// common is the first part of a stage's input.
+type common struct {
+	Nodes   []network.Node
+	Links   []network.Link
+	Dormant []float64
+	// Prices are those of the result that the stage starts from.
+	Prices []float64
+}
+
+// defaultShards lets a few dozen processes share a run, and a few share it evenly.
+const defaultShards = 32
+
+// shardsPerProcess is enough to even out a known number of processes. A large
+// instance gets more, of about largeShard commodities, since a checkpoint or the
+// routes of a shard are in memory all at once.
+const shardsPerProcess, largeShard = 4, 1 << 14
+
+// Entry returns the billboard algorithm of this name.
+func Entry(name string) (registry.Entry, error) {
+	entry, err := registry.Find(name)
+	if err == nil && entry.Method == nil {
+		err = network.Invalidf("%s is a sequential solver and cannot run on a cluster; use solve, or a billboard algorithm such as %s", name, registry.DefaultBillboard)
+	}
+	return entry, err
+}
+
+// Build checks an instance and returns its stage and input. start may be nil.
+func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Result) (wire.Stage, []byte, error) {
+	opts := spec.Options
+	opts.Start = start
+	p, err := prepare(opts, net.Instance)
+	if err != nil {
+		return wire.Stage{}, nil, err
+	}
+	shards := rounds.Split(p, shardCount(spec, p))
+	parts := make([][]byte, 1+len(shards))
+	parts[0] = Pack(wire.Marshal(&common{net.Nodes, net.Links, net.Dormant, p.StartPrices}))
+	parallel.For(parallel.Workers(), len(shards), func(_, s int) {
+		parts[1+s] = pack(func(b []byte) []byte { return appendShard(b, p, shards[s]) })
+	})
+	blob, data := wire.Join(wire.BlobID{Place: at, Kind: wire.Input}, parts)
+	if !blob.Valid() {
+		return wire.Stage{}, nil, network.Invalidf("the instance packs to %d bytes, and a cluster takes %d", len(data), wire.MaxBlob)
+	}
+	return wire.Stage{
+		Number: at.Stage, Input: blob, Nodes: len(net.Nodes), Links: len(net.Links),
+		Commodities: len(p.Commodities), TotalDemand: p.TotalDemand,
+	}, data, nil
+}
+
+// prepare fails if the method would refuse the options or the instance.
+func prepare(opts option.Options, in *network.Instance) (*solver.Problem, error) {
+	entry, err := Entry(opts.Algorithm)
+	if err != nil {
+		return nil, err
+	}
+	if err := entry.Accepts(opts); err != nil {
+		return nil, err
+	}
+	p, err := solver.NewProblem(in, opts)
+	if err == nil && len(p.Commodities) > 0 {
+		_, err = entry.Method(rounds.CommonOf(p))
+	}
+	return p, err
+}
+
+// shardCount splits a source only where processes would otherwise stay idle.
+func shardCount(spec wire.Spec, p *solver.Problem) int {
+	enough := len(p.Commodities) / largeShard
+	switch {
+	case spec.Shards > 0:
+		return spec.Shards
+	case spec.Agents > 0:
+		return spec.Agents * max(1, min(len(p.Sources)/spec.Agents, max(shardsPerProcess, enough/spec.Agents), wire.MaxShards/spec.Agents))
+	}
+	return min(len(p.Sources), max(defaultShards, enough), wire.MaxShards)
+}
+
+// Pack compresses a blob or a part of one.
+func Pack(data []byte) []byte {
+	return wire.Build(func(b []byte) []byte { return s2.Encode(b[:cap(b)], data) })
+}
+
+// pack is Pack for what write appends, which needs no memory of its own.
+func pack(write func([]byte) []byte) (packed []byte) {
+	wire.Build(func(b []byte) []byte {
+		b = write(b)
+		packed = Pack(b)
+		return b[:0]
+	})
+	return packed
+}
+
+// Unpack is the inverse of [Pack].
+func Unpack(packed []byte) ([]byte, error) {
+	if size, err := s2.DecodedLen(packed); err != nil || size > wire.MaxBlob {
+		return nil, wire.ErrMalformed
+	}
+	return s2.Decode(nil, packed)
+}
+
+func unpackInto(packed []byte, v any) error {
+	data, err := Unpack(packed)
+	if err != nil {
+		return err
+	}
+	return wire.Unmarshal(data, v)
+}
+
+// Network returns the instance, without demands, from the input's first part.
+func Network(name string, part []byte) (change.Network, []float64, error) {
+	var c common
+	if err := unpackInto(part, &c); err != nil {
+		return change.Network{}, nil, err
+	}
+	net := change.Network{Instance: &network.Instance{Name: name, Nodes: c.Nodes, Links: c.Links}, Dormant: c.Dormant}
+	if c.Prices != nil && len(c.Prices) != len(c.Links) {
+		return net, nil, wire.ErrMalformed
+	}
+	return net, c.Prices, net.Validate()
+}
+
+// A Setup is what follows from the first part of a stage's input.
+type Setup struct {
+	Method rounds.Method
+	Graph  *graph.Graph
+	// Prices are for Method.First.
+	Prices []float64
+}
+
+// NewSetup builds the method for a stage with demands.
+func NewSetup(s wire.Stage, opts option.Options, part []byte) (*Setup, error) {
+	entry, err := Entry(opts.Algorithm)
+	if err != nil {
+		return nil, err
+	}
+	net, prices, err := Network("", part)
+	if err != nil {
+		return nil, err
+	}
+	g := graph.New(net.Instance)
+	method, err := entry.Method(rounds.Common{Graph: g, Options: opts, Commodities: s.Commodities, TotalDemand: s.TotalDemand})
+	return &Setup{method, g, prices}, err
+}
+
+// Guard returns a panic in work as an error, so that one run cannot end a
+// process that serves others.
+func Guard(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v", cause)
+		}
+	}()
+	return work()
+}
+
+// Each guards work(worker, i) for every i below n, as in parallel.For.
+func Each(workers, n int, work func(worker, i int) error) error {
+	errs := make([]error, workers)
+	parallel.For(workers, n, func(worker, i int) {
+		if errs[worker] == nil {
+			errs[worker] = Guard(func() error { return work(worker, i) })
+		}
+	})
+	return errors.Join(errs...)
+}

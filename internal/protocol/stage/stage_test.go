@@ -1,0 +1,100 @@
+package stage
+
+import (
+	"math"
+	"reflect"
+	"testing"
+
+	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
+	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/change"
+)
+
+// packedWarm returns a stage that starts from a result, with those paths as routes.
+func packedWarm(t testing.TB, in *network.Instance, shards int) (Packed, *solver.Problem) {
+	start, err := algorithms.Solve(t.Context(), in, algorithms.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	opts := algorithms.Options{Algorithm: algorithms.DefaultBillboard, Start: start}
+	p, err := solver.NewProblem(in, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, input, err := Build(wire.Place{}, wire.Spec{Options: opts, Shards: shards}, change.Network{Instance: in}, start)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return Packed{Name: in.Name, Stage: s, Input: input}, p
+}
+
+func TestAStageKeepsItsInstanceAndPaths(t *testing.T) {
+	for seed := range uint64(100) {
+		in := testnet.Random(seed)
+		packed, p := packedWarm(t, in, int(seed%5))
+		var (
+			commodities []solver.Commodity
+			starts      [][]network.Path
+		)
+		for s := range packed.Stage.Shards() {
+			at := packed.Stage.Input.Extent(1 + s)
+			own, start, err := Shard(packed.Stage, packed.Input[at.Offset:][:at.Size])
+			if err != nil {
+				t.Fatal(err)
+			}
+			commodities, starts, packed.Routes = append(commodities, own...), append(starts, start...), append(packed.Routes, PackRoutes(own, start, len(in.Links)))
+		}
+		u, err := packed.Unpack()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !reflect.DeepEqual(commodities, p.Commodities) || !reflect.DeepEqual(starts, p.Start) || !reflect.DeepEqual(u.Instance, in) ||
+			!reflect.DeepEqual(u.Result().Demands, p.Result(p.Start, nil, 0).Demands) {
+			t.Fatalf("seed %d came back changed", seed)
+		}
+	}
+}
+
+func TestChurnCountsOnlyFlowThatChangesPaths(t *testing.T) {
+	type flows map[int32]float64
+	routing := func(targets []int, all ...flows) *Unpacked {
+		u := &Unpacked{Network: change.Network{Instance: &network.Instance{}}, Paths: make([][]network.Path, len(all))}
+		for i, byLink := range all {
+			d := network.Demand{To: targets[i]}
+			for e, flow := range byLink {
+				u.Paths[i], d.Amount = append(u.Paths[i], network.Path{Links: []int32{e}, Flow: flow}), d.Amount+flow
+			}
+			u.Demands = append(u.Demands, d)
+		}
+		return u
+	}
+	before := routing([]int{1, 1, 2}, flows{0: 3, 1: 1}, flows{1: 5}, flows{2: 9})
+	for want, after := range map[float64]*Unpacked{
+		0: routing([]int{3, 1, 1}, flows{7: 100}, flows{0: 6, 1: 2}, flows{1: 1}),
+		3: routing([]int{1}, flows{1: 4}),
+		4: routing([]int{2, 1}, flows{2: 8, 3: 2}, flows{0: 4, 1: 4}),
+	} {
+		if got := after.Churn(before); math.Abs(got-want) > 1e-12 {
+			t.Errorf("churn %v, want %v", got, want)
+		}
+	}
+	if got := routing([]int{1}, flows{0: math.Nextafter(3, 4), 1: math.Nextafter(1, 0)}).Churn(before); got != 0 {
+		t.Errorf("rounding counts as a churn of %v", got)
+	}
+}
+
+// FuzzRoutes feeds an agent's routes to the code that makes a result of them.
+func FuzzRoutes(f *testing.F) {
+	packed, p := packedWarm(f, testnet.Example(f), 1)
+	f.Add(appendRoutes(nil, p.Commodities, p.Start, p.Graph.Links))
+	f.Fuzz(func(t *testing.T, routes []byte) {
+		stage := packed
+		stage.Routes = [][]byte{Pack(routes)}
+		if u, err := stage.Unpack(); err == nil && len(u.Result().Demands) != len(p.Commodities) {
+			t.Error("demands are missing")
+		}
+	})
+}

@@ -1,0 +1,69 @@
+// Package shift is the default billboard algorithm. In each round every agent
+// proposes to shift flow from its dearer paths to its cheapest, and the board
+// decides how much of all proposals is carried out.
+//
+// The board publishes lengths exp(bias + α·flow/capacity)/capacity. An agent's
+// proposal is a Newton step that would equalize two of its paths, divided by the
+// crowd of flow that wants the same links. The proposals are summed in a few
+// lanes, and the board picks for each lane the step that minimizes the sum of
+// those exponentials. As the flow nears that minimum, α grows and then the bias
+// follows the lengths, as in the exponential method of multipliers.
+//
+// The board holds sums only, but more of them than the total flows of
+// Christofi's thesis: the crowd and the proposed change on each link, which let
+// the speed limits follow the traffic instead of the worst case, and distances
+// and demands across cuts for the lower bound.
+package shift
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/rounds"
+)
+
+type method struct {
+	rounds.Common
+	g *graph.Graph
+	// scale converts flows.
+	scale rounds.Scale
+	// largestPart is the amount above which a demand is divided.
+	largestPart float64
+	workspaces  sync.Pool
+
+	// router is built when an agent first needs it. latest is what
+	// any shard last asked for, which the others will want next.
+	router func() *graph.Router
+	mu     sync.Mutex
+	latest metrics
+}
+
+// New sets up the method for one network.
+func New(c rounds.Common) (rounds.Method, error) {
+	m := &method{Common: c, g: c.Graph, scale: rounds.ScaleFor(c.TotalDemand), largestPart: 2 * c.TotalDemand / float64(c.Graph.Links)}
+	m.workspaces.New = func() any { return newWorkspace(c.Graph) }
+	m.router = sync.OnceValue(func() *graph.Router { return graph.NewRouter(m.g, min(c.Commodities, m.g.Nodes)) })
+	return m, nil
+}
+
+// metrics is what follows from a notice's lengths and probe.
+type metrics struct {
+	// probe is nil if the notice has none.
+	length, probe *graph.Metric
+	probed        []float64
+}
+
+func (m *method) metricsFor(n *notice) metrics {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if known := m.latest; known.length == nil || !slices.Equal(known.length.Length, n.length) || !slices.Equal(known.probed, n.probe) {
+		m.latest = metrics{length: m.router().NewMetric(), probed: slices.Clone(n.probe)}
+		m.latest.length.Set(n.length)
+		if n.probing() {
+			m.latest.probe = m.router().NewMetric()
+			m.latest.probe.SetForDistances(n.probe)
+		}
+	}
+	return m.latest
+}

@@ -1,0 +1,73 @@
+// Package registry lists the algorithms, and the options that each takes.
+package registry
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/internal/solve/rounds"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// A Feature is an option that only some algorithms take.
+type Feature uint8
+
+// The features, each named after the option that it allows.
+const (
+	PaperConstants Feature = 1 << iota
+	Randomized
+	MinCostFlow
+	IncreaseLimit
+	WarmStart
+)
+
+// An Entry is one algorithm. Exactly one of Solve and Method is set.
+type Entry struct {
+	Name string
+	// Family groups related algorithms, Summary is one line on the method, and
+	// Source says where it is published.
+	Family, Summary, Source string
+	Features                Feature
+
+	Solve  solver.Sequential
+	Method func(rounds.Common) (rounds.Method, error)
+}
+
+// Entries returns every algorithm.
+func Entries() []Entry {
+	return slices.Concat(defaultEntries(), distributedEntries(), sequentialEntries())
+}
+
+// Find returns the algorithm of this name.
+func Find(name string) (Entry, error) {
+	var names []string
+	for _, e := range Entries() {
+		if e.Name == name {
+			return e, nil
+		}
+		names = append(names, e.Name)
+	}
+	return Entry{}, network.Invalidf("there is no algorithm %q; choose from %s", name, strings.Join(names, ", "))
+}
+
+// Accepts refuses options that the algorithm would otherwise ignore.
+func (e Entry) Accepts(opts option.Options) error {
+	for _, asked := range []struct {
+		is      bool
+		feature Feature
+		lack    string
+	}{
+		{opts.Constants == option.Paper, PaperConstants, "has no paper constants"},
+		{opts.Randomized, Randomized, "has no randomized variant"},
+		{opts.MinCostFlow, MinCostFlow, "has no min-cost-flow variant"},
+		{opts.IncreaseLimit != "", IncreaseLimit, "has no increase limit"},
+		{opts.Start != nil, WarmStart, "cannot start from an earlier result"},
+	} {
+		if asked.is && e.Features&asked.feature == 0 {
+			return network.Invalidf("%s %s", e.Name, asked.lack)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,103 @@
+package rounds
+
+import (
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// Split cuts the commodities into at most n shards of about equal size. While
+// there are enough sources it keeps each one whole, so its tree is grown once.
+func Split(p *solver.Problem, n int) []solver.Span {
+	total := len(p.Commodities)
+	n = min(n, total)
+	shards := make([]solver.Span, 0, n)
+	if n > len(p.Sources) {
+		for i := range n {
+			shards = append(shards, solver.Span{Lo: i * total / n, Hi: (i + 1) * total / n})
+		}
+		return shards
+	}
+	lo := 0
+	for s, source := range p.Sources {
+		open, sourcesLeft := n-len(shards), len(p.Sources)-s-1
+		if sourcesLeft < open || (source.Hi-lo)*open >= total-lo {
+			shards = append(shards, solver.Span{Lo: lo, Hi: source.Hi})
+			lo = source.Hi
+		}
+	}
+	return shards
+}
+
+// AgentsOf returns the agents of one shard of a problem.
+func AgentsOf(method Method, p *solver.Problem, shard solver.Span) Agents {
+	var start [][]network.Path
+	if p.Start != nil {
+		start = p.Start[shard.Lo:shard.Hi]
+	}
+	return method.Agents(p.Commodities[shard.Lo:shard.Hi], start)
+}
+
+// A Local is a run in one process, on all cores.
+type Local struct {
+	// Board is the latest board.
+	Board *Board
+
+	method Method
+	shards []solver.Span
+	agents []Agents
+	posts  [][]int64
+}
+
+// NewLocal sets up a run at its first board, in at most so many shards.
+func NewLocal(method Method, p *solver.Problem, shards int) *Local {
+	l := &Local{Board: method.First(p.StartPrices), method: method, shards: Split(p, shards)}
+	for _, shard := range l.shards {
+		l.agents = append(l.agents, AgentsOf(method, p, shard))
+	}
+	for range min(parallel.Workers(), len(l.shards)) {
+		l.posts = append(l.posts, make([]int64, method.Width()))
+	}
+	return l
+}
+
+// Step plays one round.
+func (l *Local) Step() {
+	for _, post := range l.posts {
+		clear(post)
+	}
+	parallel.For(len(l.posts), len(l.agents), func(worker, s int) {
+		l.agents[s].Step(l.Board.Notice, l.posts[worker])
+	})
+	sum := l.posts[0]
+	for _, post := range l.posts[1:] {
+		for i, x := range post {
+			sum[i] += x
+		}
+	}
+	l.Board = l.method.Next(l.Board, sum)
+}
+
+// Routes collects every commodity's paths, after at least one round.
+func (l *Local) Routes() [][]network.Path {
+	routes := make([][]network.Path, l.shards[len(l.shards)-1].Hi)
+	parallel.For(parallel.Workers(), len(l.agents), func(_, s int) {
+		copy(routes[l.shards[s].Lo:], l.agents[s].Routes(l.Board.Notice))
+	})
+	return routes
+}
+
+// shardsPerWorker leaves enough pieces for the cores to finish a round together.
+const shardsPerWorker = 8
+
+// Solve plays rounds in memory until the monitor or the method stops them.
+func Solve(method Method, p *solver.Problem, m *solver.Monitor) [][]network.Path {
+	l := NewLocal(method, p, min(shardsPerWorker*parallel.Workers(), max(len(p.Sources), parallel.Workers())))
+	for goOn := true; goOn; {
+		before := l.Board.Round
+		l.Step()
+		m.Offer(l.Board.LowerBound, l.Board.Price)
+		goOn = m.Rounds(l.Board.Round-before, l.Board.Congestion) && !l.Board.Exhausted
+	}
+	return l.Routes()
+}

@@ -1,0 +1,109 @@
+// Package rounds defines what a billboard algorithm is: an agent's step and the
+// board's step, both pure. One loop here drives them in memory, and the cluster
+// drives the same steps over the network.
+//
+// The types enforce the model. Agents are built from their own commodities and
+// read a notice. The board is built without any commodity and reads only sums.
+//
+// Posts are integers, rounded per commodity, so their sum does not depend on
+// order or grouping. That makes a run the same bit for bit on any number of
+// processes, and after any crash.
+package rounds
+
+import (
+	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// Common is what the board and every agent know from the start.
+type Common struct {
+	Graph *graph.Graph
+	// Options has its defaults filled in, and no Start or Progress.
+	Options option.Options
+	// Commodities, at least 1, and TotalDemand are sums over all agents.
+	Commodities int
+	TotalDemand float64
+}
+
+// CommonOf returns the common knowledge of a problem.
+func CommonOf(p *solver.Problem) Common {
+	opts := p.Options
+	opts.Start, opts.Progress = nil, nil
+	return Common{p.Graph, opts, len(p.Commodities), p.TotalDemand}
+}
+
+// A Board is the whole replicated state of a run after one round. It is plain
+// data, and is never changed once returned.
+type Board struct {
+	// Round counts the method's rounds, from 0 on the first board. It grows by
+	// more than 1 where a method skips idle rounds.
+	Round int
+	// Congestion and Flow describe the real flow that the agents would hand in
+	// on this board. On the first board they are 0 and nil.
+	Congestion float64
+	Flow       []float64
+	// LowerBound is the best so far, and the lengths in Price prove it.
+	LowerBound float64
+	Price      []float64
+	// Notice is all that agents read.
+	Notice []float64
+	// Memory is what the board's step keeps for itself.
+	Memory []float64
+	// Exhausted is set when the method's own stopping rule ends the run.
+	Exhausted bool
+}
+
+// Sample returns the board's figures, without a time.
+func (b *Board) Sample() network.Sample {
+	return network.Sample{Round: b.Round, Congestion: b.Congestion, LowerBound: b.LowerBound}
+}
+
+// Verdict returns the status with which a run ends on this board, or "".
+func (b *Board) Verdict(opts option.Options) network.Status {
+	if b.Round == 0 {
+		return ""
+	}
+	if status := solver.Verdict(opts, b.Sample()); status != "" || !b.Exhausted {
+		return status
+	}
+	return network.Exhausted
+}
+
+// A Method is a billboard algorithm, set up for one network. It holds no state
+// of a run, and is safe for concurrent use.
+type Method interface {
+	// Width returns the length of a post.
+	Width() int
+	// First returns the board of round 0. prices is nil, or those of the
+	// earlier result that the agents start from.
+	First(prices []float64) *Board
+	// Next returns the board that follows b, given the sum of all posts made
+	// on b. It keeps no reference to sum.
+	Next(b *Board, sum []int64) *Board
+	// Agents returns one agent for each commodity of a shard. start is nil or
+	// has their earlier paths, as in solver.Problem.
+	Agents(own []solver.Commodity, start [][]network.Path) Agents
+}
+
+// Agents are the agents of one shard. They may share what follows from the
+// notice alone, such as a shortest-path tree, and never their flows: a shard
+// must post exactly the sum of what its agents would post alone.
+//
+// One shard is for one goroutine at a time; different shards may run at once.
+type Agents interface {
+	// Step lets every agent act on a notice, and adds their posts to post.
+	// It is called once for each board but the last, in order. Posts hold
+	// absolute totals, never changes since the last post.
+	Step(notice []float64, post []int64)
+	// Routes returns each agent's paths, given the notice that follows its
+	// last step. They carry its amount in full and add up to that board's Flow.
+	// Routes changes nothing, so the run may go on afterwards.
+	Routes(notice []float64) [][]network.Path
+	// Checkpoint returns the agents' state between two steps. It starts with a
+	// version of the method's own.
+	Checkpoint() []byte
+	// Restore puts new agents for the same commodities into a saved state.
+	Restore(checkpoint []byte) error
+}

@@ -1,0 +1,63 @@
+package dashboard
+
+import (
+	"encoding/csv"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/internal/base/display"
+	"github.com/mcfboard/mcfboard/internal/view/watch"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+const csvHeader = "run,algorithm,round,seconds,congestion,lower_bound,gap," +
+	"step,leader,slowest,gather_seconds,compute_seconds,decide_seconds,commit_seconds,marks"
+
+// WriteCSV writes a row for each kept round of each run, and of the solvers that
+// it was compared with. Rounds in one process leave the cluster's columns empty.
+func WriteCSV(w io.Writer, archives []*watch.Archive) error {
+	header := strings.Split(csvHeader, ",")
+	rows := [][]string{header}
+	add := func(cells []string) { rows = append(rows, append(cells, make([]string, len(header)-len(cells))...)) }
+	for _, a := range archives {
+		run := a.History.Run
+		for _, round := range a.History.Rounds {
+			add(append(sampleCells(run.ID, run.Options.Algorithm, round.Sample()), clusterCells(round)...))
+		}
+		for _, curve := range a.History.Curves {
+			for _, s := range curve.Samples {
+				add(sampleCells(run.ID, curve.Algorithm, s))
+			}
+		}
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+func exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+func sampleCells(id, algorithm string, s network.Sample) []string {
+	gap := ""
+	if s.Gap() < math.MaxFloat64 {
+		gap = exact(s.Gap())
+	}
+	return []string{display.Cell(id), display.Cell(algorithm), strconv.Itoa(s.Round), exact(s.Seconds), exact(s.Congestion), exact(s.LowerBound), gap}
+}
+
+func clusterCells(r record.Round) []string {
+	if r.Leader == "" {
+		return nil
+	}
+	var marks []string
+	for i, set := range []bool{r.Failover, r.Reassigned, r.Changed} {
+		if set {
+			marks = append(marks, []string{"failover", "reassigned", "changed"}[i])
+		}
+	}
+	return []string{
+		strconv.Itoa(r.Step), display.Cell(r.Leader), display.Cell(r.Slowest),
+		exact(r.Gather), exact(r.Compute), exact(r.Decide), exact(r.Commit), strings.Join(marks, " "),
+	}
+}

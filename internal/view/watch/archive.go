@@ -1,0 +1,198 @@
+package watch
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/mcfboard/mcfboard/billboard/record"
+	"github.com/mcfboard/mcfboard/internal/view/comparison"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// An Archive is all that a report shows of one run or result.
+type Archive struct {
+	History History `json:"history"`
+	// Network is nil for a result without links, such as a summary.
+	Network *Network `json:"network"`
+	// Frames are those that History.Frames lists.
+	Frames []record.Frame `json:"frames"`
+
+	// Comparison names the instance, if this is a row of a comparison.
+	Comparison string `json:"comparison,omitempty"`
+
+	// The rest is from the result, if there is one.
+	Demands Demands                    `json:"demands"`
+	Prices  []float64                  `json:"prices,omitempty"`
+	Weights []float64                  `json:"weights,omitempty"`
+	Kind    string                     `json:"kind,omitempty"`
+	Extra   map[string]json.RawMessage `json:"extra,omitempty"`
+}
+
+// These budgets keep an archive to a few megabytes of JSON: the link flows of
+// all frames together, and the links of all paths together.
+const (
+	flowBudget = 200_000
+	hopBudget  = 400_000
+	maxDemands = 20_000
+)
+
+// Archive collects a run as it stands.
+func (w *Watcher) Archive(ctx context.Context, run Run) (*Archive, error) {
+	history, err := w.History(ctx, run, 0, 0)
+	if err != nil {
+		return nil, err
+	}
+	a := &Archive{History: history, Frames: []record.Frame{}, Demands: Demands{Demands: []network.Routing{}}}
+	if run = history.Run; run.Last.Board == 0 {
+		return a, nil
+	}
+	if a.Network, err = w.Network(ctx, run); err != nil {
+		return nil, err
+	}
+	boards := slices.Compact(append(slices.Clone(history.Frames), run.Last.Board))
+	a.History.Frames = nil
+	for _, board := range spread(boards, max(2, flowBudget/max(1, run.Links))) {
+		frame, err := w.Frame(ctx, run, board)
+		if err != nil {
+			return nil, err
+		}
+		// A run that goes on may have dropped the frame in the meantime.
+		if !slices.Contains(a.History.Frames, frame.Round.Board) {
+			a.addFrame(frame)
+		}
+	}
+	if run.hasResult() {
+		result, err := w.Result(ctx, run)
+		if err != nil {
+			return nil, err
+		}
+		a.addResult(result)
+	}
+	return a, nil
+}
+
+// spread returns at most n evenly spaced items, with the first and the last.
+func spread(list []int, n int) []int {
+	if len(list) <= n {
+		return list
+	}
+	chosen := make([]int, n)
+	for i := range chosen {
+		chosen[i] = list[i*(len(list)-1)/(n-1)]
+	}
+	return chosen
+}
+
+// ArchiveOf returns the archive of a result file. The nodes lend their positions
+// to those of the same name, and may be nil.
+func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archive {
+	a := &Archive{Frames: []record.Frame{}, History: History{Steps: []record.Step{}, Frames: []int{}, Curves: []Curve{}}}
+	for i, s := range curveOf(r).Samples {
+		a.History.Rounds = append(a.History.Rounds, record.Round{
+			Board: i + 1, Round: s.Round, Seconds: s.Seconds, Congestion: s.Congestion, LowerBound: s.LowerBound,
+		})
+	}
+	a.addSteps(r)
+	in := instanceOf(r, nodes)
+	run := record.Run{
+		ID: id, Name: name, State: record.Finished, Status: r.Status,
+		Nodes: len(in.Nodes), Links: len(r.Links), Commodities: len(r.Demands),
+		Last: a.History.Rounds[len(a.History.Rounds)-1],
+	}
+	run.Options.Algorithm, run.Step, run.Steps = r.Algorithm, run.Last.Step, run.Last.Step+1
+	a.History.Run = Run{Run: run}
+	if len(r.Links) > 0 {
+		a.Network = networkOf(in)
+		frame := record.Frame{Round: run.Last}
+		for _, link := range r.Links {
+			frame.Flow, frame.Capacity = append(frame.Flow, single(link.Flow)), append(frame.Capacity, single(link.Capacity))
+		}
+		a.addFrame(frame)
+	}
+	a.addResult(r)
+	return a
+}
+
+// ArchiveOfRow returns the archive of one row of a comparison to this gap.
+func ArchiveOfRow(id string, row comparison.Row, gap float64) *Archive {
+	a := ArchiveOf(id, row.Instance, cmp.Or(row.Result, &network.Result{}), nil)
+	run := &a.History.Run
+	a.Comparison, run.Status, run.Options.Algorithm, run.Options.Gap = row.Instance, row.Status, row.Label, gap
+	if row.Result == nil {
+		run.State, run.Error, run.Last, a.History.Rounds = record.Failed, row.Error, record.Round{}, []record.Round{}
+	}
+	return a
+}
+
+// addSteps takes the steps from the result of a run that was changed.
+func (a *Archive) addSteps(r *network.Result) {
+	var steps []record.Step
+	if r.Kind != "" || json.Unmarshal(r.Extra["steps"], &steps) != nil || len(steps) == 0 {
+		return
+	}
+	a.History.Steps = steps
+	step, end := 0, steps[0].Rounds
+	for i := range a.History.Rounds {
+		for a.History.Rounds[i].Round > end && step+1 < len(steps) {
+			step++
+			end += steps[step].Rounds
+		}
+		a.History.Rounds[i].Step = steps[step].Step
+	}
+}
+
+// single rounds to a float32 that JSON can hold.
+func single(x float64) float32 { return float32(max(-3e38, min(x, 3e38))) }
+
+// instanceOf returns the nodes and links that a result's links imply.
+func instanceOf(r *network.Result, nodes []network.Node) *network.Instance {
+	positions := map[string]*network.Point{}
+	for _, node := range nodes {
+		positions[node.ID] = node.Position
+	}
+	in := &network.Instance{}
+	indices := map[string]int{}
+	index := func(id string) int {
+		if _, ok := indices[id]; !ok {
+			indices[id] = len(in.Nodes)
+			in.Nodes = append(in.Nodes, network.Node{ID: id, Position: positions[id]})
+		}
+		return indices[id]
+	}
+	for _, link := range r.Links {
+		in.Links = append(in.Links, network.Link{From: index(link.From), To: index(link.To)})
+	}
+	return in
+}
+
+func (a *Archive) addFrame(frame record.Frame) {
+	a.Frames, a.History.Frames = append(a.Frames, frame), append(a.History.Frames, frame.Round.Board)
+}
+
+func (a *Archive) addResult(r *network.Result) {
+	a.Kind, a.Extra = r.Kind, shownFields(r.Extra)
+	if len(a.History.Steps) > 0 {
+		delete(a.Extra, "steps")
+	}
+	if slices.ContainsFunc(r.Links, func(l network.LinkFlow) bool { return l.Price > 0 }) {
+		a.Prices = r.Prices()
+	}
+	if slices.ContainsFunc(r.Links, func(l network.LinkFlow) bool { return l.Weight > 0 }) {
+		for _, link := range r.Links {
+			a.Weights = append(a.Weights, link.Weight)
+		}
+	}
+	a.Demands = Select(r, Filter{Link: -1, Limit: maxDemands})
+	hops := 0
+	for i, demand := range a.Demands.Demands {
+		for _, path := range demand.Paths {
+			hops += len(path.Links)
+		}
+		if hops > hopBudget {
+			a.Demands.Demands = a.Demands.Demands[:i]
+			break
+		}
+	}
+}
