@@ -67,7 +67,7 @@ func (c *runComparison) solve(cmd *cobra.Command, in *network.Instance, opts alg
 		}
 		ctx, cancel := context.WithTimeout(cmd.Context(), timeout)
 		rounds := newProgress(cmd, name, 0)
-		result, err := algorithms.Solve(ctx, in, algorithms.Options{Algorithm: name, Gap: opts.Gap, Seed: opts.Seed, Progress: rounds.round})
+		result, err := algorithms.Solve(ctx, in, algorithms.Options{Algorithm: name, Gap: opts.Gap, Seed: opts.Seed, NoShorten: opts.NoShorten, Progress: rounds.round})
 		rounds.close()
 		cancel()
 		if err != nil {

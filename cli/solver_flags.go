@@ -32,6 +32,7 @@ func (f *solverFlags) registerVariants(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&f.opts.Constants), "constants", string(option.Tuned), "step sizes of a published method: tuned, or paper for those printed")
 	flags.Float64Var(&f.opts.Epsilon, "epsilon", option.DefaultEpsilon, "the paper's accuracy parameter, with --constants paper")
+	flags.BoolVar(&f.opts.NoShorten, "no-shorten", false, "equalize, shift: stop at the gap, without the step that shortens paths")
 	flags.BoolVar(&f.opts.Randomized, "randomized", false, "run the method's randomized variant")
 	flags.BoolVar(&f.opts.MinCostFlow, "min-cost-flow", false, "gdr: reroute by min-cost flows in place of shortest paths")
 	flags.StringVar((*string)(&f.opts.IncreaseLimit), "increase-limit", "", "gdr family: thesis (default) or original")

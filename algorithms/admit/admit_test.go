@@ -127,7 +127,7 @@ func (w *world) offlineMaximum() int {
 		capacity[i] = float64(e.capacity)
 		in.Links = append(in.Links, network.Link{From: e.from, To: e.to, Capacity: capacity[i]})
 	}
-	return int(math.Round(flows.NewRouter(graph.New(in)).MaxFlow(0, 1, math.Inf(1), capacity)))
+	return int(math.Round(flows.NewSolver(graph.New(in)).MaxFlow(0, 1, math.Inf(1), capacity)))
 }
 
 // shortestAugmentation runs Bellman-Ford on the residual network.

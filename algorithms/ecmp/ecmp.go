@@ -106,7 +106,7 @@ func Evaluate(ctx context.Context, in *network.Instance, weights []float64, gap 
 	if err != nil {
 		return nil, err
 	}
-	optimum, err := algorithms.Solve(ctx, in, algorithms.Options{Gap: cmp.Or(gap, planning.DefaultGap)})
+	optimum, err := algorithms.Solve(ctx, in, algorithms.Options{Gap: cmp.Or(gap, planning.DefaultGap), NoShorten: true})
 	if err != nil {
 		return nil, err
 	}

@@ -100,7 +100,7 @@ func verifyOptimum(ctx context.Context, in *network.Instance, stated Scenario) e
 	}
 	ctx, enough := context.WithCancel(ctx)
 	defer enough()
-	fresh, err := algorithms.Solve(ctx, in, algorithms.Options{Gap: slack / 2, Progress: func(s network.Sample) {
+	fresh, err := algorithms.Solve(ctx, in, algorithms.Options{Gap: slack / 2, NoShorten: true, Progress: func(s network.Sample) {
 		if proves(s.Congestion*(1+network.Tolerance), s.LowerBound) {
 			enough()
 		}

@@ -72,7 +72,7 @@ func (n *sinkNet) leastLoad(ctx context.Context, links []int32) (flow []float64,
 	for _, e := range links {
 		split.Links = append(split.Links, network.Link{From: nodes + int(n.g.From[e]), To: int(n.g.To[e]), Capacity: 1})
 	}
-	router := flows.NewRouter(graph.New(split))
+	solver := flows.NewSolver(graph.New(split))
 	capacity := slices.Concat(make([]float64, nodes), n.demand, slices.Repeat([]float64{2 * n.total}, len(links)))
 	load = slices.Max(n.demand)
 	cut = []int{slices.Index(n.demand, load)}
@@ -80,12 +80,12 @@ func (n *sinkNet) leastLoad(ctx context.Context, links []int32) (flow []float64,
 		for v := range nodes {
 			capacity[v] = load
 		}
-		router.MaxFlow(int32(source), n.sink, math.Inf(1), capacity)
+		solver.MaxFlow(int32(source), n.sink, math.Inf(1), capacity)
 		var tight []int
 		var behind float64
 		for v := range nodes {
-			if router.SourceSide(int32(v)) {
-				if behind += n.demand[v]; !router.SourceSide(int32(nodes + v)) {
+			if solver.SourceSide(int32(v)) {
+				if behind += n.demand[v]; !solver.SourceSide(int32(nodes + v)) {
 					tight = append(tight, v)
 				}
 			}
@@ -97,7 +97,7 @@ func (n *sinkNet) leastLoad(ctx context.Context, links []int32) (flow []float64,
 	}
 	flow = make([]float64, n.g.Links)
 	for i, e := range links {
-		flow[e] = router.Flow[2*nodes+i]
+		flow[e] = solver.Flow[2*nodes+i]
 	}
 	flows.NewDecomposer(n.g).CancelCycles(flow)
 	return flow, load, cut

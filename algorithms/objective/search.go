@@ -34,7 +34,7 @@ type search struct {
 func (s *search) fit(ctx context.Context, gap float64) (*network.Result, error) {
 	ctx, decided := context.WithCancel(ctx)
 	defer decided()
-	r, err := algorithms.Solve(ctx, s.in, algorithms.Options{Gap: gap, MaxRounds: s.opts.MaxRounds, Progress: func(at network.Sample) {
+	r, err := algorithms.Solve(ctx, s.in, algorithms.Options{Gap: gap, NoShorten: true, MaxRounds: s.opts.MaxRounds, Progress: func(at network.Sample) {
 		// A proof of overload is worth more if it also says by how much.
 		over := at.LowerBound > overloaded && (s.kind != MinCost || at.Gap() <= max(s.opts.Gap, 1e-6))
 		roomy := at.Congestion <= 1 && 1-at.Congestion >= (1-at.LowerBound)/2

@@ -43,6 +43,9 @@ type Options struct {
 	MaxRounds int `json:"max_rounds,omitempty"`
 	// Seed fixes every random choice.
 	Seed uint64 `json:"seed,omitempty"`
+	// NoShorten stops equalize and shift at the gap. By default they go on to
+	// lower Σ weight·flow within it. The other methods never do.
+	NoShorten bool `json:"no_shorten,omitempty"`
 
 	// Constants and Epsilon apply to the methods from the literature. Epsilon
 	// is the paper's accuracy parameter.

@@ -23,7 +23,7 @@ func Optimum(ctx context.Context, in *network.Instance, gap float64) (*network.R
 		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/3)
 		defer cancel()
 	}
-	return algorithms.Solve(ctx, in, algorithms.Options{Gap: min(max(gap/10, 1e-5), DefaultGap)})
+	return algorithms.Solve(ctx, in, algorithms.Options{Gap: min(max(gap/10, 1e-5), DefaultGap), NoShorten: true})
 }
 
 // Stopped returns the status of work that ctx has ended, or "" if it has not.

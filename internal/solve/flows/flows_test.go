@@ -60,7 +60,7 @@ func checkFlow(t *testing.T, g *graph.Graph, flow []float64, amount float64) {
 func TestMaxFlowMeetsItsCut(t *testing.T) {
 	for seed := range uint64(500) {
 		g, _ := tangle(seed)
-		r := NewRouter(g)
+		r := NewSolver(g)
 		value := r.MaxFlow(0, 1, math.Inf(1), g.Capacity)
 		checkFlow(t, g, r.Flow, value)
 		width := make([]float64, g.Nodes)
@@ -86,7 +86,7 @@ func TestMaxFlowMeetsItsCut(t *testing.T) {
 func TestMinCostMeetsItsDual(t *testing.T) {
 	for seed := range uint64(500) {
 		g, cost := tangle(seed)
-		r := NewRouter(g)
+		r := NewSolver(g)
 		most := r.MaxFlow(0, 1, math.Inf(1), g.Capacity)
 		if most == 0 {
 			continue

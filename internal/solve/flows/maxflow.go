@@ -5,7 +5,7 @@ import "math"
 // MaxFlow sends as much as it can from source to a different target, but at
 // most limit, which may be +Inf. It returns the amount, and leaves the flow in
 // Flow. Capacities are finite. The method is Dinitz's, in O(n²m).
-func (r *Router) MaxFlow(source, target int32, limit float64, capacity []float64) float64 {
+func (r *Solver) MaxFlow(source, target int32, limit float64, capacity []float64) float64 {
 	r.begin(source, target, capacity)
 	var sent float64
 	for r.layer() {
@@ -27,10 +27,10 @@ func (r *Router) MaxFlow(source, target int32, limit float64, capacity []float64
 // SourceSide reports whether v is on the source's side of a minimum cut, after
 // a MaxFlow that stayed below its limit. Links into a node that forbids transit
 // do not count towards that cut, unless the node is the target.
-func (r *Router) SourceSide(v int32) bool { return r.level[v] >= 0 }
+func (r *Solver) SourceSide(v int32) bool { return r.level[v] >= 0 }
 
 // layer numbers the nodes by residual hops, and reports whether it met the target.
-func (r *Router) layer() bool {
+func (r *Solver) layer() bool {
 	for v := range r.level {
 		r.level[v] = -1
 	}
@@ -48,10 +48,10 @@ func (r *Router) layer() bool {
 	return r.level[r.target] >= 0
 }
 
-func (r *Router) degree(v int32) int32 { return int32(len(r.g.Out(v)) + len(r.g.In(v))) }
+func (r *Solver) degree(v int32) int32 { return int32(len(r.g.Out(v)) + len(r.g.In(v))) }
 
 // arc returns the i-th residual arc at v, and its head.
-func (r *Router) arc(v, i int32) (step, int32) {
+func (r *Solver) arc(v, i int32) (step, int32) {
 	out := r.g.Out(v)
 	if int(i) < len(out) {
 		return step(out[i].Link), out[i].Node
@@ -61,7 +61,7 @@ func (r *Router) arc(v, i int32) (step, int32) {
 }
 
 // advance fills one path of the layered network from v on, and returns its flow.
-func (r *Router) advance(v int32, most float64) float64 {
+func (r *Solver) advance(v int32, most float64) float64 {
 	if v == r.target {
 		return most
 	}

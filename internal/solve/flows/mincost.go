@@ -8,7 +8,7 @@ import "math"
 //
 // The method is successive shortest paths with node potentials (Christofi 2016,
 // Algorithm 2), at O(m log n) a path.
-func (r *Router) MinCost(source, target int32, amount float64, capacity, cost []float64) float64 {
+func (r *Solver) MinCost(source, target int32, amount float64, capacity, cost []float64) float64 {
 	r.begin(source, target, capacity)
 	clear(r.potential)
 	left := amount
@@ -30,7 +30,7 @@ func (r *Router) MinCost(source, target int32, amount float64, capacity, cost []
 
 // Toll returns the dual value of link e's capacity after MinCost with these
 // costs. Under cost plus toll, the flow uses shortest paths only.
-func (r *Router) Toll(e int32, cost []float64) float64 {
+func (r *Solver) Toll(e int32, cost []float64) float64 {
 	if r.Flow[e] == 0 || r.Flow[e] < r.capacity[e] {
 		return 0
 	}
@@ -39,7 +39,7 @@ func (r *Router) Toll(e int32, cost []float64) float64 {
 
 // search runs Dijkstra's algorithm on the residual network under reduced costs,
 // and updates the potentials. It reports whether it met the target.
-func (r *Router) search(cost []float64) bool {
+func (r *Solver) search(cost []float64) bool {
 	r.Searches++
 	dist, potential := r.dist, r.potential
 	for v := range dist {
@@ -77,7 +77,7 @@ func (r *Router) search(cost []float64) bool {
 	return false
 }
 
-func (r *Router) relax(v, w int32, s step, cost float64) {
+func (r *Solver) relax(v, w int32, s step, cost float64) {
 	d := r.dist[v]
 	// Only rounding makes a reduced cost negative.
 	if reduced := cost + (r.potential[v] - r.potential[w]); reduced > 0 {

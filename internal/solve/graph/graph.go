@@ -10,7 +10,9 @@ type Graph struct {
 	From, To     []int32
 	Capacity     []float64
 	// Inverse is 1/Capacity, and 0 for a link without capacity.
-	Inverse   []float64
+	Inverse []float64
+	// Weight is each link's routing metric, and its cost per unit of flow.
+	Weight    []float64
 	NoTransit []bool
 
 	out, in adjacency
@@ -31,14 +33,14 @@ func New(in *network.Instance) *Graph {
 	g := &Graph{
 		Nodes: n, Links: m,
 		From: make([]int32, m), To: make([]int32, m),
-		Capacity: make([]float64, m), Inverse: make([]float64, m),
+		Capacity: make([]float64, m), Inverse: make([]float64, m), Weight: make([]float64, m),
 		NoTransit: make([]bool, n),
 	}
 	for v, node := range in.Nodes {
 		g.NoTransit[v] = node.NoTransit
 	}
 	for e, link := range in.Links {
-		g.From[e], g.To[e], g.Capacity[e] = int32(link.From), int32(link.To), link.Capacity
+		g.From[e], g.To[e], g.Capacity[e], g.Weight[e] = int32(link.From), int32(link.To), link.Capacity, link.Weight
 		if link.Capacity > 0 {
 			g.Inverse[e] = 1 / link.Capacity
 		}
@@ -104,4 +106,13 @@ func (g *Graph) Volume(length []float64) float64 {
 		}
 	}
 	return volume
+}
+
+// Cost returns Σ weight·flow.
+func (g *Graph) Cost(flow []float64) float64 {
+	var cost float64
+	for e, weight := range g.Weight {
+		cost += weight * flow[e]
+	}
+	return cost
 }

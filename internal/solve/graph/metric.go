@@ -5,11 +5,11 @@ import (
 	"slices"
 )
 
-// A Router answers many shortest-path queries under each of many lengths. Where
+// An Index answers many shortest-path queries under each of many lengths. Where
 // the graph has small separators, as backbones and roads do, a query is one pass
 // over an array, several times faster than Dijkstra's algorithm. Elsewhere it is
-// Dijkstra's algorithm. A Router never changes, so goroutines may share it.
-type Router struct {
+// Dijkstra's algorithm. An Index never changes, so goroutines may share it.
+type Index struct {
 	g *Graph
 	h *hierarchy
 }
@@ -17,16 +17,16 @@ type Router struct {
 // dijkstraSteps is about how many array steps Dijkstra's algorithm costs per node.
 const dijkstraSteps = 30
 
-// NewRouter prepares for about so many sources under each set of lengths.
-func NewRouter(g *Graph, sources int) *Router {
+// NewIndex prepares for about so many sources under each set of lengths.
+func NewIndex(g *Graph, sources int) *Index {
 	perTree := dijkstraSteps*g.Nodes + g.Links
-	return &Router{g, newHierarchy(g, sources*perTree/2, perTree/2)}
+	return &Index{g, newHierarchy(g, sources*perTree/2, perTree/2)}
 }
 
-// A Metric is a Router under one set of lengths. Goroutines may share it between
+// A Metric is an Index under one set of lengths. Goroutines may share it between
 // calls of Set.
 type Metric struct {
-	*Router
+	*Index
 	// Length is a copy of the lengths last set.
 	Length []float64
 	// up and down are each edge's length towards and from its upper end. They
@@ -36,10 +36,10 @@ type Metric struct {
 }
 
 // NewMetric returns a Metric that needs a call of Set.
-func (r *Router) NewMetric() *Metric {
-	m := &Metric{Router: r, Length: make([]float64, r.g.Links)}
-	if r.h != nil {
-		m.up, m.down = make([]float64, len(r.h.upper)), make([]float64, len(r.h.upper))
+func (x *Index) NewMetric() *Metric {
+	m := &Metric{Index: x, Length: make([]float64, x.g.Links)}
+	if x.h != nil {
+		m.up, m.down = make([]float64, len(x.h.upper)), make([]float64, len(x.h.upper))
 	}
 	return m
 }
@@ -109,7 +109,7 @@ func (m *Metric) resolves() bool {
 }
 
 // A View is the shortest paths from one source at a time. They follow from the
-// Router, the lengths and the source alone. Looking allocates nothing.
+// Index, the lengths and the source alone. Looking allocates nothing.
 type View struct {
 	// Dist is +Inf at a node that the source cannot reach.
 	Dist []float64

@@ -23,7 +23,7 @@ func TestViewAgreesWithBellmanFord(t *testing.T) {
 				length[e] = math.Exp(-float64(seed%60) * r.Float64())
 			}
 		}
-		metric, view := graph.NewRouter(g, 1000).NewMetric(), graph.NewView(g)
+		metric, view := graph.NewIndex(g, 1000).NewMetric(), graph.NewView(g)
 		metric.Set(length)
 		for source := range int32(g.Nodes) {
 			view.Look(metric, source)

@@ -216,8 +216,8 @@ func (m *move) toSpread(value, factor float64) {
 // up to amount within the room, and sets w.spread to those of its paths that are no
 // longer than limit. It returns their value.
 func (w *workspace) cheapestFlow(a *agent, limit, amount float64) (value float64) {
-	if w.router == nil {
-		w.router = flows.NewRouter(w.g)
+	if w.flowSolver == nil {
+		w.flowSolver = flows.NewSolver(w.g)
 		w.scratch = make([]float64, w.g.Links)
 	}
 	w.nearLinks(a, limit)
@@ -225,8 +225,8 @@ func (w *workspace) cheapestFlow(a *agent, limit, amount float64) (value float64
 	for _, e := range w.links {
 		w.scratch[e] = w.room[e]
 	}
-	sent := w.router.MinCost(a.From, a.To, amount, w.scratch, w.length)
-	copy(w.scratch, w.router.Flow)
+	sent := w.flowSolver.MinCost(a.From, a.To, amount, w.scratch, w.length)
+	copy(w.scratch, w.flowSolver.Flow)
 	clear(w.spread)
 	w.decomposer.Each(a.From, a.To, sent, w.scratch, func(links []int32, flow float64) {
 		var length float64

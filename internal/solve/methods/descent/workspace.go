@@ -23,7 +23,7 @@ type workspace struct {
 	full []int32
 	// spread is a flow that is about to be added.
 	spread []float64
-	// scratch and router are made on first use.
+	// scratch and flowSolver are made on first use.
 	scratch []float64
 
 	path, links        []int32
@@ -31,7 +31,7 @@ type workspace struct {
 	residual, toTarget *graph.Tree
 	forward, backward  frontier
 	decomposer         *flows.Decomposer
-	router             *flows.Router
+	flowSolver         *flows.Solver
 }
 
 func newWorkspace(g *graph.Graph) *workspace {

@@ -83,7 +83,7 @@ func (s *state) run() {
 func newState(p *solver.Problem, m *solver.Monitor) *state {
 	s := &state{
 		p: p, m: m, links: newLinks(p.Graph), origins: make([]origin, len(p.Sources)),
-		length: make([]float64, p.Graph.Links), metric: graph.NewRouter(p.Graph, len(p.Sources)).NewMetric(),
+		length: make([]float64, p.Graph.Links), metric: graph.NewIndex(p.Graph, len(p.Sources)).NewMetric(),
 		steps: &stepStore{}, oldSteps: &stepStore{},
 	}
 	for range min(parallel.Workers(), len(p.Sources)) {

@@ -63,7 +63,7 @@ func (w *Warm) Resume(p *solver.Problem, m *solver.Monitor) float64 {
 	}
 	s := &state{
 		p: p, m: m, links: newLinks(p.Graph), origins: old.origins[:len(p.Sources)], scouts: []*scout{newScout(p.Graph)},
-		length: make([]float64, p.Graph.Links), metric: graph.NewRouter(p.Graph, len(p.Sources)).NewMetric(),
+		length: make([]float64, p.Graph.Links), metric: graph.NewIndex(p.Graph, len(p.Sources)).NewMetric(),
 		steps: old.steps, oldSteps: old.oldSteps,
 	}
 	defer w.spare.Put(s)

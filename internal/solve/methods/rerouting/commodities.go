@@ -89,7 +89,7 @@ type commodityMover struct {
 	// The paper's step is ε/(damping·α·reference).
 	damping float64
 
-	router     *flows.Router
+	flowSolver *flows.Solver
 	decomposer *flows.Decomposer
 	tree       *graph.Tree
 	// capacity bounds one commodity's flow. rounded is nil but for MRR.
@@ -101,25 +101,25 @@ type commodityMover struct {
 func newCommodityMover(r *run, damping float64) *commodityMover {
 	g := r.p.Graph
 	cm := &commodityMover{
-		run: r, damping: damping, router: flows.NewRouter(g), decomposer: flows.NewDecomposer(g), tree: graph.NewTree(g),
+		run: r, damping: damping, flowSolver: flows.NewSolver(g), decomposer: flows.NewDecomposer(g), tree: graph.NewTree(g),
 		capacity: make([]float64, g.Links), scratch: make([]float64, g.Links),
 	}
 	// The papers start from each commodity's maximum flow, scaled to its demand.
 	for i := 0; !r.tuned && i < len(r.p.Commodities) && !r.m.Cancelled(); i++ {
 		c := r.p.Commodities[i]
-		cm.router.MaxFlow(c.From, c.To, math.Inf(1), g.Capacity)
+		cm.flowSolver.MaxFlow(c.From, c.To, math.Inf(1), g.Capacity)
 		r.table.Paths[i] = cm.paths(c)
 	}
 	return cm
 }
 
-// paths returns the router's flow, scaled to c's demand.
+// paths returns the flow solver's flow, scaled to c's demand.
 func (cm *commodityMover) paths(c solver.Commodity) []network.Path {
-	for _, e := range cm.router.Links() {
-		cm.scratch[e] = cm.router.Flow[e]
+	for _, e := range cm.flowSolver.Links() {
+		cm.scratch[e] = cm.flowSolver.Flow[e]
 	}
 	paths := cm.decomposer.Scaled(c.From, c.To, c.Amount, cm.scratch)
-	for _, e := range cm.router.Links() {
+	for _, e := range cm.flowSolver.Links() {
 		cm.scratch[e] = 0
 	}
 	return paths
@@ -141,15 +141,15 @@ func (cm *commodityMover) round() bool {
 	return cm.sweep()
 }
 
-// minCost leaves a minimum-cost flow in the router, and returns its cost per unit.
+// minCost leaves a minimum-cost flow in the flow solver, and returns its cost per unit.
 func (cm *commodityMover) minCost(c solver.Commodity, amount float64, capacity []float64) float64 {
-	searches := cm.router.Searches
-	sent := cm.router.MinCost(c.From, c.To, amount, capacity, cm.mover.Length)
+	searches := cm.flowSolver.Searches
+	sent := cm.flowSolver.MinCost(c.From, c.To, amount, capacity, cm.mover.Length)
 	cm.m.Work.MinCostFlows++
-	cm.m.Work.ShortestPaths += cm.router.Searches - searches
+	cm.m.Work.ShortestPaths += cm.flowSolver.Searches - searches
 	var cost float64
-	for _, e := range cm.router.Links() {
-		cost += cm.router.Flow[e] * cm.mover.Length[e]
+	for _, e := range cm.flowSolver.Links() {
+		cost += cm.flowSolver.Flow[e] * cm.mover.Length[e]
 	}
 	return cost / sent
 }

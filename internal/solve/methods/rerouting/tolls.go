@@ -27,8 +27,8 @@ func (cm *commodityMover) certify() float64 {
 				tolled = slices.Clone(length)
 			}
 			cm.minCost(c, c.Amount, cm.capacity)
-			for _, e := range cm.router.Links() {
-				tolled[e] = max(tolled[e], length[e]+cm.router.Toll(e, length))
+			for _, e := range cm.flowSolver.Links() {
+				tolled[e] = max(tolled[e], length[e]+cm.flowSolver.Toll(e, length))
 			}
 		}
 	}

@@ -32,9 +32,9 @@ type method struct {
 	largestPart float64
 	workspaces  sync.Pool
 
-	// router is built when an agent first needs it. latest is what
+	// index is built when an agent first needs it. latest is what
 	// any shard last asked for, which the others will want next.
-	router func() *graph.Router
+	index  func() *graph.Index
 	mu     sync.Mutex
 	latest metrics
 }
@@ -43,7 +43,7 @@ type method struct {
 func New(c rounds.Common) (rounds.Method, error) {
 	m := &method{Common: c, g: c.Graph, scale: rounds.ScaleFor(c.TotalDemand), largestPart: 2 * c.TotalDemand / float64(c.Graph.Links)}
 	m.workspaces.New = func() any { return newWorkspace(c.Graph) }
-	m.router = sync.OnceValue(func() *graph.Router { return graph.NewRouter(m.g, min(c.Commodities, m.g.Nodes)) })
+	m.index = sync.OnceValue(func() *graph.Index { return graph.NewIndex(m.g, min(c.Commodities, m.g.Nodes)) })
 	return m, nil
 }
 
@@ -58,10 +58,10 @@ func (m *method) metricsFor(n *notice) metrics {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if known := m.latest; known.length == nil || !slices.Equal(known.length.Length, n.length) || !slices.Equal(known.probed, n.probe) {
-		m.latest = metrics{length: m.router().NewMetric(), probed: slices.Clone(n.probe)}
+		m.latest = metrics{length: m.index().NewMetric(), probed: slices.Clone(n.probe)}
 		m.latest.length.Set(n.length)
 		if n.probing() {
-			m.latest.probe = m.router().NewMetric()
+			m.latest.probe = m.index().NewMetric()
 			m.latest.probe.SetForDistances(n.probe)
 		}
 	}

@@ -8,9 +8,9 @@ import "github.com/mcfboard/mcfboard/internal/solve/graph"
 // dust is the share of a quantity below which a remainder is rounding.
 const dust = 1e-13
 
-// A Router is a reusable workspace for maximum and minimum-cost flows. It is
+// A Solver is a reusable workspace for maximum and minimum-cost flows. It is
 // for one goroutine, and stops allocating after its first calls.
-type Router struct {
+type Solver struct {
 	// Flow is the last call's flow on each link. Callers only read it.
 	Flow []float64
 	// Searches counts the shortest-path searches of all MinCost calls.
@@ -34,10 +34,10 @@ type Router struct {
 // A step is a residual arc: link e forwards, or ^e backwards.
 type step int32
 
-// NewRouter returns a workspace for g.
-func NewRouter(g *graph.Graph) *Router {
+// NewSolver returns a workspace for g.
+func NewSolver(g *graph.Graph) *Solver {
 	n := g.Nodes
-	return &Router{
+	return &Solver{
 		g: g, Flow: make([]float64, g.Links), isTouched: make([]bool, g.Links),
 		level: make([]int32, n), cursor: make([]int32, n), queue: make([]int32, 0, n),
 		dist: make([]float64, n), potential: make([]float64, n), via: make([]step, n), settled: make([]bool, n),
@@ -45,9 +45,9 @@ func NewRouter(g *graph.Graph) *Router {
 }
 
 // Links lists the links on which Flow may be positive, until the next call.
-func (r *Router) Links() []int32 { return r.touched }
+func (r *Solver) Links() []int32 { return r.touched }
 
-func (r *Router) begin(source, target int32, capacity []float64) {
+func (r *Solver) begin(source, target int32, capacity []float64) {
 	for _, e := range r.touched {
 		r.Flow[e], r.isTouched[e] = 0, false
 	}
@@ -56,10 +56,10 @@ func (r *Router) begin(source, target int32, capacity []float64) {
 }
 
 // open reports whether the flow may touch v.
-func (r *Router) open(v int32) bool { return !r.g.NoTransit[v] || v == r.target || v == r.source }
+func (r *Solver) open(v int32) bool { return !r.g.NoTransit[v] || v == r.target || v == r.source }
 
 // room returns the residual capacity of s.
-func (r *Router) room(s step) float64 {
+func (r *Solver) room(s step) float64 {
 	if s < 0 {
 		return r.Flow[^s]
 	}
@@ -67,7 +67,7 @@ func (r *Router) room(s step) float64 {
 }
 
 // tail returns the node that s leaves.
-func (r *Router) tail(s step) int32 {
+func (r *Solver) tail(s step) int32 {
 	if s < 0 {
 		return r.g.To[^s]
 	}
@@ -76,7 +76,7 @@ func (r *Router) tail(s step) int32 {
 
 // push sends amount over s. An arc that it fills is left exactly full, so that
 // rounding cannot keep a search alive.
-func (r *Router) push(s step, amount float64) {
+func (r *Solver) push(s step, amount float64) {
 	full := amount >= r.room(s)*(1-dust)
 	switch {
 	case s < 0 && full:
