@@ -19,6 +19,7 @@ const (
 	RoundLimit  Status = "max-rounds"  // the limit on rounds came first
 	Interrupted Status = "interrupted" // the caller or a signal stopped it
 	Exhausted   Status = "exhausted"   // the method's own stopping rule came first
+	Stalled     Status = "stalled"     // neither the flow nor the bound improves any more
 )
 
 // A Result is a routing of every demand, with prices that prove how near the
@@ -34,9 +35,12 @@ type Result struct {
 	Congestion float64 `json:"congestion"`
 	LowerBound float64 `json:"lower_bound"`
 	Gap        float64 `json:"gap"`
-	Rounds     int     `json:"rounds"`
-	Seconds    float64 `json:"seconds"`
-	Work       Work    `json:"work,omitzero"`
+	// Cost is Σ weight·flow over the links, under the instance's weights. It is
+	// nil where a result states none.
+	Cost    *float64 `json:"cost,omitempty"`
+	Rounds  int      `json:"rounds"`
+	Seconds float64  `json:"seconds"`
+	Work    Work     `json:"work,omitzero"`
 	// History samples the rounds in order, and ends with the last.
 	History []Sample `json:"history,omitempty"`
 	// Links and Demands are in the order of the instance.
@@ -105,8 +109,8 @@ type Path struct {
 }
 
 // NewResult assembles the result in which demand i takes paths[i], and sums
-// its link flows and congestion. Either slice may be nil. The caller names the
-// algorithm and the status, and vouches that the prices prove lowerBound.
+// its link flows, congestion and cost. Either slice may be nil. The caller names
+// the algorithm and the status, and vouches that the prices prove lowerBound.
 func NewResult(in *Instance, paths [][]Path, prices []float64, lowerBound float64) *Result {
 	r := &Result{
 		LowerBound: lowerBound,
@@ -131,6 +135,9 @@ func NewResult(in *Instance, paths [][]Path, prices []float64, lowerBound float6
 		}
 	}
 	r.SetFlows(flow)
+	if paths != nil {
+		r.SetCost(in)
+	}
 	return r
 }
 
@@ -155,14 +162,24 @@ func (r *Result) route(in *Instance, paths [][]Path, lo, hi int) []float64 {
 	return flow
 }
 
-// SetFlows replaces the link flows, and the congestion and gap that follow.
+// SetFlows replaces the link flows, and the congestion and gap that follow. It
+// clears Cost, which [Result.SetCost] fills in again.
 func (r *Result) SetFlows(flow []float64) {
-	r.Congestion = 0
+	r.Congestion, r.Cost = 0, nil
 	for e := range r.Links {
 		r.Links[e].Flow = flow[e]
 		r.Congestion = max(r.Congestion, r.Links[e].Utilization())
 	}
 	r.Gap = Sample{Congestion: r.Congestion, LowerBound: r.LowerBound}.Gap()
+}
+
+// SetCost sums Cost from the link flows. It stops at [math.MaxFloat64].
+func (r *Result) SetCost(in *Instance) {
+	var cost float64
+	for e, link := range in.Links {
+		cost += link.Weight * r.Links[e].Flow
+	}
+	r.Cost = new(min(cost, math.MaxFloat64))
 }
 
 // Prices returns the price of every link.

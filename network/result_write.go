@@ -66,7 +66,11 @@ func (r *Result) Write(w io.Writer) error {
 
 // openObject returns the summary without its closing brace.
 func (r *Result) openObject() ([]byte, error) {
-	head, err := json.Marshal(resultHead{resultFormat, resultVersion, r})
+	own := *r
+	if _, taken := r.Extra["cost"]; taken {
+		own.Cost = nil // a key is written once, and the caller's field comes first
+	}
+	head, err := json.Marshal(resultHead{resultFormat, resultVersion, &own})
 	if err != nil {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ func Verify(in *Instance, r *Result) error {
 
 // VerifyPaths is the part of [Verify] that holds for any objective: the result
 // is about this instance, each path is simple and allowed, and the paths add up
-// to the link flows. It does not ask that demands be met.
+// to the link flows and the cost. It does not ask that demands be met.
 func VerifyPaths(in *Instance, r *Result) error {
 	if err := verifySubject(in, r); err != nil {
 		return err
@@ -56,6 +56,20 @@ func VerifyPaths(in *Instance, r *Result) error {
 		if !near(flow[e], link.Flow) {
 			return fmt.Errorf("%s: the paths put %v on it, but its stated flow is %v", in.describeLink(e), flow[e], link.Flow)
 		}
+	}
+	return verifyCost(in, r)
+}
+
+func verifyCost(in *Instance, r *Result) error {
+	if r.Cost == nil {
+		return nil
+	}
+	var cost float64
+	for e, link := range r.Links {
+		cost = min(cost+link.Flow*in.Links[e].Weight, math.MaxFloat64)
+	}
+	if !near(cost, *r.Cost) {
+		return fmt.Errorf("the link flows and the input's weights give a cost of %v, but the result states %v", cost, *r.Cost)
 	}
 	return nil
 }
@@ -91,7 +105,8 @@ func verifyPath(in *Instance, demand Demand, path Path, visitedBy []int, serial 
 }
 
 // VerifyCertificate is the part of [Verify] that needs no paths: the congestion
-// follows from the link flows, the bound from the prices, and the gap from both.
+// and the cost follow from the link flows, the bound from the prices, and the
+// gap from congestion and bound.
 func VerifyCertificate(in *Instance, r *Result) error {
 	if err := verifySubject(in, r); err != nil {
 		return err
@@ -109,7 +124,7 @@ func VerifyCertificate(in *Instance, r *Result) error {
 	if gap := (Sample{Congestion: r.Congestion, LowerBound: r.LowerBound}).Gap(); !near(1+gap, 1+r.Gap) {
 		return fmt.Errorf("congestion and bound give a gap of %v, but the result states %v", gap, r.Gap)
 	}
-	return nil
+	return verifyCost(in, r)
 }
 
 // verifySubject checks that the result lists this instance's links and demands.

@@ -35,7 +35,7 @@ func diamondOptimum() *network.Result {
 
 func TestVerifyAcceptsTheOptimum(t *testing.T) {
 	r := diamondOptimum()
-	if err := network.Verify(diamond(), r); err != nil || r.Congestion != 0.5 || r.Gap != 0 {
+	if err := network.Verify(diamond(), r); err != nil || r.Congestion != 0.5 || r.Gap != 0 || *r.Cost != 12 {
 		t.Fatalf("congestion %v, gap %v, error %v", r.Congestion, r.Gap, err)
 	}
 }
@@ -52,7 +52,7 @@ func TestVerifyRejectsTampering(t *testing.T) {
 		{"its stated flow", func(r *network.Result) { r.Demands[0].Paths[0].Flow = 3 }},
 		{"its paths carry 4", func(r *network.Result) {
 			r.Demands[0].Paths = r.Demands[0].Paths[:1]
-			r.Links[2].Flow, r.Links[3].Flow = 0, 0
+			r.Links[2].Flow, r.Links[3].Flow, r.Cost = 0, 0, nil
 		}},
 		{"negative", func(r *network.Result) { r.Demands[0].Paths[0].Flow = -4 }},
 		{"not finite", func(r *network.Result) { r.Demands[0].Paths[0].Flow = math.NaN() }},
@@ -70,6 +70,8 @@ func TestVerifyRejectsTampering(t *testing.T) {
 		{"prove a lower bound of 0.5", func(r *network.Result) { r.LowerBound = math.NaN() }},
 		{"prove a lower bound of 0,", func(r *network.Result) { r.Links[0].Price = 0 }},
 		{"negative", func(r *network.Result) { r.Links[7].Price = -1 }},
+		{"a cost of 12,", func(r *network.Result) { r.Cost = new(11.9) }},
+		{"a cost of 12,", func(r *network.Result) { r.Cost = new(0.0) }},
 		{"gap of 0", func(r *network.Result) { r.Gap = 0.1 }},
 		{"has capacity 8", func(r *network.Result) { r.Links[0].Capacity = 80 }},
 		{"has amount 6", func(r *network.Result) { r.Demands[0].Amount = 5 }},

@@ -157,6 +157,7 @@ func (rt *routing) result(in *network.Instance, optimum *network.Result, d Detai
 	r := network.NewResult(in, nil, optimum.Prices(), optimum.LowerBound)
 	r.Kind = Kind
 	r.SetFlows(rt.flow)
+	r.SetCost(in)
 	var p proof
 	p.Admission.Softness = rt.admission.Softness
 	for e, weight := range rt.weights {
