@@ -16,7 +16,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
-	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
+	"github.com/mcfboard/mcfboard/internal/solve/spf"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
-	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
 	"github.com/mcfboard/mcfboard/algorithms/internal/weights"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/solve/spf"
 	"github.com/mcfboard/mcfboard/network"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/recheck"
-	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
+	"github.com/mcfboard/mcfboard/internal/solve/spf"
 	"github.com/mcfboard/mcfboard/network"
 )
 

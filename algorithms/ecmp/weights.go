@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
+	"github.com/mcfboard/mcfboard/internal/solve/spf"
 	"github.com/mcfboard/mcfboard/network"
 )
 

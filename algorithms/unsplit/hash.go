@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
+	"github.com/mcfboard/mcfboard/internal/solve/spf"
 )
 
 // Hashed is the baseline in which routers hash each demand onto one of their

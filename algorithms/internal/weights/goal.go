@@ -3,8 +3,8 @@ package weights
 import (
 	"math"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/spf"
 )
 
 // A Goal is a function of the link flows to minimize.

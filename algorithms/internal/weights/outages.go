@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
+	"github.com/mcfboard/mcfboard/internal/solve/spf"
 )
 
 // closed is the weight of a link that is down. It exceeds every path's length.

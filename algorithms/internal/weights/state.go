@@ -6,8 +6,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/mcfboard/mcfboard/algorithms/internal/spf"
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
+	"github.com/mcfboard/mcfboard/internal/solve/spf"
 )
 
 // far is the distance of a node without a path. A weight can be added to it.
