@@ -4,6 +4,7 @@
 package network
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -29,6 +30,11 @@ type Instance struct {
 	Nodes   []Node
 	Links   []Link
 	Demands []Demand
+	// Unit is the one in which to show capacities and amounts.
+	Unit Unit
+	// LinkAttrs and DemandAttrs are optional, and in the order of Links and Demands.
+	LinkAttrs   LinkAttributes
+	DemandAttrs DemandAttributes
 }
 
 // A Node is a router or a junction.
@@ -98,6 +104,9 @@ func (in *Instance) Validate() error {
 			return Invalidf("%s: amount %g is not between %g and %g", in.describeDemand(i), demand.Amount, MinQuantity, MaxQuantity)
 		}
 	}
+	if err := cmp.Or(in.validateLinkAttributes(), in.validateDemandAttributes()); err != nil {
+		return err
+	}
 	if lost := in.Unreachable(); len(lost) > 0 {
 		return Invalidf("%s has no path (demands without one: %d)", in.describeDemand(lost[0]), len(lost))
 	}
@@ -110,6 +119,9 @@ func isQuantity(x float64) bool    { return x >= MinQuantity && x <= MaxQuantity
 func isNonNegative(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }
 
 func (in *Instance) describeLink(e int) string {
+	if id := in.LinkID(e); id != "" {
+		return fmt.Sprintf("link %d (%s, %q to %q)", e, id, in.Nodes[in.Links[e].From].ID, in.Nodes[in.Links[e].To].ID)
+	}
 	return fmt.Sprintf("link %d (%q to %q)", e, in.Nodes[in.Links[e].From].ID, in.Nodes[in.Links[e].To].ID)
 }
 

@@ -41,6 +41,9 @@ type Result struct {
 	Rounds  int      `json:"rounds"`
 	Seconds float64  `json:"seconds"`
 	Work    Work     `json:"work,omitzero"`
+	// Unit is that of the instance. DemandIDs is nil, or has the id of each demand.
+	Unit      Unit     `json:"display_unit,omitempty"`
+	DemandIDs []string `json:"demand_ids,omitempty"`
 	// History samples the rounds in order, and ends with the last.
 	History []Sample `json:"history,omitempty"`
 	// Links and Demands are in the order of the instance.
@@ -83,6 +86,16 @@ type LinkFlow struct {
 	Price float64 `json:"price"`
 	// Weight is set only where a result routes by link weights.
 	Weight float64 `json:"weight,omitempty"`
+	// ID is the link's circuit id, if it has one.
+	ID string `json:"id,omitempty"`
+}
+
+// Name returns "A -> B", or with a circuit id "A -> B [id]".
+func (l LinkFlow) Name() string {
+	if l.ID == "" {
+		return l.From + " -> " + l.To
+	}
+	return l.From + " -> " + l.To + " [" + l.ID + "]"
 }
 
 // Utilization returns Flow/Capacity, or 0 for a link without capacity.
@@ -114,6 +127,8 @@ type Path struct {
 func NewResult(in *Instance, paths [][]Path, prices []float64, lowerBound float64) *Result {
 	r := &Result{
 		LowerBound: lowerBound,
+		Unit:       in.Unit,
+		DemandIDs:  aligned(in.DemandAttrs.ID, len(in.Demands)),
 		Links:      make([]LinkFlow, len(in.Links)),
 		Demands:    make([]Routing, len(in.Demands)),
 	}
@@ -129,7 +144,7 @@ func NewResult(in *Instance, paths [][]Path, prices []float64, lowerBound float6
 		}
 	}
 	for e, link := range in.Links {
-		r.Links[e] = LinkFlow{From: in.Nodes[link.From].ID, To: in.Nodes[link.To].ID, Capacity: link.Capacity}
+		r.Links[e] = LinkFlow{From: in.Nodes[link.From].ID, To: in.Nodes[link.To].ID, Capacity: link.Capacity, ID: in.LinkID(e)}
 		if prices != nil {
 			r.Links[e].Price = prices[e]
 		}

@@ -25,7 +25,9 @@ type resultHead struct {
 
 // WriteSummary writes the result as JSON, without its links and demands.
 func (r *Result) WriteSummary(w io.Writer) error {
-	head, err := r.openObject()
+	summary := *r
+	summary.DemandIDs = nil
+	head, err := summary.openObject()
 	if err != nil {
 		return err
 	}

@@ -71,12 +71,11 @@ func Towards(in *network.Instance, sink string) (*network.Instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	part := *in
-	part.Demands = slices.DeleteFunc(slices.Clone(in.Demands), func(d network.Demand) bool { return d.To != v })
+	part := in.FilterDemands(func(i int) bool { return in.Demands[i].To == v })
 	if len(part.Demands) == 0 {
 		return nil, network.Invalidf("no demand ends at %q", sink)
 	}
-	return &part, nil
+	return part, nil
 }
 
 // Route returns a flow with at most opts.Degree next hops at each node. All

@@ -18,6 +18,10 @@ type Change struct {
 	Replace bool     `json:"replace,omitempty"`
 	Demands []Demand `json:"demands,omitempty"`
 	Links   []Link   `json:"links,omitempty"`
+	// DemandAttrs, unless it is zero, gives the attributes of Demands, and each
+	// then stands for its ends and priority. Otherwise a demand keeps the
+	// attributes that its ends have, which must be of one class.
+	DemandAttrs network.DemandAttributes `json:"-"`
 }
 
 // A Demand sets the traffic between two nodes, in place of all demands that they
@@ -52,7 +56,7 @@ type Link struct {
 
 // Matrix returns the change that replaces all demands by those of an instance.
 func Matrix(label string, in *network.Instance) Change {
-	c := Change{Label: label, Replace: true, Demands: make([]Demand, len(in.Demands))}
+	c := Change{Label: label, Replace: true, Demands: make([]Demand, len(in.Demands)), DemandAttrs: in.DemandAttrs}
 	for i, d := range in.Demands {
 		c.Demands[i] = Demand{in.Nodes[d.From].ID, in.Nodes[d.To].ID, d.Amount}
 	}
@@ -98,10 +102,9 @@ func (n Network) Apply(c Change) (Network, error) {
 	if !c.Replace && len(c.Demands)+len(c.Links) == 0 {
 		return n, network.Invalidf("the change is empty")
 	}
-	next := Network{
-		Instance: &network.Instance{Name: n.Name, Nodes: n.Nodes, Links: slices.Clone(n.Links), Demands: n.Demands},
-		Dormant:  make([]float64, len(n.Links)),
-	}
+	changed := *n.Instance
+	changed.Links = slices.Clone(n.Links)
+	next := Network{Instance: &changed, Dormant: make([]float64, len(n.Links))}
 	copy(next.Dormant, n.Dormant)
 	nodes := make(names, len(n.Nodes))
 	for v, node := range n.Nodes {
@@ -189,48 +192,3 @@ func (n Network) changeLink(links []int, c Link) error {
 	}
 	return network.Invalidf("it has not failed")
 }
-
-// changeDemands keeps a resized demand in its place, and appends new ones.
-func (n Network) changeDemands(nodes names, c Change) error {
-	listed := make([]network.Demand, len(c.Demands))
-	for i, d := range c.Demands {
-		key, err := nodes.ends(d.From, d.To)
-		if err != nil {
-			return fmt.Errorf("demand %q to %q: %w", d.From, d.To, err)
-		}
-		listed[i] = network.Demand{From: key.from, To: key.to, Amount: d.Amount}
-	}
-	if c.Replace {
-		n.Demands = slices.DeleteFunc(listed, isRemoval)
-		return nil
-	}
-	index := make(map[ends]int, len(listed))
-	for i, d := range listed {
-		if _, twice := index[ends{d.From, d.To}]; twice {
-			return network.Invalidf("demand %q to %q is set twice", c.Demands[i].From, c.Demands[i].To)
-		}
-		index[ends{d.From, d.To}] = i
-	}
-	placed := make([]bool, len(listed))
-	demands := make([]network.Demand, 0, len(n.Demands)+len(listed))
-	for _, d := range n.Demands {
-		if i, ok := index[ends{d.From, d.To}]; !ok {
-			demands = append(demands, d)
-		} else if !placed[i] {
-			demands, placed[i] = append(demands, listed[i]), true
-		}
-	}
-	for i, d := range listed {
-		switch {
-		case placed[i]:
-		case isRemoval(d):
-			return network.Invalidf("there is no demand %q to %q to remove", c.Demands[i].From, c.Demands[i].To)
-		default:
-			demands = append(demands, d)
-		}
-	}
-	n.Demands = slices.DeleteFunc(demands, isRemoval)
-	return nil
-}
-
-func isRemoval(d network.Demand) bool { return d.Amount == 0 }
