@@ -115,6 +115,9 @@ func (f *runFollower) onStep(s record.Step) {
 	for _, reason := range s.Skipped {
 		f.note("skipped %s", reason)
 	}
+	if s.Note != "" {
+		f.note("%s", s.Note)
+	}
 	if s.Step > 0 {
 		f.note("%s", runStepLine(s, f.label))
 	}

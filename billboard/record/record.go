@@ -113,6 +113,8 @@ type Step struct {
 	// Skipped has the reason for each entry of the series that was passed over
 	// just before this step, because a live change had made it invalid.
 	Skipped []string `json:"skipped,omitempty"`
+	// Note is set if the step began again, because an upgrade changed its method.
+	Note string `json:"note,omitempty"`
 }
 
 // Gap returns the certified gap at the end of the step.

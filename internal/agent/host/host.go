@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mcfboard/mcfboard/internal/protocol/stage"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
@@ -41,7 +42,7 @@ const firstPause = 2 * time.Millisecond
 
 // New returns a host that steps its shards on so many cores.
 func New(env Env, id wire.AgentID, name string, cores int) *Host {
-	return &Host{env: env, id: id, hello: wire.Hello{Name: name, Cores: cores}, pause: firstPause}
+	return &Host{env: env, id: id, hello: wire.Hello{Name: name, Cores: cores, Methods: stage.Methods()}, pause: firstPause}
 }
 
 // Tick shows that the process lives, repeats unanswered requests, and returns
@@ -112,7 +113,7 @@ func (h *Host) notice(now time.Time, m *wire.Notice) {
 	if r != nil && m.Index < r.notice.Index || m.Turn < 0 {
 		return
 	}
-	if r == nil || r.notice.Stage != m.Stage || len(r.shards) != len(m.Owners) {
+	if r == nil || r.notice.Stage != m.Stage || r.notice.Restarts != m.Restarts || len(r.shards) != len(m.Owners) {
 		h.drop(func(old *run) bool { return old == r })
 		r = &run{host: h, shards: make([]*shard, len(m.Owners))}
 		h.runs = append(h.runs, r)

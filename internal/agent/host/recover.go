@@ -40,22 +40,25 @@ func (r *run) load(now time.Time, missing []int) {
 		return
 	}
 	r.brief, r.downloads = nil, nil
-	method, shards := r.method, make([]*shard, len(missing))
+	method, revision, shards := r.method, r.notice.Revision, make([]*shard, len(missing))
 	r.job(func() error {
 		if method == nil {
 			setup, err := stage.NewSetup(brief.Stage, brief.Options, data[len(data)-1])
 			if err != nil {
 				return err
 			}
+			if setup.Revision != revision {
+				return fmt.Errorf("it has revision %d of %s, and the run needs revision %d", setup.Revision, brief.Options.Algorithm, revision)
+			}
 			method = setup.Method
 		}
 		return stage.Each(r.host.hello.Cores, len(missing), func(_, i int) error {
-			own, start, err := stage.Shard(brief.Stage, data[2*i])
+			input, err := stage.Shard(brief.Stage, data[2*i])
 			if err != nil {
 				return fmt.Errorf("shard %d: %w", missing[i], err)
 			}
 			turn := brief.Checkpoints[missing[i]].Turn
-			shards[i] = &shard{index: missing[i], own: own, agents: method.Agents(own, start), turn: turn, saved: turn}
+			shards[i] = &shard{index: missing[i], own: input.Own, agents: method.Agents(input.Own, input.Start), turn: turn, saved: turn}
 			return shards[i].restore(data[2*i+1])
 		})
 	}, func(time.Time) {

@@ -1,6 +1,7 @@
 package leader
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -66,7 +67,7 @@ func subject(request wire.Message) string {
 func (l *Leader) info(run *ledger.Run) record.Run {
 	info := run.Info()
 	if ld := l.leads[run.ID]; ld != nil {
-		info.Note = ld.note
+		info.Note = cmp.Or(ld.note, info.Note)
 	}
 	return info
 }

@@ -72,7 +72,7 @@ func (l *Leader) advance(now time.Time, id string) {
 		ld = newLead(now, run)
 		l.leads[id] = ld
 	}
-	if run.NeedsAgents() {
+	if _, outdated := revisionFor(run); run.NeedsAgents() && !outdated {
 		l.announce(now, run, ld)
 	}
 	if note := l.obstacle(run, ld); ld.index != run.Index || ld.note != note {
@@ -96,12 +96,15 @@ func (l *Leader) advance(now time.Time, id string) {
 
 // move proposes the entry that the run's phase calls for, if it can.
 func (l *Leader) move(now time.Time, run *ledger.Run, ld *lead) {
-	switch {
+	switch revision, outdated := revisionFor(run); {
 	case run.Phase == ledger.Starting:
 		if ld.ready(run) && l.staffed(run, ld) {
 			l.start(now, run, ld)
 		}
 	case !run.NeedsAgents():
+	case outdated:
+		l.env.Log("restarting a step, since its method has changed", "run", run.ID, "from", run.Revision, "to", revision)
+		l.propose(ld, &wire.Restart{Place: run.Place(), Revision: revision})
 	case run.Phase == ledger.Running && ld.gather.complete():
 		if ld.ready(run) && (now.Sub(ld.gather.began) >= run.Spec.Interval || run.Stop != "") {
 			l.decide(now, run, ld)
@@ -114,6 +117,13 @@ func (l *Leader) move(now time.Time, run *ledger.Run, ld *lead) {
 			l.propose(ld, &wire.Assign{Place: run.Place(), Epoch: run.Epoch, Owners: l.crew.assign(run.Owners, false)})
 		}
 	}
+}
+
+// revisionFor returns the revision of a run's method in this build, and whether
+// the run's board is of another.
+func revisionFor(run *ledger.Run) (revision int, outdated bool) {
+	entry, err := stage.Entry(run.Spec.Options.Algorithm)
+	return entry.Revision, err == nil && entry.Revision != run.Revision
 }
 
 func (ld *lead) ready(run *ledger.Run) bool {
@@ -132,7 +142,7 @@ func (l *Leader) staffed(run *ledger.Run, ld *lead) bool {
 }
 
 func (l *Leader) start(now time.Time, run *ledger.Run, ld *lead) {
-	entry := &wire.Start{Place: run.Place(), Owners: make([]wire.Owner, run.Stage.Shards())}
+	entry := &wire.Start{Place: run.Place(), Owners: make([]wire.Owner, run.Stage.Shards()), Revision: ld.setup.Revision}
 	if err := stage.Guard(func() error {
 		entry.Board, entry.Width = *ld.setup.Method.First(ld.setup.Prices), ld.setup.Method.Width()
 		return nil
@@ -143,7 +153,7 @@ func (l *Leader) start(now time.Time, run *ledger.Run, ld *lead) {
 	for _, capacity := range ld.setup.Graph.Capacity {
 		entry.Capacity = append(entry.Capacity, float32(capacity))
 	}
-	if run.Stage.Number == 0 {
+	if run.Stage.Number == 0 && run.Restarts == 0 {
 		ld.origin = now
 	}
 	entry.Seconds = now.Sub(ld.origin).Seconds()

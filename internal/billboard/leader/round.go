@@ -53,6 +53,7 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, ld *lead) {
 	notice := &wire.Notice{
 		Place: run.Place(), Index: run.Index, Epoch: run.Epoch, Owners: make([]wire.AgentID, len(run.Owners)),
 		Collect: run.Phase == ledger.Collecting, Save: run.Save, Numbers: run.Board.Notice,
+		Revision: run.Revision, Restarts: run.Restarts,
 	}
 	missing := map[wire.AgentID]bool{}
 	for s, owner := range run.Owners {

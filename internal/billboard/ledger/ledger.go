@@ -94,6 +94,8 @@ func RunOf(entry wire.Message) string {
 		return e.Blob.Run
 	case *wire.Start:
 		return e.Run
+	case *wire.Restart:
+		return e.Run
 	case *wire.Round:
 		return e.Run
 	case *wire.Assign:
@@ -141,6 +143,8 @@ func (l *Ledger) change(run *Run, entry wire.Message) {
 		l.put(run, e)
 	case *wire.Start:
 		l.start(run, e)
+	case *wire.Restart:
+		l.restart(run, e)
 	case *wire.Round:
 		l.round(run, e)
 	case *wire.Assign:

@@ -34,6 +34,7 @@ func (l *Ledger) start(run *Run, e *wire.Start) {
 		return
 	}
 	run.Phase, run.Board, run.Width, run.Capacity, run.Began = Running, &e.Board, e.Width, e.Capacity, e.Seconds
+	run.Revision = e.Revision
 	run.assign(e.Owners)
 	l.keepNotice(run)
 }

@@ -74,6 +74,11 @@ type Run struct {
 	// Frames lists the boards whose flows are stored, every Stride-th one.
 	Frames []int
 	Stride int
+
+	// Revision is that of the method that made Board, and Restarts counts how
+	// often a stage has begun again because that changed.
+	Revision int `wire:"1"`
+	Restarts int `wire:"2"`
 }
 
 // Place returns the place of the present board.
@@ -107,6 +112,9 @@ func (r *Run) Info() record.Run {
 		ID: r.ID, Name: r.Spec.Name, Options: r.Spec.Options, Created: r.Created, State: record.Running, Error: r.Error,
 		Step: r.Stage.Number, Nodes: r.Stage.Nodes, Links: r.Stage.Links, Commodities: r.Stage.Commodities, Shards: r.Stage.Shards(),
 		Queued: len(r.Updates) + len(r.Spec.Series.Parts) - r.Played, Last: r.Last,
+	}
+	if r.Phase < Measuring {
+		info.Note = r.Step.Note
 	}
 	if r.Solved != nil {
 		info.Steps = r.Solved.Stage.Number + 1

@@ -11,17 +11,15 @@ import (
 	"github.com/hashicorp/raft"
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
-
-	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
 // The ledger's table is its own snapshot, so taking one copies nothing: it records
 // up to which entry the table is durable. The table may be further on by the time
 // that it is sent, which is harmless, since a ledger skips entries that it has.
 //
-// A snapshot travels as the store's version in one byte, and then for each key its
+// A snapshot travels as streamVersion in one byte, and then for each key its
 // length and that of its stored value in four bytes each, the key and the value.
-const recordHeader = 8
+const streamVersion, recordHeader = 1, 8
 
 // Persist implements [raft.FSMSnapshot] for a table that has just been flushed.
 func (t *Table) Persist(to raft.SnapshotSink) error {
@@ -45,8 +43,7 @@ func readMeta(tx *bbolt.Tx) (*raft.SnapshotMeta, error) {
 	if data == nil {
 		return nil, nil
 	}
-	meta := new(raft.SnapshotMeta)
-	return meta, wire.Unmarshal(slices.Clone(data), meta)
+	return decodeMeta(slices.Clone(data))
 }
 
 // List implements [raft.SnapshotStore].
@@ -98,7 +95,7 @@ func streamSize(b *bbolt.Bucket) int64 {
 
 func stream(b *bbolt.Bucket, to io.Writer) error {
 	w := bufio.NewWriterSize(to, 1<<16)
-	_ = w.WriteByte(version)
+	_ = w.WriteByte(streamVersion)
 	err := b.ForEach(func(key, _ []byte) error {
 		stored := getStored(b, key)
 		header := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, uint32(len(key))), uint32(len(stored)))
@@ -138,7 +135,7 @@ func (k *sink) Write(data []byte) (int, error) {
 func (k *sink) stage() error {
 	rest, first := k.buffer, k.staged == 0
 	if first {
-		if len(rest) == 0 || rest[0] != version {
+		if len(rest) == 0 || rest[0] != streamVersion {
 			return errors.New("the leader's snapshot has another format than this mcfboard's")
 		}
 		rest = rest[1:]
@@ -182,7 +179,7 @@ func (k *sink) Close() error {
 		return nil
 	}
 	k.closed = true
-	record := func(tx *bbolt.Tx) error { return put(tx.Bucket(metaBucket), snapshotKey, wire.Marshal(&k.meta)) }
+	record := func(tx *bbolt.Tx) error { return put(tx.Bucket(metaBucket), snapshotKey, encodeMeta(k.meta)) }
 	if k.own != nil {
 		return k.store.update(k.own.in(func(b *bbolt.Bucket) error { return record(b.Tx()) }))
 	}

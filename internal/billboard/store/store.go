@@ -24,8 +24,9 @@ import (
 // FileName is the store's name in a data folder.
 const FileName = "billboard.db"
 
-// version is that of the file's layout and of all that it holds.
-const version = 1
+// version is that of the file's layout and of all that it holds. A file of version
+// 1 differs only in that none of its values has an added field.
+const version = 2
 
 // ErrUnusable marks every error of a store. Starting again does not cure it.
 var ErrUnusable = errors.New("the billboard's store is unusable")
@@ -85,7 +86,24 @@ func (s *Store) open(owner string) error {
 	if s.db, err = bbolt.Open(s.path, 0o600, writeOptions()); err != nil {
 		return err
 	}
+	if err := s.markVersion(); err != nil {
+		return err
+	}
 	return s.db.View(s.log.load)
+}
+
+// markVersion makes an older mcfboard refuse the file by its version, since it
+// would take the values that this one writes for damage.
+func (s *Store) markVersion() error {
+	var found uint64
+	err := s.db.View(func(tx *bbolt.Tx) error {
+		found = getNumber(tx.Bucket(metaBucket), versionKey)
+		return nil
+	})
+	if err != nil || found == version {
+		return err
+	}
+	return s.db.Update(func(tx *bbolt.Tx) error { return putNumber(tx.Bucket(metaBucket), versionKey, version) })
 }
 
 func writeOptions() *bbolt.Options {

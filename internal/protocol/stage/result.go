@@ -51,11 +51,16 @@ func (p Packed) Unpack() (*Unpacked, error) {
 	if p.Routes != nil {
 		u.Paths = make([][]network.Path, s.Commodities)
 	}
-	return u, Each(parallel.Workers(), s.Shards(), func(_, shard int) error {
-		own, _, err := readCommodities(s, part(1+shard))
+	attributed := make([]ShardInput, s.Shards())
+	err = Each(parallel.Workers(), s.Shards(), func(_, shard int) error {
+		input, err := readShard(s, part(1+shard), false)
 		if err != nil {
 			return err
 		}
+		if !input.Attributes.IsZero() {
+			attributed[shard] = input
+		}
+		own := input.Own
 		for _, c := range own {
 			u.Demands[c.ID] = network.Demand{From: int(c.From), To: int(c.To), Amount: c.Amount}
 		}
@@ -72,6 +77,8 @@ func (p Packed) Unpack() (*Unpacked, error) {
 		}
 		return r.Close()
 	})
+	u.DemandAttrs = joinAttributes(attributed, s.Commodities)
+	return u, err
 }
 
 // Result returns the flows and prices that a solve in one process would.

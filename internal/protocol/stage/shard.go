@@ -2,6 +2,7 @@ package stage
 
 import (
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
@@ -9,8 +10,15 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// appendShard encodes a shard's commodities, and then any paths that they start
-// from. Ends and amounts lie apart, which lets each compress.
+// The optional sections of a shard's input.
+const (
+	hasStart = 1 << iota
+	hasAttributes
+	allSections = hasStart | hasAttributes
+)
+
+// appendShard encodes a shard's commodities, and then any attributes and paths that
+// they start from. Ends and amounts lie apart, which lets each compress.
 func appendShard(b []byte, p *solver.Problem, shard solver.Span) []byte {
 	own := p.Commodities[shard.Lo:shard.Hi]
 	b = wire.AppendInt(slices.Grow(b, 12*len(own)), len(own))
@@ -22,10 +30,45 @@ func appendShard(b []byte, p *solver.Problem, shard solver.Span) []byte {
 	for _, c := range own {
 		b = wire.AppendFloat(b, c.Amount)
 	}
-	if p.Start == nil {
-		return wire.AppendInt(b, 0)
+	sections := 0
+	if p.Start != nil {
+		sections |= hasStart
 	}
-	return appendRoutes(wire.AppendInt(b, 1), own, p.Start[shard.Lo:shard.Hi], p.Graph.Links)
+	if p.Instance.DemandAttrs.IsZero() {
+		b = wire.AppendInt(b, sections)
+	} else {
+		b = appendAttributes(wire.AppendInt(b, sections|hasAttributes), p.Instance, own)
+	}
+	if p.Start == nil {
+		return b
+	}
+	return appendRoutes(b, own, p.Start[shard.Lo:shard.Hi], p.Graph.Links)
+}
+
+func appendAttributes(b []byte, in *network.Instance, own []solver.Commodity) []byte {
+	ids := make([]int, len(own))
+	for i, c := range own {
+		ids[i] = int(c.ID)
+	}
+	data := wire.Marshal(&in.SelectDemands(ids).DemandAttrs)
+	return append(wire.AppendInt(b, len(data)), data...)
+}
+
+// joinAttributes puts the attributes of all shards back in the order of the demands.
+func joinAttributes(shards []ShardInput, demands int) (all network.DemandAttributes) {
+	columns := reflect.ValueOf(&all).Elem()
+	for _, shard := range shards {
+		for field, part := range reflect.ValueOf(shard.Attributes).Fields() {
+			whole := columns.FieldByIndex(field.Index)
+			if part.Len() > 0 && whole.IsNil() {
+				whole.Set(reflect.MakeSlice(field.Type, demands, demands))
+			}
+			for i := range min(part.Len(), len(shard.Own)) {
+				whole.Index(int(shard.Own[i].ID)).Set(part.Index(i))
+			}
+		}
+	}
+	return all
 }
 
 // appendStep appends the difference between two indices, with the sign last.
@@ -43,12 +86,7 @@ func readStep(r *wire.Reader, from int32, limit int) int32 {
 	return int32(to)
 }
 
-func readCommodities(s wire.Stage, part []byte) ([]solver.Commodity, *wire.Reader, error) {
-	data, err := Unpack(part)
-	if err != nil {
-		return nil, nil, err
-	}
-	r := wire.NewReader(data)
+func readCommodities(r *wire.Reader, s wire.Stage) []solver.Commodity {
 	own := make([]solver.Commodity, r.Count(11))
 	var c solver.Commodity
 	for i := range own {
@@ -58,17 +96,38 @@ func readCommodities(s wire.Stage, part []byte) ([]solver.Commodity, *wire.Reade
 	for i := range own {
 		own[i].Amount = r.Float()
 	}
-	return own, r, r.Err()
+	return own
+}
+
+// A ShardInput is what the agents of one shard start with. Attributes and Start
+// are in the order of Own, and may be empty.
+type ShardInput struct {
+	Own        []solver.Commodity
+	Attributes network.DemandAttributes
+	Start      [][]network.Path
 }
 
 // Shard decodes one shard's part of the input, for Method.Agents.
-func Shard(s wire.Stage, part []byte) (own []solver.Commodity, start [][]network.Path, err error) {
-	own, r, err := readCommodities(s, part)
+func Shard(s wire.Stage, part []byte) (ShardInput, error) { return readShard(s, part, true) }
+
+func readShard(s wire.Stage, part []byte, withStart bool) (in ShardInput, err error) {
+	data, err := Unpack(part)
 	if err != nil {
-		return nil, nil, err
+		return in, err
 	}
-	if r.Below(2) == 1 {
-		start = readRoutes(r, own, s.Links)
+	r := wire.NewReader(data)
+	in.Own = readCommodities(r, s)
+	sections := r.Below(allSections + 1)
+	if sections&hasAttributes != 0 {
+		if err := wire.Unmarshal(r.Bytes(), &in.Attributes); err != nil {
+			return in, err
+		}
 	}
-	return own, start, r.Close()
+	if !withStart {
+		return in, r.Err()
+	}
+	if sections&hasStart != 0 {
+		in.Start = readRoutes(r, in.Own, s.Links)
+	}
+	return in, r.Close()
 }

@@ -6,6 +6,7 @@ package stage
 import (
 	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/klauspost/compress/s2"
 
@@ -27,6 +28,9 @@ type common struct {
 	Dormant []float64
 	// Prices are those of the result that the stage starts from.
 	Prices []float64
+
+	Unit      network.Unit           `wire:"1"`
+	LinkAttrs network.LinkAttributes `wire:"2"`
 }
 
 // defaultShards lets a few dozen processes share a run, and a few share it evenly.
@@ -46,6 +50,16 @@ func Entry(name string) (registry.Entry, error) {
 	return entry, err
 }
 
+// Methods lists the billboard algorithms of this process.
+func Methods() (methods []wire.Method) {
+	for _, e := range registry.Entries() {
+		if e.Method != nil {
+			methods = append(methods, wire.Method{Name: e.Name, Revision: e.Revision})
+		}
+	}
+	return methods
+}
+
 // Build checks an instance and returns its stage and input. start may be nil.
 func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Result) (wire.Stage, []byte, error) {
 	opts := spec.Options
@@ -56,7 +70,7 @@ func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Res
 	}
 	shards := rounds.Split(p, shardCount(spec, p))
 	parts := make([][]byte, 1+len(shards))
-	parts[0] = Pack(wire.Marshal(&common{net.Nodes, net.Links, net.Dormant, p.StartPrices}))
+	parts[0] = Pack(wire.Marshal(&common{Nodes: net.Nodes, Links: net.Links, Dormant: net.Dormant, Prices: p.StartPrices, Unit: net.Unit, LinkAttrs: net.LinkAttrs}))
 	parallel.For(parallel.Workers(), len(shards), func(_, s int) {
 		parts[1+s] = pack(func(b []byte) []byte { return appendShard(b, p, shards[s]) })
 	})
@@ -67,6 +81,7 @@ func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Res
 	return wire.Stage{
 		Number: at.Stage, Input: blob, Nodes: len(net.Nodes), Links: len(net.Links),
 		Commodities: len(p.Commodities), TotalDemand: p.TotalDemand,
+		Attributes: net.Unit != "" || !reflect.ValueOf(net.LinkAttrs).IsZero() || !net.DemandAttrs.IsZero(),
 	}, data, nil
 }
 
@@ -135,7 +150,7 @@ func Network(name string, part []byte) (change.Network, []float64, error) {
 	if err := unpackInto(part, &c); err != nil {
 		return change.Network{}, nil, err
 	}
-	net := change.Network{Instance: &network.Instance{Name: name, Nodes: c.Nodes, Links: c.Links}, Dormant: c.Dormant}
+	net := change.Network{Instance: &network.Instance{Name: name, Nodes: c.Nodes, Links: c.Links, Unit: c.Unit, LinkAttrs: c.LinkAttrs}, Dormant: c.Dormant}
 	if c.Prices != nil && len(c.Prices) != len(c.Links) {
 		return net, nil, wire.ErrMalformed
 	}
@@ -148,6 +163,8 @@ type Setup struct {
 	Graph  *graph.Graph
 	// Prices are for Method.First.
 	Prices []float64
+	// Revision is the method's.
+	Revision int
 }
 
 // NewSetup builds the method for a stage with demands.
@@ -162,7 +179,7 @@ func NewSetup(s wire.Stage, opts option.Options, part []byte) (*Setup, error) {
 	}
 	g := graph.New(net.Instance)
 	method, err := entry.Method(rounds.Common{Graph: g, Options: opts, Commodities: s.Commodities, TotalDemand: s.TotalDemand})
-	return &Setup{method, g, prices}, err
+	return &Setup{Method: method, Graph: g, Prices: prices, Revision: entry.Revision}, err
 }
 
 // Guard returns a panic in work as an error, so that one run cannot end a

@@ -3,6 +3,7 @@ package stage
 import (
 	"math"
 	"reflect"
+	"strconv"
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms"
@@ -31,9 +32,24 @@ func packedWarm(t testing.TB, in *network.Instance, shards int) (Packed, *solver
 	return Packed{Name: in.Name, Stage: s, Input: input}, p
 }
 
+func addAttributes(in *network.Instance) {
+	in.Unit = "Gbps"
+	for e := range in.Links {
+		in.LinkAttrs.Delay = append(in.LinkAttrs.Delay, float64(e))
+		in.LinkAttrs.RiskGroups = append(in.LinkAttrs.RiskGroups, []string{"duct", strconv.Itoa(e)})
+	}
+	for i := range in.Demands {
+		in.DemandAttrs.ID = append(in.DemandAttrs.ID, strconv.Itoa(i))
+		in.DemandAttrs.Priority = append(in.DemandAttrs.Priority, 1)
+	}
+}
+
 func TestAStageKeepsItsInstanceAndPaths(t *testing.T) {
 	for seed := range uint64(100) {
 		in := testnet.Random(seed)
+		if seed%2 == 1 {
+			addAttributes(in)
+		}
 		packed, p := packedWarm(t, in, int(seed%5))
 		var (
 			commodities []solver.Commodity
@@ -41,10 +57,11 @@ func TestAStageKeepsItsInstanceAndPaths(t *testing.T) {
 		)
 		for s := range packed.Stage.Shards() {
 			at := packed.Stage.Input.Extent(1 + s)
-			own, start, err := Shard(packed.Stage, packed.Input[at.Offset:][:at.Size])
+			input, err := Shard(packed.Stage, packed.Input[at.Offset:][:at.Size])
 			if err != nil {
 				t.Fatal(err)
 			}
+			own, start := input.Own, input.Start
 			commodities, starts, packed.Routes = append(commodities, own...), append(starts, start...), append(packed.Routes, PackRoutes(own, start, len(in.Links)))
 		}
 		u, err := packed.Unpack()

@@ -3,6 +3,7 @@ package wire
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"slices"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
@@ -34,6 +35,26 @@ type FromAgent struct {
 type Hello struct {
 	Name  string
 	Cores int
+	// Methods has those that the process can step. A process of version 1 names none.
+	Methods []Method `wire:"1"`
+}
+
+// A Method is one revision of a billboard algorithm.
+type Method struct {
+	Name     string
+	Revision int
+}
+
+// firstMethods are those of a process of version 1.
+var firstMethods = []Method{{Name: "shift"}, {Name: "dgd"}, {Name: "bd"}, {Name: "gdr"}, {Name: "gdr-plus"}, {Name: "bdr"}}
+
+// Offers reports whether the process can step a revision of an algorithm.
+func (h *Hello) Offers(name string, revision int) bool {
+	methods := h.Methods
+	if methods == nil {
+		methods = firstMethods
+	}
+	return slices.Contains(methods, Method{Name: name, Revision: revision})
 }
 
 // Goodbye hands back a process's shards.
@@ -68,6 +89,10 @@ type Notice struct {
 	// Save asks for a checkpoint of every shard that has none since this turn.
 	Save    int
 	Numbers []float64
+	// Revision is that of the method that made the board, and Restarts counts how
+	// often the stage has begun again because that changed.
+	Revision int `wire:"1"`
+	Restarts int `wire:"2"`
 }
 
 // A Post is the sum over all shards that one process owns in an epoch.

@@ -1,23 +1,42 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"encoding/json"
 	"hash/crc32"
 	"math"
 	"reflect"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 )
 
-// Marshal encodes what v points to: a struct's fields in order and without
-// names, integers as varints, floats as their little-endian bits, and strings
-// and slices after their length. Solver options go as JSON, so that they can grow.
+// Marshal encodes what v points to: a struct's fields as its [layout] says,
+// integers as varints, floats as their little-endian bits, strings and slices
+// after their length, and solver options as JSON. It writes version 1 if that
+// can hold the value.
 func Marshal(v any) []byte {
-	return Build(func(b []byte) []byte { return appendValue(b, reflect.ValueOf(v).Elem()) })
+	value := reflect.ValueOf(v).Elem()
+	return Build(func(b []byte) []byte {
+		if fitsFirst(value, false) {
+			return first.appendValue(b, value)
+		}
+		return latest.appendValue(append(append(b, versionMark...), Version), value)
+	})
 }
+
+// versionMark precedes the version of a marshalled value. Those of version 1 have
+// neither, and start with a varint, which the mark would overflow.
+var versionMark = bytes.Repeat([]byte{0xff}, binary.MaxVarintLen64)
+
+// An encoding is a version of the format. From version 2 on, every struct ends
+// with its added fields: each one's key, length and value, and then a 0.
+type encoding byte
+
+const first, latest encoding = 1, Version
 
 var scratches sync.Pool
 
@@ -36,11 +55,17 @@ func Build(write func([]byte) []byte) []byte {
 // Unmarshal is the inverse of [Marshal]. Byte slices in v share data's memory.
 func Unmarshal(data []byte, v any) error {
 	r := NewReader(data)
+	if rest, marked := bytes.CutPrefix(data, versionMark); marked && len(rest) > 0 {
+		if rest[0] != Version {
+			return VersionError{int(rest[0])}
+		}
+		r = &Reader{data: rest[1:], extended: true}
+	}
 	r.value(reflect.ValueOf(v).Elem(), 0)
 	return r.Close()
 }
 
-func appendValue(b []byte, v reflect.Value) []byte {
+func (version encoding) appendValue(b []byte, v reflect.Value) []byte {
 	switch p := v.Addr().Interface().(type) {
 	case *[]byte:
 		return append(AppendInt(b, len(*p)), *p...)
@@ -52,7 +77,7 @@ func appendValue(b []byte, v reflect.Value) []byte {
 		text, _ := json.Marshal(p) // complete options are finite
 		return append(AppendInt(b, len(text)), text...)
 	case *Message:
-		return appendMessage(b, *p)
+		return version.appendMessage(b, *p)
 	}
 	switch v.Kind() {
 	case reflect.Bool:
@@ -60,7 +85,7 @@ func appendValue(b []byte, v reflect.Value) []byte {
 			return append(b, 1)
 		}
 		return append(b, 0)
-	case reflect.Int, reflect.Int64:
+	case reflect.Int, reflect.Int32, reflect.Int64:
 		return binary.AppendVarint(b, v.Int())
 	case reflect.Uint8, reflect.Uint32, reflect.Uint64:
 		return binary.AppendUvarint(b, v.Uint())
@@ -74,22 +99,38 @@ func appendValue(b []byte, v reflect.Value) []byte {
 		if v.IsNil() {
 			return append(b, 0)
 		}
-		return appendValue(append(b, 1), v.Elem())
+		return version.appendValue(append(b, 1), v.Elem())
 	case reflect.Slice:
 		b = AppendInt(b, v.Len())
 		fallthrough
 	case reflect.Array:
 		for i := range v.Len() {
-			b = appendValue(b, v.Index(i))
+			b = version.appendValue(b, v.Index(i))
 		}
 		return b
 	case reflect.Struct:
-		for i := range v.NumField() {
-			b = appendValue(b, v.Field(i))
-		}
-		return b
+		return version.appendStruct(b, v)
 	}
 	panic("wire: cannot encode " + v.Type().String())
+}
+
+func (version encoding) appendStruct(b []byte, v reflect.Value) []byte {
+	l := layoutOf(v.Type())
+	for _, i := range l.fixed {
+		b = version.appendValue(b, v.Field(i))
+	}
+	if version == first {
+		return b
+	}
+	for _, f := range l.added {
+		if field := v.Field(f.index); !isEmpty(field) {
+			b = AppendInt(b, f.key())
+			start := len(b)
+			b = version.appendValue(b, field)
+			b = slices.Insert(b, start, AppendInt(nil, len(b)-start)...)
+		}
+	}
+	return append(b, 0)
 }
 
 // maxNesting limits messages within messages.
@@ -98,13 +139,13 @@ const maxNesting = 2
 func (r *Reader) value(v reflect.Value, nesting int) {
 	switch p := v.Addr().Interface().(type) {
 	case *[]byte:
-		*p = r.bytes(r.Count(1))
+		*p = r.Bytes()
 	case *[]float64:
 		*p = r.Floats()
 	case *time.Time:
 		*p = time.UnixMicro(r.varint()).UTC()
 	case *option.Options:
-		r.Require(json.Unmarshal(r.bytes(r.Count(1)), p) == nil)
+		r.options(p)
 	case *Message:
 		*p = r.message(nesting + 1)
 	default:
@@ -116,8 +157,10 @@ func (r *Reader) plain(v reflect.Value, nesting int) {
 	switch v.Kind() {
 	case reflect.Bool:
 		v.SetBool(r.Below(2) == 1)
-	case reflect.Int, reflect.Int64:
-		v.SetInt(r.varint())
+	case reflect.Int, reflect.Int32, reflect.Int64:
+		x := r.varint()
+		r.Require(!v.OverflowInt(x))
+		v.SetInt(x)
 	case reflect.Uint8, reflect.Uint32, reflect.Uint64:
 		x := r.uvarint()
 		r.Require(!v.OverflowUint(x))
@@ -129,7 +172,7 @@ func (r *Reader) plain(v reflect.Value, nesting int) {
 	case reflect.Float64:
 		v.SetFloat(r.Float())
 	case reflect.String:
-		v.SetString(string(r.bytes(r.Count(1))))
+		v.SetString(string(r.Bytes()))
 	case reflect.Pointer:
 		if r.Below(2) == 1 {
 			v.Set(reflect.New(v.Type().Elem()))
@@ -147,10 +190,38 @@ func (r *Reader) plain(v reflect.Value, nesting int) {
 			r.value(v.Index(i), nesting)
 		}
 	case reflect.Struct:
-		for i := range v.NumField() {
+		l := layoutOf(v.Type())
+		for _, i := range l.fixed {
 			r.value(v.Field(i), nesting)
+		}
+		if r.extended {
+			r.added(v, l, nesting)
 		}
 	default:
 		panic("wire: cannot decode " + v.Type().String())
+	}
+}
+
+// options refuses an option that it does not know, since a run without it would
+// answer another question.
+func (r *Reader) options(p *option.Options) {
+	text := r.Bytes()
+	r.Require(json.Unmarshal(text, p) == nil)
+	strict := json.NewDecoder(bytes.NewReader(text))
+	strict.DisallowUnknownFields()
+	r.requireKnown(strict.Decode(new(option.Options)) == nil)
+}
+
+func (r *Reader) added(v reflect.Value, l *layout, nesting int) {
+	for key := r.Below(math.MaxInt); key != 0; key = r.Below(math.MaxInt) {
+		field := Reader{data: r.Bytes(), extended: true}
+		i := slices.IndexFunc(l.added, func(f addedField) bool { return f.number == key/2 })
+		if i < 0 {
+			r.requireKnown(key%2 == 1)
+			continue
+		}
+		field.value(v.Field(l.added[i].index), nesting)
+		r.requireKnown(!field.newer)
+		r.Require(field.Close() == nil)
 	}
 }

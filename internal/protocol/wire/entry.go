@@ -44,6 +44,9 @@ type Stage struct {
 	// Change and Restarted are as in record.Step.
 	Change    string
 	Restarted bool
+	// Attributes says that the input has a unit or attributes, and so keeps the
+	// stage from builds that cannot read them.
+	Attributes bool `wire:"1"`
 }
 
 // Shards returns the number of shards, which is 0 without demands.
@@ -72,6 +75,15 @@ type Start struct {
 	Owners   []Owner
 	Capacity []float32
 	Seconds  float64
+	// Revision is that of the method that made the board.
+	Revision int `wire:"1"`
+}
+
+// Restart takes a stage back to before its first board, because the leader's
+// method is of another revision than the one that made the board at Place.
+type Restart struct {
+	Place
+	Revision int
 }
 
 // Round replaces the board at Place by the next.

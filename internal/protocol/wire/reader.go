@@ -10,6 +10,9 @@ import (
 // ErrMalformed says that bytes are not what they should encode.
 var ErrMalformed = errors.New("malformed data")
 
+// ErrNewer says that bytes hold a field or an option that this build lacks.
+var ErrNewer = errors.New("data that only a newer mcfboard can read")
+
 // AppendInt appends a number that is not negative.
 func AppendInt(b []byte, n int) []byte { return binary.AppendUvarint(b, uint64(n)) }
 
@@ -32,6 +35,9 @@ func AppendFloats(b []byte, xs []float64) []byte {
 type Reader struct {
 	data []byte
 	bad  bool
+	// extended says that structs end with their added fields, and newer that
+	// the first fault was one of them that this build lacks.
+	extended, newer bool
 }
 
 // NewReader starts at the first byte.
@@ -44,8 +50,16 @@ func (r *Reader) Require(ok bool) {
 	}
 }
 
-// Err returns [ErrMalformed] after a fault.
+func (r *Reader) requireKnown(known bool) {
+	r.newer = r.newer || !known && !r.bad
+	r.Require(known)
+}
+
+// Err returns [ErrMalformed] or [ErrNewer] after a fault.
 func (r *Reader) Err() error {
+	if r.newer {
+		return ErrNewer
+	}
 	if r.bad {
 		return ErrMalformed
 	}
@@ -70,6 +84,9 @@ func (r *Reader) Below(limit int) int {
 
 // Count reads how many items follow, each of at least size bytes.
 func (r *Reader) Count(size int) int { return r.Below(len(r.data)/size + 1) }
+
+// Bytes reads a length and so many bytes, which share the reader's memory.
+func (r *Reader) Bytes() []byte { return r.bytes(r.Count(1)) }
 
 // Float reads what [AppendFloat] wrote.
 func (r *Reader) Float() float64 {

@@ -6,18 +6,23 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"math"
 	"reflect"
 	"slices"
 )
 
-// Version leads every message and log entry. Any change to a type's fields, or
-// to the order of the kinds, needs a new one.
-const Version = 1
+// Version is the latest version of the format. Version 1 has no added fields, and
+// only the first kinds. Whatever it can hold is still written in it, so that
+// builds of both versions can share a cluster.
+const Version = 2
 
 // A Message is a pointer to one of the structs in kinds.
 type Message any
 
-// kinds numbers the messages by their place. Kind 0 is no message.
+// firstKinds is how many kinds version 1 has.
+const firstKinds = 44
+
+// kinds numbers the messages by their place, so new ones go last. Kind 0 is no message.
 var kinds = [...]Message{
 	nil, (*Fragment)(nil), (*Sealed)(nil),
 	// Between agent processes and the leader.
@@ -32,6 +37,8 @@ var kinds = [...]Message{
 	(*Request)(nil), (*Reply)(nil), (*Event)(nil), (*AskRuns)(nil), (*Runs)(nil),
 	(*AskHistory)(nil), (*History)(nil), (*AskFrame)(nil), (*Frame)(nil), (*AskRun)(nil), (*Run)(nil),
 	(*AskStatus)(nil), (*Status)(nil), (*Membership)(nil), (*Committed)(nil),
+	// From version 2 on.
+	(*Restart)(nil),
 }
 
 // A VersionError says that data was written in another version of the format.
@@ -46,9 +53,26 @@ func Checksum(sum uint32, data []byte) uint32 {
 	return crc32.Update(sum, crc32.MakeTable(crc32.Castagnoli), data)
 }
 
+// VersionOf returns the lowest version that holds all of a message but its
+// optional fields.
+func VersionOf(m Message) int {
+	if fitsFirst(reflect.ValueOf(&m).Elem(), true) {
+		return int(first)
+	}
+	return Version
+}
+
 // Encode returns the version, the message's kind, its fields and a checksum.
-func Encode(m Message) []byte {
-	b := Build(func(b []byte) []byte { return appendMessage(append(b, Version), m) })
+func Encode(m Message) []byte { return EncodeFor(Version, m) }
+
+// EncodeFor is [Encode] for a reader of some version. It leaves out optional fields
+// if that lets the reader decode the message, which [VersionOf] tells.
+func EncodeFor(reader int, m Message) []byte {
+	version := latest
+	if fitsFirst(reflect.ValueOf(&m).Elem(), reader < Version) {
+		version = first
+	}
+	b := Build(func(b []byte) []byte { return version.appendMessage(append(b, byte(version)), m) })
 	return binary.LittleEndian.AppendUint32(b, Checksum(0, b))
 }
 
@@ -59,10 +83,10 @@ func Decode(data []byte) (Message, error) {
 	if end < 2 || Checksum(0, data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
 		return nil, ErrMalformed
 	}
-	if data[0] != Version {
+	if data[0] < 1 || data[0] > Version {
 		return nil, VersionError{int(data[0])}
 	}
-	r := NewReader(data[1:end])
+	r := &Reader{data: data[1:end], extended: data[0] > 1}
 	m := r.message(1)
 	r.Require(m != nil)
 	if err := r.Close(); err != nil {
@@ -71,20 +95,26 @@ func Decode(data []byte) (Message, error) {
 	return m, nil
 }
 
-func appendMessage(b []byte, m Message) []byte {
+func kindOf(m Message) int {
 	t := reflect.TypeOf(m)
 	kind := slices.IndexFunc(kinds[:], func(k Message) bool { return reflect.TypeOf(k) == t })
-	switch {
-	case kind < 0:
+	if kind < 0 {
 		panic("wire: not a message: " + t.String())
-	case kind == 0:
-		return append(b, 0)
 	}
-	return appendValue(AppendInt(b, kind), reflect.ValueOf(m).Elem())
+	return kind
+}
+
+func (version encoding) appendMessage(b []byte, m Message) []byte {
+	if b = AppendInt(b, kindOf(m)); m == nil {
+		return b
+	}
+	return version.appendValue(b, reflect.ValueOf(m).Elem())
 }
 
 func (r *Reader) message(nesting int) Message {
-	kind := r.Below(len(kinds))
+	kind := r.Below(math.MaxInt)
+	r.requireKnown(kind < len(kinds) || !r.extended)
+	r.Require(kind < firstKinds || r.extended)
 	if r.Require(nesting <= maxNesting); r.bad || kind == 0 {
 		return nil
 	}

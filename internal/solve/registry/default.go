@@ -21,7 +21,7 @@ func defaultEntries() []Entry {
 		{
 			Name: DefaultBillboard, Family: "default", Source: "mcfboard", Features: WarmStart,
 			Summary: "all agents shift flow to cheaper paths at once; the board sets the step",
-			Method:  shift.New,
+			Method:  shift.New, Revision: 0,
 		},
 	}
 }

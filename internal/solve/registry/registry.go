@@ -30,6 +30,10 @@ type Entry struct {
 	// Source says where it is published.
 	Family, Summary, Source string
 	Features                Feature
+	// Revision must rise with any change to a billboard method's boards, posts or
+	// checkpoints, or to the bits that it computes. A stored run of another
+	// revision then begins its step again.
+	Revision int
 
 	Solve  solver.Sequential
 	Method func(rounds.Common) (rounds.Method, error)

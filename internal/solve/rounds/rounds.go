@@ -53,6 +53,14 @@ type Board struct {
 	Memory []float64
 	// Exhausted is set when the method's own stopping rule ends the run.
 	Exhausted bool
+
+	// Shortening is set while the method has met the gap and shortens paths, and
+	// Stalled once neither the flow nor the bound improves any more.
+	Shortening bool `wire:"1"`
+	Stalled    bool `wire:"2"`
+	// ProgressRound is the last round that made progress, and ProgressGap its gap.
+	ProgressRound int     `wire:"3"`
+	ProgressGap   float64 `wire:"4"`
 }
 
 // Sample returns the board's figures, without a time.
