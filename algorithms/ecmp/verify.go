@@ -23,15 +23,15 @@ func Verify(in *network.Instance, r *network.Result) error {
 	if err := cmp.Or(network.VerifyCertificate(in, r), r.DecodeExtra(&d), r.DecodeExtra(&p)); err != nil {
 		return err
 	}
-	router, err := recheck.NewRouter(in, r.Links)
+	paths, err := recheck.NewRouting(in, r.Links)
 	if err != nil {
 		return err
 	}
 	var dags []recheck.DAG
 	flow := make([]float64, len(in.Links))
-	router.Each(func(dag recheck.DAG) {
+	paths.Each(func(dag recheck.DAG) {
 		dags = append(dags, dag)
-		router.Send(dag, func(i int) float64 { return in.Demands[i].Amount }, flow)
+		paths.Send(dag, func(i int) float64 { return in.Demands[i].Amount }, flow)
 	})
 	for e, link := range r.Links {
 		if !recheck.Near(flow[e], link.Flow) {
@@ -41,7 +41,7 @@ func Verify(in *network.Instance, r *network.Result) error {
 	own := Objectives{r.Congestion, d.SumCost, d.Log2SumCost, d.MaxFlow, d.MaxFlowBound}
 	return cmp.Or(
 		recheck.Optimum(r, d.Optimum), recheck.Equal("total_demand", d.TotalDemand, totalDemand(in)),
-		verifyCosts(in, flow, own), verifyMaxFlow(in, router, dags, p, own), verifySearch(in, r, d),
+		verifyCosts(in, flow, own), verifyMaxFlow(in, paths, dags, p, own), verifySearch(in, r, d),
 	)
 }
 
@@ -63,7 +63,7 @@ func verifyCosts(in *network.Instance, flow []float64, stated Objectives) error 
 }
 
 // verifyMaxFlow follows the definition of [spf.Admission].
-func verifyMaxFlow(in *network.Instance, router *recheck.Router, dags []recheck.DAG, p proof, stated Objectives) error {
+func verifyMaxFlow(in *network.Instance, paths *recheck.Routing, dags []recheck.DAG, p proof, stated Objectives) error {
 	tolls, softness := make([]float64, len(in.Links)), p.Admission.Softness
 	if !(softness > 0) {
 		return fmt.Errorf("the admission's softness %v is not positive", softness)
@@ -86,7 +86,7 @@ func verifyMaxFlow(in *network.Instance, router *recheck.Router, dags []recheck.
 					at[v] = step(at[v], at[in.Links[e].To], e, len(dag.Hops[v]))
 				}
 			}
-			for _, i := range router.Demands[dag.Order[0]] {
+			for _, i := range paths.Demands[dag.Order[0]] {
 				values[i] = at[in.Demands[i].From]
 			}
 		}
@@ -100,7 +100,7 @@ func verifyMaxFlow(in *network.Instance, router *recheck.Router, dags []recheck.
 	for range spf.Trims {
 		flow := make([]float64, len(in.Links))
 		for _, dag := range dags {
-			router.Send(dag, func(i int) float64 { return admitted[i] }, flow)
+			paths.Send(dag, func(i int) float64 { return admitted[i] }, flow)
 		}
 		total = 0
 		for i, worst := range fold(func(sofar, beyond float64, e, _ int) float64 { return max(sofar, beyond, flow[e]/in.Links[e].Capacity) }) {
@@ -131,9 +131,9 @@ func verifySearch(in *network.Instance, r *network.Result, d Details) error {
 		}
 		before[c.Link].Weight = c.Old
 	}
-	router, err := recheck.NewRouter(in, before)
+	paths, err := recheck.NewRouting(in, before)
 	if err == nil {
-		err = verifyCosts(in, router.Flows(), *d.Start)
+		err = verifyCosts(in, paths.Flows(), *d.Start)
 	}
 	if err != nil {
 		return fmt.Errorf("at the start: %w", err)

@@ -87,11 +87,11 @@ func verifyECMP(in *network.Instance, r *network.Result, stated *float64) error 
 	if stated == nil {
 		return nil
 	}
-	router, err := recheck.NewRouter(in, r.Links)
+	paths, err := recheck.NewRouting(in, r.Links)
 	if err != nil {
 		return err
 	}
-	return recheck.Equal("ecmp_congestion", *stated, recheck.Congestion(in, router.Flows()))
+	return recheck.Equal("ecmp_congestion", *stated, recheck.Congestion(in, paths.Flows()))
 }
 
 func verifyOptimum(ctx context.Context, in *network.Instance, stated Scenario) error {

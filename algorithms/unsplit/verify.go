@@ -25,12 +25,12 @@ func Verify(in *network.Instance, r *network.Result) error {
 	if err := recheck.Optimum(r, d.Optimum); err != nil || !d.ShortestPaths {
 		return err
 	}
-	router, err := recheck.NewRouter(in, r.Links)
+	shortest, err := recheck.NewRouting(in, r.Links)
 	if err != nil {
 		return err
 	}
-	router.Each(func(dag recheck.DAG) {
-		for _, i := range router.Demands[dag.Order[0]] {
+	shortest.Each(func(dag recheck.DAG) {
+		for _, i := range shortest.Demands[dag.Order[0]] {
 			routing := r.Demands[i]
 			if slices.ContainsFunc(routing.Paths[0].Links, func(e int32) bool { return !slices.Contains(dag.Hops[in.Links[e].From], int(e)) }) {
 				err = cmp.Or(err, fmt.Errorf("demand %d (%q to %q) is not on a shortest path", i, routing.From, routing.To))

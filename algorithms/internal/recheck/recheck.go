@@ -35,8 +35,8 @@ func Optimum(r *network.Result, optimum float64) error {
 	return nil
 }
 
-// A Router holds the exact weights of a result.
-type Router struct {
+// A Routing is ECMP under the exact weights of a result.
+type Routing struct {
 	in     *network.Instance
 	weight []*big.Int
 	into   [][]int
@@ -44,9 +44,9 @@ type Router struct {
 	Demands [][]int
 }
 
-// NewRouter reads the weights in links as exact decimals.
-func NewRouter(in *network.Instance, links []network.LinkFlow) (*Router, error) {
-	r := &Router{in, make([]*big.Int, len(in.Links)), make([][]int, len(in.Nodes)), make([][]int, len(in.Nodes))}
+// NewRouting reads the weights in links as exact decimals.
+func NewRouting(in *network.Instance, links []network.LinkFlow) (*Routing, error) {
+	r := &Routing{in, make([]*big.Int, len(in.Links)), make([][]int, len(in.Nodes)), make([][]int, len(in.Nodes))}
 	exact, common := make([]*big.Rat, len(in.Links)), big.NewInt(1)
 	for e, link := range in.Links {
 		if link.Capacity == 0 || link.From == link.To {
@@ -79,7 +79,7 @@ type DAG struct {
 }
 
 // Towards finds the shortest paths to a target by Bellman and Ford's method.
-func (r *Router) Towards(target int) DAG {
+func (r *Routing) Towards(target int) DAG {
 	in, sum := r.in, new(big.Int)
 	dist, queued := make([]*big.Int, len(in.Nodes)), make([]bool, len(in.Nodes))
 	dist[target] = new(big.Int)
@@ -116,7 +116,7 @@ func (r *Router) Towards(target int) DAG {
 
 // Send splits amount(i) of each demand i to the DAG's target equally at every
 // hop, and adds it to flow.
-func (r *Router) Send(dag DAG, amount func(demand int) float64, flow []float64) {
+func (r *Routing) Send(dag DAG, amount func(demand int) float64, flow []float64) {
 	held := make([]float64, len(r.in.Nodes))
 	for _, i := range r.Demands[dag.Order[0]] {
 		held[r.in.Demands[i].From] += amount(i)
@@ -131,7 +131,7 @@ func (r *Router) Send(dag DAG, amount func(demand int) float64, flow []float64) 
 }
 
 // Each calls visit with the DAG of every node that a demand ends at.
-func (r *Router) Each(visit func(DAG)) {
+func (r *Routing) Each(visit func(DAG)) {
 	for target, demands := range r.Demands {
 		if len(demands) > 0 {
 			visit(r.Towards(target))
@@ -140,7 +140,7 @@ func (r *Router) Each(visit func(DAG)) {
 }
 
 // Flows returns the link flows of ECMP.
-func (r *Router) Flows() []float64 {
+func (r *Routing) Flows() []float64 {
 	flow := make([]float64, len(r.in.Links))
 	r.Each(func(dag DAG) { r.Send(dag, func(i int) float64 { return r.in.Demands[i].Amount }, flow) })
 	return flow

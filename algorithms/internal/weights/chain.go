@@ -111,12 +111,12 @@ func (c *chain) begin(ctx context.Context, given [][]int32, fresh bool) {
 	if !fresh {
 		return
 	}
-	grain := min(c.between(coarse, fine), float64(c.MaxWeight)/4)
+	meanWeight := min(c.between(coarse, fine), float64(c.MaxWeight)/4)
 	// Large networks can afford fewer full evaluations.
 	steps := min(nudges, 1+roundWork/(len(c.targets)*c.g.Nodes))
 	for _, byCapacity := range []float64{0, 0.5, 1} {
 		length := c.priced(byCapacity, c.between(1, 16))
-		for step := 0; step < steps && c.try(ctx, c.rounded(length, grain)); step++ {
+		for step := 0; step < steps && c.try(ctx, c.rounded(length, meanWeight)); step++ {
 			landscape{c.land.goal, c.g, 8}.survey(c.flow, c.heat)
 			most := max(slices.Max(c.heat), math.SmallestNonzeroFloat64)
 			for e := range length {
@@ -147,11 +147,11 @@ func (c *chain) priced(byCapacity, emphasis float64) []float64 {
 	return length
 }
 
-// rounded turns lengths with a mean of about 1 into weights with a mean of about grain.
-func (c *chain) rounded(length []float64, grain float64) []int32 {
+// rounded turns lengths with a mean of about 1 into weights with a mean of about meanWeight.
+func (c *chain) rounded(length []float64, meanWeight float64) []int32 {
 	weight := slices.Clone(c.Start)
 	for _, e := range c.usable {
-		weight[e] = int32(min(max(math.Round(grain*length[e]), 1), float64(c.MaxWeight)))
+		weight[e] = int32(min(max(math.Round(meanWeight*length[e]), 1), float64(c.MaxWeight)))
 	}
 	return weight
 }
