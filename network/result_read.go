@@ -14,6 +14,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/mcfboard/mcfboard/internal/base/jsonkeys"
 )
 
 // LoadResult reads a result file. Its errors name the file and match
@@ -32,9 +34,14 @@ func LoadResult(path string) (*Result, error) {
 // the content is true.
 func ReadResult(r io.Reader, name string) (*Result, error) {
 	text := &lineCounter{r: transform.NewReader(bufio.NewReaderSize(r, 1<<16), unicode.BOMOverride(encoding.Nop.NewDecoder()))}
-	decoder := json.NewDecoder(text)
+	own := fieldsByTag(&Result{})
+	keys := jsonkeys.Checker{Within: func(key string) bool { return key == "links" || key == "demands" || own[key] != nil }}
+	decoder := json.NewDecoder(io.TeeReader(text, &keys))
 	result, err := decodeResult(decoder)
 	if err == nil {
+		if line, err := keys.Err(); err != nil {
+			return nil, Invalidf("%s:%d: %w", name, line, err)
+		}
 		return result, nil
 	}
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {

@@ -23,10 +23,16 @@ type resultHead struct {
 	*Result
 }
 
-// WriteSummary writes the result as JSON, without its links and demands.
+// WriteSummary writes the result as JSON, without its links and demands, and
+// without the planning tools' bulky fields "proof" and "failure_loads".
 func (r *Result) WriteSummary(w io.Writer) error {
 	summary := *r
 	summary.DemandIDs = nil
+	if r.Kind != "" {
+		summary.Extra = maps.Clone(r.Extra)
+		delete(summary.Extra, "proof")
+		delete(summary.Extra, "failure_loads")
+	}
 	head, err := summary.openObject()
 	if err != nil {
 		return err

@@ -1,8 +1,10 @@
 package network
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Tolerance is the relative error that the checks allow for rounding.
@@ -15,7 +17,20 @@ func near(a, b float64) bool {
 // Verify rechecks a least-congestion result from the instance alone. It
 // returns nil only if every demand is routed in full, the stated flows and
 // congestion follow from the paths, and the prices prove the stated bound.
+//
+// It does not read Extra or the status. Result in package algorithms/verify
+// does, and checks every kind. For a kind that has no paths or no bound on
+// congestion, Verify's error matches [errors.ErrUnsupported].
 func Verify(in *Instance, r *Result) error {
+	err := verifyRouting(in, r)
+	hasPaths := slices.ContainsFunc(r.Demands, func(routing Routing) bool { return len(routing.Paths) > 0 })
+	if err != nil && r.Kind != "" && (!hasPaths || r.Extra["bound"] != nil && r.LowerBound == 0) {
+		return fmt.Errorf("%w: this is a result of kind %q, not a least-congestion flow; check it with verify.Result in package algorithms/verify", errors.ErrUnsupported, r.Kind)
+	}
+	return err
+}
+
+func verifyRouting(in *Instance, r *Result) error {
 	if err := VerifyPaths(in, r); err != nil {
 		return err
 	}
@@ -33,7 +48,7 @@ func Verify(in *Instance, r *Result) error {
 
 // VerifyPaths is the part of [Verify] that holds for any objective: the result
 // is about this instance, each path is simple and allowed, and the paths add up
-// to the link flows and the cost. It does not ask that demands be met.
+// to the link flows. It does not ask that demands be met.
 func VerifyPaths(in *Instance, r *Result) error {
 	if err := verifySubject(in, r); err != nil {
 		return err
@@ -57,12 +72,17 @@ func VerifyPaths(in *Instance, r *Result) error {
 			return fmt.Errorf("%s: the paths put %v on it, but its stated flow is %v", in.describeLink(e), flow[e], link.Flow)
 		}
 	}
-	return verifyCost(in, r)
+	return nil
 }
 
-func verifyCost(in *Instance, r *Result) error {
+// VerifyCost is the part of [Verify] that checks Cost, if the result states one,
+// against the link flows.
+func VerifyCost(in *Instance, r *Result) error {
 	if r.Cost == nil {
 		return nil
+	}
+	if len(r.Links) != len(in.Links) {
+		return fmt.Errorf("the result has %d links, but the instance has %d", len(r.Links), len(in.Links))
 	}
 	var cost float64
 	for e, link := range r.Links {
@@ -124,7 +144,7 @@ func VerifyCertificate(in *Instance, r *Result) error {
 	if gap := (Sample{Congestion: r.Congestion, LowerBound: r.LowerBound}).Gap(); !near(1+gap, 1+r.Gap) {
 		return fmt.Errorf("congestion and bound give a gap of %v, but the result states %v", gap, r.Gap)
 	}
-	return verifyCost(in, r)
+	return VerifyCost(in, r)
 }
 
 // verifySubject checks that the result lists this instance's links and demands.
@@ -149,6 +169,24 @@ func verifySubject(in *Instance, r *Result) error {
 	for i, demand := range in.Demands {
 		if got := r.Demands[i]; got.From != in.Nodes[demand.From].ID || got.To != in.Nodes[demand.To].ID || !near(got.Amount, demand.Amount) {
 			return fmt.Errorf("%s has amount %v, but the result lists %q to %q with %v", in.describeDemand(i), demand.Amount, got.From, got.To, got.Amount)
+		}
+	}
+	return verifyIDs(in, r)
+}
+
+// verifyIDs compares the ids of links and demands where both sides have them.
+func verifyIDs(in *Instance, r *Result) error {
+	for e, link := range r.Links {
+		if link.ID != "" && len(in.LinkAttrs.ID) == len(in.Links) && link.ID != in.LinkID(e) {
+			return fmt.Errorf("%s has the id %q in the result", in.describeLink(e), link.ID)
+		}
+	}
+	if r.DemandIDs != nil && len(r.DemandIDs) != len(in.Demands) {
+		return fmt.Errorf("the result has %d demands, but %d ids for them", len(in.Demands), len(r.DemandIDs))
+	}
+	for i, id := range r.DemandIDs {
+		if len(in.DemandAttrs.ID) == len(in.Demands) && id != in.DemandID(i) {
+			return fmt.Errorf("%s has the id %q, but %q in the result", in.describeDemand(i), in.DemandID(i), id)
 		}
 	}
 	return nil

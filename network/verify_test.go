@@ -52,7 +52,7 @@ func TestVerifyRejectsTampering(t *testing.T) {
 		{"its stated flow", func(r *network.Result) { r.Demands[0].Paths[0].Flow = 3 }},
 		{"its paths carry 4", func(r *network.Result) {
 			r.Demands[0].Paths = r.Demands[0].Paths[:1]
-			r.Links[2].Flow, r.Links[3].Flow, r.Cost = 0, 0, nil
+			r.Links[2].Flow, r.Links[3].Flow = 0, 0
 		}},
 		{"negative", func(r *network.Result) { r.Demands[0].Paths[0].Flow = -4 }},
 		{"not finite", func(r *network.Result) { r.Demands[0].Paths[0].Flow = math.NaN() }},

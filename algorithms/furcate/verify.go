@@ -2,7 +2,9 @@ package furcate
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/recheck"
 	"github.com/mcfboard/mcfboard/network"
@@ -82,16 +84,16 @@ func verifyHops(in *network.Instance, r *network.Result, d Details) error {
 // verifyBottleneck closes the bottleneck's nodes, and sums the demands that then
 // have no path.
 func verifyBottleneck(in *network.Instance, d Details) error {
-	closed := map[string]bool{}
-	for _, id := range d.Bottleneck {
-		closed[id] = true
+	closed, err := recheck.Nodes(in, d.Bottleneck)
+	if err != nil {
+		return fmt.Errorf("bottleneck: %w", err)
 	}
-	if len(closed) == 0 || closed[d.Sink] {
-		return fmt.Errorf("the bottleneck is empty, or holds the sink")
+	if len(d.Bottleneck) == 0 || slices.Contains(d.Bottleneck, d.Sink) {
+		return errors.New("the bottleneck is empty, or holds the sink")
 	}
 	rest := network.Instance{Nodes: in.Nodes, Demands: in.Demands}
 	for _, link := range in.Links {
-		if !closed[in.Nodes[link.From].ID] {
+		if !closed[link.From] {
 			rest.Links = append(rest.Links, link)
 		}
 	}
@@ -99,5 +101,5 @@ func verifyBottleneck(in *network.Instance, d Details) error {
 	for _, i := range rest.Unreachable() {
 		behind += in.Demands[i].Amount
 	}
-	return recheck.Equal("the load that the bottleneck proves", d.FractionalNodeLoad, behind/float64(len(closed)))
+	return recheck.Equal("the load that the bottleneck proves", d.FractionalNodeLoad, behind/float64(len(d.Bottleneck)))
 }

@@ -35,6 +35,28 @@ func Optimum(r *network.Result, optimum float64) error {
 	return nil
 }
 
+// Nodes marks the nodes that a result names. Each must exist, and be named once.
+func Nodes(in *network.Instance, ids []string) ([]bool, error) {
+	unmet := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		if unmet[id] {
+			return nil, fmt.Errorf("the node %q is listed twice", id)
+		}
+		unmet[id] = true
+	}
+	marked := make([]bool, len(in.Nodes))
+	for v, node := range in.Nodes {
+		marked[v] = unmet[node.ID]
+		delete(unmet, node.ID)
+	}
+	for _, id := range ids {
+		if unmet[id] {
+			return nil, fmt.Errorf("the network has no node %q", id)
+		}
+	}
+	return marked, nil
+}
+
 // A Routing is ECMP under the exact weights of a result.
 type Routing struct {
 	in     *network.Instance
