@@ -88,6 +88,8 @@ type LinkFlow struct {
 	Weight float64 `json:"weight,omitempty"`
 	// ID is the link's circuit id, if it has one.
 	ID string `json:"id,omitempty"`
+	// Added is the capacity that an upgrade adds to Capacity, and otherwise nil.
+	Added *float64 `json:"added,omitempty"`
 }
 
 // Name returns "A -> B", or with a circuit id "A -> B [id]".
@@ -98,8 +100,12 @@ func (l LinkFlow) Name() string {
 	return l.From + " -> " + l.To + " [" + l.ID + "]"
 }
 
-// Utilization returns Flow/Capacity, or 0 for a link without capacity.
+// Utilization returns Flow over Capacity and anything Added, or 0 for a link
+// without capacity.
 func (l LinkFlow) Utilization() float64 {
+	if l.Added != nil {
+		l.Capacity += *l.Added
+	}
 	if l.Capacity == 0 {
 		return 0
 	}

@@ -162,6 +162,8 @@ func verifySubject(in *Instance, r *Result) error {
 			return fmt.Errorf("%s has capacity %v, but the result lists %q to %q with %v", in.describeLink(e), link.Capacity, got.From, got.To, got.Capacity)
 		case !isNonNegative(got.Flow) || !isNonNegative(got.Price):
 			return fmt.Errorf("%s: flow %v or price %v is negative or not finite", in.describeLink(e), got.Flow, got.Price)
+		case got.Added != nil:
+			return fmt.Errorf("%s has capacity added, which only an upgrade may do", in.describeLink(e))
 		case link.Capacity == 0 && got.Flow > 0:
 			return fmt.Errorf("%s has no capacity, but carries %v", in.describeLink(e), got.Flow)
 		}
