@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
@@ -20,7 +21,33 @@ func TestStoredTypesKeepEveryPublicField(t *testing.T) {
 	}
 }
 
-// Three builds' views of one stored type.
+// describeFirst writes what version 1 encodes of a type.
+func describeFirst(b *strings.Builder, t reflect.Type) {
+	b.WriteString(t.Kind().String() + " ")
+	switch {
+	case t == timeType, t == optionsType:
+	case t.Kind() == reflect.Struct:
+		for _, i := range layoutOf(t).fixed {
+			b.WriteString(t.Field(i).Name + ":")
+			describeFirst(b, t.Field(i).Type)
+		}
+	case t.Kind() == reflect.Pointer, t.Kind() == reflect.Slice, t.Kind() == reflect.Array:
+		describeFirst(b, t.Elem())
+	}
+}
+
+func TestVersionOneNeverChanges(t *testing.T) {
+	var b strings.Builder
+	for _, kind := range kinds[1:firstKinds] {
+		describeFirst(&b, reflect.TypeOf(kind))
+	}
+	const released = 0x1b43d45f
+	if got := Checksum(0, []byte(b.String())); got != released {
+		t.Errorf("the untagged fields sum to %#x: a new field needs a tag, as layout describes (only a new name may change this sum)", got)
+	}
+}
+
+// Two builds' views of one stored type.
 type (
 	original struct {
 		Name  string
