@@ -76,7 +76,7 @@ file may list the hosts of a matrix, or the coordinates of nodes.`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			input.options.AllowNoDemands = true
-			series, notices, err := inputSeries(cmd, input.options, args)
+			series, notices, err := input.readSeries(cmd, input.options, args)
 			if err != nil {
 				return err
 			}

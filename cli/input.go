@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,7 @@ import (
 // and any files of demands, hosts or coordinates.
 type inputFlags struct {
 	options format.Options
+	whatIf  whatIf
 }
 
 func (f *inputFlags) register(cmd *cobra.Command) {
@@ -25,6 +27,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.options.DropUnreachable, "drop-unreachable", false, "leave out the demands that have no path")
 	flags.BoolVar(&f.options.SeparateDemands, "separate-demands", false, "keep demands with the same ends apart instead of adding them up")
 	flags.Var((*inputMatrix)(&f.options.Matrix), "matrix", "use matrix `N` of a series, counting from 1")
+	f.whatIf.registerScale(cmd)
 }
 
 // registerNetwork adds only the flags that concern links.
@@ -32,18 +35,22 @@ func (f *inputFlags) registerNetwork(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var((*inputCapacity)(&f.options.DefaultCapacity), "default-capacity", "give this `capacity`, such as 100 or 10G, to links that have none")
 	flags.BoolVar(&f.options.Undirected, "undirected", false, "read each directed link as two, one each way")
+	f.whatIf.registerFailures(cmd)
 }
+
+// given reports whether any of the flags is set.
+func (f *inputFlags) given() bool { return !reflect.ValueOf(*f).IsZero() }
 
 // load reads an instance that has demands, and prints the notices.
 func (f *inputFlags) load(cmd *cobra.Command, args []string) (*network.Instance, error) {
-	return inputLoad(cmd, f.options, args)
+	return f.read(cmd, f.options, args)
 }
 
 // loadNetwork is load for a command that can do without demands.
 func (f *inputFlags) loadNetwork(cmd *cobra.Command, args []string) (*network.Instance, error) {
 	options := f.options
 	options.AllowNoDemands = true
-	return inputLoad(cmd, options, args)
+	return f.read(cmd, options, args)
 }
 
 // loadTopology is load for a command that uses neither demands nor capacities.
@@ -54,23 +61,36 @@ func (f *inputFlags) loadTopology(cmd *cobra.Command, args []string) (*network.I
 	if options.DefaultCapacity == 0 {
 		options.DefaultCapacity = 1
 	}
-	return inputLoad(cmd, options, args)
+	return f.read(cmd, options, args)
 }
 
 // loadSeries returns an instance for each matrix, or for the one that --matrix
 // chooses. They share their nodes and links.
 func (f *inputFlags) loadSeries(cmd *cobra.Command, args []string) ([]*network.Instance, error) {
-	series, _, err := inputSeries(cmd, f.options, args)
+	series, _, err := f.readSeries(cmd, f.options, args)
 	return series, err
 }
 
-func inputSeries(cmd *cobra.Command, options format.Options, args []string) ([]*network.Instance, []string, error) {
-	return inputAwait(cmd, func() ([]*network.Instance, []string, error) { return format.LoadSeries(options, args...) })
+func (f *inputFlags) readSeries(cmd *cobra.Command, options format.Options, args []string) ([]*network.Instance, []string, error) {
+	series, notices, err := inputAwait(cmd, func() ([]*network.Instance, []string, error) { return format.LoadSeries(options, args...) })
+	if err != nil {
+		return nil, notices, err
+	}
+	series, more, err := f.whatIf.apply(options, series)
+	inputNotices(cmd, more)
+	return series, append(notices, more...), err
 }
 
-func inputLoad(cmd *cobra.Command, options format.Options, args []string) (*network.Instance, error) {
+func (f *inputFlags) read(cmd *cobra.Command, options format.Options, args []string) (*network.Instance, error) {
 	in, _, err := inputAwait(cmd, func() (*network.Instance, []string, error) { return format.Load(options, args...) })
-	return in, err
+	if err != nil {
+		return nil, err
+	}
+	changed, notices, err := f.whatIf.apply(options, []*network.Instance{in})
+	if inputNotices(cmd, notices); err != nil {
+		return nil, err
+	}
+	return changed[0], nil
 }
 
 // inputAwait calls read and prints its notices. A signal ends the wait, since

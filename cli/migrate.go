@@ -101,7 +101,7 @@ func (f *migrateFlags) checkFlags(args []string) error {
 		return network.Invalidf("--from and --to go together")
 	case f.from == "" && len(args) > 1:
 		return network.Invalidf("give one migration file, or an instance with --from and --to")
-	case f.from == "" && f.input != inputFlags{}:
+	case f.from == "" && f.input.given():
 		return network.Invalidf("the flags that say how to read an instance need --from and --to")
 	case f.check != "" && f.output.out != "":
 		return network.Invalidf("--check makes no plan for --out to write")

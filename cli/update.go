@@ -14,7 +14,6 @@ import (
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/change"
-	"github.com/mcfboard/mcfboard/network/format"
 )
 
 // updateFlags are the flags of update.
@@ -74,7 +73,7 @@ func (f *updateFlags) change(cmd *cobra.Command) (c change.Change, err error) {
 		c, err = change.Load(f.file)
 	} else if len(f.matrix) > 0 {
 		var in *network.Instance
-		if in, err = inputLoad(cmd, format.Options{}, f.matrix); err == nil {
+		if in, err = new(inputFlags).load(cmd, f.matrix); err == nil {
 			c = change.Matrix("", in)
 		}
 	}

@@ -62,7 +62,7 @@ func (f *verifyFlags) run(cmd *cobra.Command, args []string) error {
 	case errors.Is(err, context.Canceled):
 		return fmt.Errorf("%w before the check was complete", errStopped)
 	case err != nil:
-		return fmt.Errorf("%s is wrong: %v", f.path, err) //nolint:errorlint // a false result is exit 1 whatever the cause
+		return fmt.Errorf("%s is wrong: %v%s", f.path, err, whatIfHint(in, result)) //nolint:errorlint // a false result is exit 1 whatever the cause
 	case !f.json:
 		return verifyPrint(cmd.OutOrStdout(), result, report)
 	}
