@@ -231,7 +231,7 @@ func (f *runFollower) report(result *network.Result, others []*network.Result) e
 		return fmt.Errorf("%w (%s) with %d changes to go", errStopped, f.run.Status, f.run.Queued)
 	}
 	for _, s := range f.steps[:max(0, len(f.steps)-1)] {
-		if s.Status == network.RoundLimit || s.Status == network.Exhausted {
+		if s.Status == network.RoundLimit || s.Status == network.Exhausted || s.Status == network.Stalled {
 			return fmt.Errorf("%w (%s) in step %d at a gap of %s", errStopped, s.Status, s.Step, display.Gap(s.Gap()))
 		}
 	}

@@ -72,6 +72,6 @@ func (w *warmStart) solve(ctx context.Context, o outage, lost []int, s *Scenario
 	s.Congestion = w.flows.Resume(&p, m)
 	s.LowerBound = min(m.Bound(), s.Congestion)
 	if s.Status = network.Converged; s.Congestion > s.LowerBound*(1+max(p.Options.Gap, 1e-14)) {
-		s.Status = cmp.Or(planning.Stopped(ctx), network.RoundLimit)
+		s.Status = cmp.Or(planning.Stopped(ctx), m.Status(), network.Stalled)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
 	"github.com/mcfboard/mcfboard/internal/protocol/stage"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/internal/solve/rounds"
 )
 
 // A gather is the collection of posts on one notice.
@@ -114,12 +115,12 @@ func (l *Leader) post(now time.Time, from *member, m *wire.Post) {
 func (l *Leader) decide(began time.Time, run *ledger.Run, ld *lead) {
 	entry := &wire.Round{Place: run.Place(), Epoch: run.Epoch, Record: ld.gather.record}
 	entry.Record.NoticeBytes = 8 * len(run.Board.Notice)
-	method, board, sum := ld.setup.Method, run.Board, ld.gather.sum
+	method, opts, board, sum := ld.setup.Method, run.Spec.Options, run.Board, ld.gather.sum
 	// Nothing else moves the run meanwhile, so the sum stays as it is.
 	ld.proposing = true
 	l.env.Go(func() func(time.Time) {
 		err := stage.Guard(func() error {
-			entry.Board = *method.Next(board, sum)
+			entry.Board = *rounds.Advance(method, opts, board, sum)
 			return nil
 		})
 		return func(now time.Time) {

@@ -1,6 +1,7 @@
 package rounds
 
 import (
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
@@ -44,6 +45,7 @@ type Local struct {
 	Board *Board
 
 	method Method
+	opts   option.Options
 	shards []solver.Span
 	agents []Agents
 	posts  [][]int64
@@ -51,7 +53,7 @@ type Local struct {
 
 // NewLocal sets up a run at its first board, in at most so many shards.
 func NewLocal(method Method, p *solver.Problem, shards int) *Local {
-	l := &Local{Board: method.First(p.StartPrices), method: method, shards: Split(p, shards)}
+	l := &Local{Board: method.First(p.StartPrices), method: method, opts: p.Options, shards: Split(p, shards)}
 	for _, shard := range l.shards {
 		l.agents = append(l.agents, AgentsOf(method, p, shard))
 	}
@@ -75,7 +77,7 @@ func (l *Local) Step() {
 			sum[i] += x
 		}
 	}
-	l.Board = l.method.Next(l.Board, sum)
+	l.Board = Advance(l.method, l.opts, l.Board, sum)
 }
 
 // Routes collects every commodity's paths, after at least one round.
@@ -93,11 +95,14 @@ const shardsPerWorker = 8
 // Solve plays rounds in memory until the monitor or the method stops them.
 func Solve(method Method, p *solver.Problem, m *solver.Monitor) [][]network.Path {
 	l := NewLocal(method, p, min(shardsPerWorker*parallel.Workers(), max(len(p.Sources), parallel.Workers())))
-	for goOn := true; goOn; {
+	for {
 		before := l.Board.Round
 		l.Step()
 		m.Offer(l.Board.LowerBound, l.Board.Price)
-		goOn = m.Rounds(l.Board.Round-before, l.Board.Congestion) && !l.Board.Exhausted
+		m.Record(l.Board.Round-before, l.Board.Congestion)
+		if status := l.Board.Verdict(p.Options); status != "" || m.Cancelled() {
+			m.End(status)
+			return l.Routes()
+		}
 	}
-	return l.Routes()
 }

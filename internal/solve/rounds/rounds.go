@@ -11,6 +11,8 @@
 package rounds
 
 import (
+	"math"
+
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
@@ -59,8 +61,8 @@ type Board struct {
 	Shortening bool `wire:"1"`
 	Stalled    bool `wire:"2"`
 	// ProgressRound is the last round that made progress, and ProgressGap its gap.
-	ProgressRound int     `wire:"3"`
-	ProgressGap   float64 `wire:"4"`
+	ProgressRound int     `wire:"3,optional"`
+	ProgressGap   float64 `wire:"4,optional"`
 }
 
 // Sample returns the board's figures, without a time.
@@ -73,14 +75,42 @@ func (b *Board) Verdict(opts option.Options) network.Status {
 	if b.Round == 0 {
 		return ""
 	}
-	if status := solver.Verdict(opts, b.Sample()); status != "" || !b.Exhausted {
+	switch status := solver.Verdict(opts, b.Sample()); {
+	case status == network.Converged && b.Shortening && (opts.MaxRounds == 0 || b.Round < opts.MaxRounds):
+		return ""
+	case status != "":
 		return status
+	case b.Exhausted:
+		return network.Exhausted
+	case b.Stalled:
+		return network.Stalled
 	}
-	return network.Exhausted
+	return ""
+}
+
+// Advance returns the board that follows b, with its progress marked.
+func Advance(method Method, opts option.Options, b *Board, sum []int64) *Board {
+	next := method.Next(b, sum)
+	mark, patience := solver.Progress{Round: b.ProgressRound, Gap: b.ProgressGap}, solver.Patience
+	if mark.Round > 0 {
+		// Rounds that a method skips are no wait.
+		mark.Round += max(next.Round-b.Round-1, 0)
+	}
+	if impatient, ok := method.(interface{ Patience() int }); ok {
+		patience = impatient.Patience()
+	}
+	mark = mark.After(next.Round, next.Sample().Gap())
+	next.ProgressRound, next.ProgressGap = mark.Round, mark.Gap
+	// The least gap there is asks for rounds until something stops them.
+	if opts.Gap > math.SmallestNonzeroFloat64 && mark.Stalled(opts, next.Round, patience) {
+		next.Stalled = true
+	}
+	return next
 }
 
 // A Method is a billboard algorithm, set up for one network. It holds no state
-// of a run, and is safe for concurrent use.
+// of a run, and is safe for concurrent use. It may have a method Patience() int,
+// which replaces [solver.Patience].
 type Method interface {
 	// Width returns the length of a post.
 	Width() int

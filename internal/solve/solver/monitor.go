@@ -43,6 +43,8 @@ func StatusOf(ctx context.Context) network.Status {
 type Monitor struct {
 	// Work is for the solver to add to.
 	Work network.Work
+	// Patience is the least number of reports without progress that make a stall.
+	Patience int
 
 	ctx     context.Context
 	p       *Problem
@@ -52,11 +54,14 @@ type Monitor struct {
 	rounds  int
 	history History
 	status  network.Status
+	// progress counts reports, of which there are fewer than rounds where a method skips some.
+	reports  int
+	progress Progress
 }
 
 // NewMonitor starts the clock.
 func NewMonitor(ctx context.Context, p *Problem) *Monitor {
-	return &Monitor{ctx: ctx, p: p, began: time.Now(), prices: make([]float64, p.Graph.Links)}
+	return &Monitor{Patience: Patience, ctx: ctx, p: p, began: time.Now(), prices: make([]float64, p.Graph.Links)}
 }
 
 // Offer keeps the lengths if their bound is the best so far. The caller has
@@ -105,15 +110,32 @@ func (m *Monitor) Round(congestion float64) bool { return m.Rounds(1, congestion
 
 // Rounds is Round for n rounds at once.
 func (m *Monitor) Rounds(n int, congestion float64) bool {
+	s := m.Record(n, congestion)
+	m.reports++
+	m.progress = m.progress.After(m.reports, s.Gap())
+	if m.status = Verdict(m.p.Options, s); m.status == "" && m.progress.Stalled(m.p.Options, m.reports, m.Patience) {
+		m.status = network.Stalled
+	}
+	return m.status == "" && !m.Cancelled()
+}
+
+// Record is Rounds for a solver that decides for itself when to stop, and says
+// why with End.
+func (m *Monitor) Record(n int, congestion float64) network.Sample {
 	m.rounds += n
 	s := network.Sample{Round: m.rounds, Seconds: time.Since(m.began).Seconds(), Congestion: congestion, LowerBound: m.bound}
 	m.history.Add(s)
 	if m.p.Options.Progress != nil {
 		m.p.Options.Progress(s)
 	}
-	m.status = Verdict(m.p.Options, s)
-	return m.status == "" && !m.Cancelled()
+	return s
 }
+
+// Status returns why the last round ended the solve, or "".
+func (m *Monitor) Status() network.Status { return m.status }
+
+// End notes why the solver stopped, or "" if the context did.
+func (m *Monitor) End(status network.Status) { m.status = status }
 
 // Result assembles the result. Its status is Converged exactly if the paths and
 // the best bound certify the requested gap.
@@ -124,7 +146,7 @@ func (m *Monitor) Result(routes [][]network.Path) *network.Result {
 	switch {
 	case Certified(m.p.Options, r.Gap):
 		r.Status = network.Converged
-	case m.status == network.RoundLimit:
+	case m.status == network.RoundLimit || m.status == network.Stalled:
 		r.Status = m.status
 	case m.Cancelled():
 		r.Status = StatusOf(m.ctx)
@@ -139,3 +161,16 @@ func Certified(opts option.Options, gap float64) bool { return gap <= max(opts.G
 
 // roundingGap is the gap below which only rounding is left.
 const roundingGap = 1e-14
+
+// Converged reports whether the last round met the gap, and nothing has asked the
+// solve to stop since.
+func (m *Monitor) Converged() bool {
+	limit := m.p.Options.MaxRounds
+	return m.status == network.Converged && !m.Cancelled() && (limit == 0 || m.rounds < limit)
+}
+
+// Polish is Round for a solver that has met the gap, and improves its flow within it.
+func (m *Monitor) Polish(congestion float64) bool {
+	m.Record(1, congestion)
+	return m.Converged()
+}

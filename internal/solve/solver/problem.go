@@ -144,3 +144,9 @@ func (p *Problem) Result(routes [][]network.Path, prices []float64, bound float6
 	result.Algorithm = p.Options.Algorithm
 	return result
 }
+
+// LargeDemand returns the amount above which a demand is large beside the links,
+// and is likely to need many paths.
+func LargeDemand(g *graph.Graph, totalDemand float64) float64 {
+	return 2 * totalDemand / float64(g.Links)
+}

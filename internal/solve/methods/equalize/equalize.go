@@ -10,9 +10,8 @@
 // paired alternative segments.
 //
 // The lengths are the gradient of Σ exp(bias + sharpness·flow/congestion/capacity).
-// Whenever the flow is near that sum's minimum, the bias takes over the present
-// lengths, as in the exponential method of multipliers. The sharpness rises
-// while minima are easy to reach, and falls when they are not.
+// After each pass over the detours the bias takes over a part of the present
+// lengths, as in the exponential method of multipliers.
 package equalize
 
 import (
@@ -22,155 +21,130 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-const (
-	// floorShare is the part of the gap that the floor under all lengths may cost.
-	floorShare = 0.02
-	// neglectShare is the part of a gap below which savings are ignored.
-	neglectShare = 0.05
-	// A sweep tightens until the softness is aimShare of the surveyed excess or
-	// of the requested gap, but at most to settledShare of what it was. It then
-	// balances until the excess is settledShare of the softness.
-	aimShare, settledShare = 0.3, 0.1
-	// maxPasses limits a sweep's passes over the detours. A minimum is easy if
-	// it takes at most easyPasses, and hard if it takes more than hardPasses.
-	maxPasses, easyPasses, hardPasses = 30, 2, 15
-	// finestGap is about where rounding takes over, so nothing aims lower.
-	finestGap = 1e-13
-)
-
 type state struct {
-	p       *solver.Problem
-	m       *solver.Monitor
-	links   *links
-	origins []origin
-	scouts  []*scout
+	p          *solver.Problem
+	m          *solver.Monitor
+	links      *links
+	origins    []origin
+	workspaces []*workspace
 	// length is what this sweep's shortest paths are under, as is metric.
 	length []float64
 	metric *graph.Metric
-	// A survey moves the detours that it keeps from oldSteps to steps.
-	steps, oldSteps *stepStore
-	// best is the least congestion so far, whose flows the origins have saved.
+	// A survey moves the detours that it keeps from oldHops to hops.
+	hops, oldHops *hopStore
+	// best is the congestion of the flows that the origins have saved. Until the
+	// gap is met, it is the least so far.
 	best float64
+	// stale counts the sweeps since the gap last fell by progressShare of markedGap.
+	stale     int
+	markedGap float64
+	// hard says that the last sweep used all its passes.
+	hard bool
+	// work estimates the time spent, in visits to a link.
+	work int
 }
 
 // Solve is a [solver.Sequential].
 func Solve(p *solver.Problem, m *solver.Monitor) ([][]network.Path, error) {
 	s := newState(p, m)
-	s.run()
+	if s.run(); m.Converged() && !p.Options.NoShorten {
+		s.shorten()
+	}
 	return s.routes(), nil
 }
 
+// patience is the least number of sweeps without progress that make a stall.
+const patience = 200
+
 // run sweeps until the monitor stops it.
 func (s *state) run() {
+	s.m.Patience = patience
 	for {
-		congestion := s.links.reprice()
-		if s.best == 0 || congestion < s.best {
-			s.best = congestion
-			s.eachOrigin(func(_ *scout, i int) { s.origins[i].save() })
+		if congestion := s.links.reprice(); s.best == 0 || congestion < s.best {
+			s.save(congestion)
 		}
 		now := network.Sample{Congestion: s.best, LowerBound: s.m.Bound()}
+		gap := min(max(now.Gap(), finestGap), 1)
+		s.noteProgress(now.Gap())
 		var excess float64
 		if solver.Verdict(s.p.Options, now) != network.Converged {
-			excess = s.survey(min(max(now.Gap(), finestGap), 1))
+			paid, volume := s.links.totals()
+			if cost, done := s.survey(floorShare*gap, gap*paid); done {
+				excess = max(paid/volume-s.certify(cost), 0)
+			}
 		}
 		if !s.m.Round(s.best) {
 			return
 		}
-		s.settle(excess)
+		s.settle(excess, max(s.p.Options.Gap, finestGap)*s.m.Bound())
 	}
+}
+
+func (s *state) save(congestion float64) {
+	s.best = congestion
+	s.eachOrigin(func(_ *workspace, i int) { s.origins[i].save() })
 }
 
 func newState(p *solver.Problem, m *solver.Monitor) *state {
 	s := &state{
 		p: p, m: m, links: newLinks(p.Graph), origins: make([]origin, len(p.Sources)),
 		length: make([]float64, p.Graph.Links), metric: graph.NewIndex(p.Graph, len(p.Sources)).NewMetric(),
-		steps: &stepStore{}, oldSteps: &stepStore{},
+		hops: &hopStore{}, oldHops: &hopStore{},
 	}
 	for range min(parallel.Workers(), len(p.Sources)) {
-		s.scouts = append(s.scouts, newScout(p.Graph))
+		s.workspaces = append(s.workspaces, newWorkspace(p.Graph))
+	}
+	for i, span := range p.Sources {
+		s.origins[i].own = p.Commodities[span.Lo:span.Hi]
 	}
 	copy(s.length, p.Graph.Inverse)
 	if p.StartPrices != nil {
 		s.links.resume(p.StartPrices, s.length)
 	}
+	s.certify(s.load())
+	return s
+}
+
+// load gives every origin its first flow, and returns Σ amount·distance under s.length.
+func (s *state) load() float64 {
+	start, large := s.p.Start, solver.LargeDemand(s.p.Graph, s.p.TotalDemand)
 	s.metric.Set(s.length)
-	s.eachOrigin(func(sc *scout, i int) {
-		span := p.Sources[i]
-		var start [][]network.Path
-		if p.Start != nil {
-			start = p.Start[span.Lo:span.Hi]
+	s.eachOrigin(func(ws *workspace, i int) {
+		var own [][]network.Path
+		if span := s.p.Sources[i]; start != nil {
+			own = start[span.Lo:span.Hi]
 		}
-		s.origins[i].own = p.Commodities[span.Lo:span.Hi]
-		sc.load(&s.origins[i], start, s.metric)
+		ws.load(&s.origins[i], own, s.metric, large)
 	})
 	for _, o := range s.origins {
 		for slot, e := range o.link {
 			s.links.at[e].flow += o.flow[slot]
 		}
 	}
-	s.certify()
-	return s
+	return s.shortestCost()
 }
 
-func (s *state) eachOrigin(do func(sc *scout, i int)) {
-	parallel.For(len(s.scouts), len(s.origins), func(worker, i int) { do(s.scouts[worker], i) })
+func (s *state) eachOrigin(do func(ws *workspace, i int)) {
+	parallel.For(len(s.workspaces), len(s.origins), func(worker, i int) { do(s.workspaces[worker], i) })
 }
 
-// certify offers the bound that the latest shortest paths prove, and returns it.
-func (s *state) certify() float64 {
-	var cost float64
+// treeWork is about what one source's shortest paths cost for each link, in visits.
+const treeWork = 1
+
+// shortestCost accounts for the trees that the origins have just grown, and
+// returns Σ amount·distance in them.
+func (s *state) shortestCost() (cost float64) {
 	for i := range s.origins {
 		cost += s.origins[i].cost
 	}
-	bound := cost / s.p.Graph.Volume(s.length)
 	s.m.Work.ShortestPaths += int64(len(s.origins))
+	s.work += treeWork * len(s.origins) * s.p.Graph.Links
+	return cost
+}
+
+// certify offers the bound that s.length proves at this Σ amount·distance, and returns it.
+func (s *state) certify(cost float64) float64 {
+	bound := cost / s.p.Graph.Volume(s.length)
 	s.m.Offer(bound, s.length)
 	return bound
-}
-
-// survey finds all shortest paths and collects detours. It returns the excess.
-//
-// The gap under one set of lengths has two parts. With mean the utilization
-// weighted by price, the excess mean - bound is what rerouting can still gain,
-// and the softness congestion - mean is what only other lengths can.
-func (s *state) survey(gap float64) (excess float64) {
-	paid, volume := s.links.publish(s.length, floorShare*gap)
-	s.metric.Set(s.length)
-	neglect := neglectShare * gap * paid / s.p.TotalDemand
-	s.steps, s.oldSteps = s.oldSteps, s.steps
-	s.steps.clear()
-	for _, sc := range s.scouts {
-		sc.store, sc.room = s.steps, nil
-	}
-	s.eachOrigin(func(sc *scout, i int) { sc.survey(&s.origins[i], s.metric, s.links, neglect) })
-	return paid/volume - s.certify()
-}
-
-// settle balances the known detours, and tightens the lengths whenever the
-// excess within them falls below the softness. It stops tightening once the
-// softness is small beside the excess that the survey found, since detours that
-// are still unknown then matter more.
-func (s *state) settle(excess float64) {
-	soft, volume := s.links.softness()
-	aim := max(aimShare*excess, settledShare*soft, aimShare*max(s.p.Options.Gap, finestGap)*s.m.Bound())
-	pass, effort := 0, easyPasses
-	for ; pass < maxPasses && !s.m.Cancelled(); pass++ {
-		if excess < soft && soft > aim {
-			s.links.tighten(effort <= easyPasses)
-			_, volume = s.links.softness()
-			effort = 0
-		} else if pass > 0 && excess < settledShare*max(aim, soft) {
-			break
-		}
-		neglect := neglectShare * settledShare * max(aim, soft) * volume / s.p.TotalDemand
-		excess = 0
-		for i := range s.origins {
-			excess += s.links.pass(&s.origins[i], neglect) / volume
-		}
-		soft, volume = s.links.softness()
-		effort++
-	}
-	if pass == maxPasses && effort > hardPasses {
-		s.links.soften()
-	}
 }

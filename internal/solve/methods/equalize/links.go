@@ -31,6 +31,14 @@ type links struct {
 	logCapacity []float64
 	// sharpness is the exponent's rise from an empty link to the fullest.
 	sharpness float64
+	// ceiling is nil until paths are shortened. A link is then toll·weight longer.
+	ceiling *ceiling
+	toll    float64
+	// leniency is 1, or less where the cost need not be as exact as the congestion.
+	// It weighs all that counts against a flow other than its congestion.
+	leniency float64
+	// visits counts the links looked at in passes.
+	visits int
 	// trial holds a detour's lengths while a step is tried.
 	trial []float64
 }
@@ -38,7 +46,7 @@ type links struct {
 func newLinks(g *graph.Graph) *links {
 	ls := &links{
 		g: g, at: make([]link, g.Links), bias: make([]float64, g.Links), logCapacity: make([]float64, g.Links),
-		sharpness: firstSharpness, trial: make([]float64, 2*g.Nodes),
+		sharpness: firstSharpness, leniency: 1, trial: make([]float64, 2*g.Nodes),
 	}
 	for e, capacity := range g.Capacity {
 		if capacity > 0 {
@@ -63,10 +71,13 @@ func (ls *links) resume(prices, length []float64) {
 // and returns the congestion.
 func (ls *links) reprice() float64 {
 	congestion := ls.congestion()
-	top := math.Inf(-1)
+	full, top := congestion, math.Inf(-1)
+	if ls.ceiling != nil {
+		full = ls.ceiling.target
+	}
 	for e, inverse := range ls.g.Inverse {
 		l := &ls.at[e]
-		if l.slope = ls.sharpness / congestion * inverse; inverse > 0 {
+		if l.slope = ls.sharpness / full * inverse; inverse > 0 {
 			top = max(top, ls.bias[e]+l.slope*l.flow)
 		}
 	}
@@ -74,6 +85,9 @@ func (ls *links) reprice() float64 {
 		l := &ls.at[e]
 		l.offset = ls.bias[e] - top - ls.logCapacity[e]
 		l.length = l.lengthAt(l.flow)
+	}
+	if ls.ceiling != nil {
+		ls.toll = math.Exp(min(max(ls.ceiling.logToll+ls.sharpness-top, -300), 300))
 	}
 	return congestion
 }
@@ -97,49 +111,85 @@ func (ls *links) totals() (paid, volume float64) {
 	return paid, volume
 }
 
-// publish writes the lengths with a floor that adds the given share to their
-// volume. The floor keeps paths short and steady where all links are slack.
-func (ls *links) publish(length []float64, share float64) (paid, volume float64) {
-	paid, volume = ls.totals()
-	floor := share * volume / float64(len(length))
-	for e, inverse := range ls.g.Inverse {
-		length[e] = ls.at[e].length + floor*inverse
+// carried returns the sum of all link flows.
+func (ls *links) carried() (sum float64) {
+	for e := range ls.at {
+		sum += ls.at[e].flow
 	}
-	return paid, volume
+	return sum
 }
 
-// softness returns congestion - mean, and Σ length·capacity.
+// cost returns Σ weight·flow.
+func (ls *links) cost() (cost float64) {
+	for e, weight := range ls.g.Weight {
+		cost += weight * ls.at[e].flow
+	}
+	return cost
+}
+
+// publish writes the lengths with their tolls, and with a floor that adds the given
+// share to their volume. The floor keeps paths steady where all links are slack.
+func (ls *links) publish(length []float64, share float64) {
+	_, volume := ls.totals()
+	floor := share * volume / float64(len(length))
+	for e, inverse := range ls.g.Inverse {
+		length[e] = ls.at[e].length + floor*inverse + ls.toll*ls.g.Weight[e]
+	}
+}
+
+// softness returns congestion - mean, and Σ length·capacity. Under a ceiling, it
+// returns the overload plus the slack on priced links, and counts the tolls too.
 func (ls *links) softness() (soft, volume float64) {
 	paid, volume := ls.totals()
-	return ls.congestion() - paid/volume, volume
+	c := ls.ceiling
+	if c == nil {
+		return max(ls.congestion()-paid/volume, 0), volume
+	}
+	whole := volume + ls.toll*c.cost/c.target
+	return max(ls.congestion()-c.target, 0) + ls.leniency*max(c.target*volume-paid, 0)/whole, whole
 }
 
 const (
 	// The sharpness reaches usualSharpness without any bias, and stays at least
 	// there. Networks with many tight links want it low, and others high.
 	firstSharpness, usualSharpness, mostSharpness = 4, 16, 4096
-	// lowestBias leaves a link that was long slack a price that can still grow.
-	lowestBias = -15
+	// lowestBias leaves slack links too little price to show in the finest gap.
+	lowestBias = -35
+	// revival is the most that a multiplier gains by addition, per unit of rate.
+	revival = 0.2
 )
 
-// tighten squares the lengths' dependence on the present flows. With sharpen it
-// does so by doubling the sharpness, and otherwise through the bias.
-func (ls *links) tighten(sharpen bool) {
-	if ls.sharpness < usualSharpness || sharpen && ls.sharpness < mostSharpness {
-		ls.sharpness *= 2
-	} else {
-		ls.absorb(1)
+// moveBias multiplies each link's multiplier by a power of its exponential. The
+// multiplier of a link above the mean also gains a constant: one that has sunk
+// while the link was slack would otherwise notice an overload too late.
+func (ls *links) moveBias(rate float64) {
+	paid, volume := ls.totals()
+	full := paid / volume
+	if ls.ceiling != nil {
+		full = ls.ceiling.target
+		// Nothing else keeps prices from outgrowing the tolls by far in one pass.
+		rate /= max(rate*ls.sharpness*(ls.congestion()/full-1), 1)
 	}
+	ls.absorb(rate)
+	for e, inverse := range ls.g.Inverse {
+		if over := ls.at[e].flow*inverse/full - 1; over > 0 {
+			ls.bias[e] = math.Log(math.Exp(ls.bias[e]) + revival*rate*min(ls.sharpness*over, 1))
+		}
+	}
+	ls.reprice()
+}
+
+// sharpen doubles the sharpness, which squares the lengths' dependence on the flows.
+func (ls *links) sharpen() {
+	ls.sharpness *= 2
 	ls.reprice()
 }
 
 // soften halves the sharpness, and keeps the lengths as they are.
 func (ls *links) soften() {
-	if ls.sharpness > usualSharpness {
-		ls.reprice()
-		ls.absorb(0.5)
-		ls.sharpness /= 2
-	}
+	ls.reprice()
+	ls.absorb(0.5)
+	ls.sharpness /= 2
 }
 
 // absorb adds a part of each link's present exponent to its bias.
@@ -149,6 +199,9 @@ func (ls *links) absorb(part float64) {
 		if ls.bias[e] += part * l.slope * l.flow; l.slope > 0 {
 			top = max(top, ls.bias[e])
 		}
+	}
+	if c := ls.ceiling; c != nil {
+		c.logToll = min(c.logToll+part*ls.sharpness-top, c.mostLogToll)
 	}
 	for e := range ls.bias {
 		ls.bias[e] = min(max(ls.bias[e]-top, lowestBias), 0)

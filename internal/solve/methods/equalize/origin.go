@@ -27,7 +27,7 @@ func (o *origin) source() int32 { return o.own[0].From }
 func (o *origin) save() { o.saved = append(o.saved[:0], o.flow...) }
 
 // least returns the most flow that can leave a way.
-func (o *origin) least(way []step) float64 {
+func (o *origin) least(way []hop) float64 {
 	least := math.MaxFloat64
 	for _, st := range way {
 		if flow := o.flow[st.slot]; flow < least {
@@ -37,22 +37,22 @@ func (o *origin) least(way []step) float64 {
 	return least
 }
 
-// A stepStore lends blocks of steps to the scouts, and takes all back at once.
+// A hopStore lends blocks of hops to the workspaces, and takes all back at once.
 // Reusing them spares a large instance most of its page faults.
-type stepStore struct {
+type hopStore struct {
 	mu     sync.Mutex
-	blocks [][]step
+	blocks [][]hop
 	lent   int
 }
 
-func (st *stepStore) clear() { st.lent = 0 }
+func (st *hopStore) clear() { st.lent = 0 }
 
 // lend returns a block. Every call must ask for the same size.
-func (st *stepStore) lend(size int) []step {
+func (st *hopStore) lend(size int) []hop {
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	if st.lent == len(st.blocks) {
-		st.blocks = append(st.blocks, make([]step, size))
+		st.blocks = append(st.blocks, make([]hop, size))
 	}
 	st.lent++
 	return st.blocks[st.lent-1]

@@ -15,20 +15,20 @@ const residue = 1e-12
 // routes takes the saved flows apart into each commodity's paths.
 func (s *state) routes() [][]network.Path {
 	routes := make([][]network.Path, len(s.p.Commodities))
-	peelers := make(map[*scout]*peeler)
-	for _, sc := range s.scouts {
-		peelers[sc] = &peeler{scout: sc, inlet: make([]inlet, sc.g.Nodes), left: make([]float64, sc.g.Links)}
+	peelers := make(map[*workspace]*peeler)
+	for _, ws := range s.workspaces {
+		peelers[ws] = &peeler{workspace: ws, inlet: make([]inlet, ws.g.Nodes), left: make([]float64, ws.g.Links)}
 	}
-	s.eachOrigin(func(sc *scout, i int) {
+	s.eachOrigin(func(ws *workspace, i int) {
 		span := s.p.Sources[i]
-		peelers[sc].peel(&s.origins[i], s.metric, routes[span.Lo:span.Hi])
+		peelers[ws].peel(&s.origins[i], s.metric, routes[span.Lo:span.Hi])
 	})
 	return routes
 }
 
 // A peeler takes paths off an origin's flow, from the targets back.
 type peeler struct {
-	*scout
+	*workspace
 	// left is the flow still on each link that has not become an inlet.
 	left  []float64
 	inlet []inlet

@@ -30,21 +30,21 @@ func SolveWarm(p *solver.Problem, m *solver.Monitor) ([][]network.Path, *Warm) {
 	s.run()
 	w := &Warm{solved: s, routes: s.routes(), over: make([][]pathIndex, p.Graph.Links)}
 	// The flows are summed again, so that they are exactly those of the paths.
-	sc := s.scouts[0]
+	ws := s.workspaces[0]
 	for i, span := range p.Sources {
 		o := &s.origins[i]
-		sc.enter(o)
+		ws.enter(o)
 		clear(o.flow)
 		for c := span.Lo; c < span.Hi; c++ {
 			for j, path := range w.routes[c] {
 				for _, e := range path.Links {
-					slot := sc.slotOf(o, e)
+					slot := ws.slotOf(o, e)
 					o.flow[slot] += path.Flow
 					w.over[e] = append(w.over[e], pathIndex{int32(c), int32(j)})
 				}
 			}
 		}
-		sc.leave(o)
+		ws.leave(o)
 	}
 	return w.routes, w
 }
@@ -59,12 +59,12 @@ const resumeSharpness, resumePasses = 32, 2
 func (w *Warm) Resume(p *solver.Problem, m *solver.Monitor) float64 {
 	old, _ := w.spare.Get().(*state)
 	if old == nil {
-		old = &state{origins: make([]origin, len(w.solved.origins)), steps: &stepStore{}, oldSteps: &stepStore{}}
+		old = &state{origins: make([]origin, len(w.solved.origins)), hops: &hopStore{}, oldHops: &hopStore{}}
 	}
 	s := &state{
-		p: p, m: m, links: newLinks(p.Graph), origins: old.origins[:len(p.Sources)], scouts: []*scout{newScout(p.Graph)},
+		p: p, m: m, links: newLinks(p.Graph), origins: old.origins[:len(p.Sources)], workspaces: []*workspace{newWorkspace(p.Graph)},
 		length: make([]float64, p.Graph.Links), metric: graph.NewIndex(p.Graph, len(p.Sources)).NewMetric(),
-		steps: old.steps, oldSteps: old.oldSteps,
+		hops: old.hops, oldHops: old.oldHops,
 	}
 	defer w.spare.Put(s)
 	w.carryOver(s)
@@ -82,7 +82,7 @@ func (w *Warm) Resume(p *solver.Problem, m *solver.Monitor) float64 {
 func (w *Warm) carryOver(s *state) {
 	g, broken, i := s.p.Graph, w.broken(s.p.Graph), 0
 	s.metric.Set(w.solved.length)
-	isDown := func(st step) bool { return g.Capacity[st.link] == 0 }
+	isDown := func(st hop) bool { return g.Capacity[st.link] == 0 }
 	for was, span := range w.solved.p.Sources {
 		n, _ := slices.BinarySearchFunc(broken, span.Hi, func(at pathIndex, end int) int { return int(at.commodity) - end })
 		own, old := broken[:n], &w.solved.origins[was]
@@ -93,10 +93,10 @@ func (w *Warm) carryOver(s *state) {
 		*o = origin{
 			own:  s.p.Commodities[s.p.Sources[i].Lo:s.p.Sources[i].Hi],
 			link: append(o.link[:0], old.link...), flow: append(o.flow[:0], old.flow...), saved: o.saved[:0],
-			detours: slices.DeleteFunc(append(o.detours[:0], old.detours...), func(d detour) bool { return slices.ContainsFunc(d.steps, isDown) }),
+			detours: slices.DeleteFunc(append(o.detours[:0], old.detours...), func(d detour) bool { return slices.ContainsFunc(d.hops, isDown) }),
 		}
 		if i++; len(own) > 0 {
-			w.repair(o, own, s.scouts[0], s.metric)
+			w.repair(o, own, s.workspaces[0], s.metric)
 		}
 		for slot, e := range o.link {
 			s.links.at[e].flow += o.flow[slot]
@@ -117,22 +117,22 @@ func (w *Warm) broken(g *graph.Graph) (paths []pathIndex) {
 
 // repair moves the flow of an origin's broken paths to shortest ones, or drops
 // it if there is none.
-func (w *Warm) repair(o *origin, broken []pathIndex, sc *scout, metric *graph.Metric) {
-	sc.enter(o)
-	sc.view.Look(metric, o.source())
+func (w *Warm) repair(o *origin, broken []pathIndex, ws *workspace, metric *graph.Metric) {
+	ws.enter(o)
+	ws.view.Look(metric, o.source())
 	for _, at := range broken {
 		path, target := w.routes[at.commodity][at.path], w.solved.p.Commodities[at.commodity].To
 		for _, e := range path.Links {
 			// What is left of a link's only paths is rounding.
-			flow := &o.flow[sc.slot[e]-1]
-			if *flow -= path.Flow; *flow < residue*path.Flow || !sc.g.Usable(int(e)) {
+			flow := &o.flow[ws.slot[e]-1]
+			if *flow -= path.Flow; *flow < residue*path.Flow || !ws.g.Usable(int(e)) {
 				*flow = 0
 			}
 		}
-		for e := sc.view.Parent(target); e >= 0; e = sc.view.Parent(sc.g.From[e]) {
-			slot := sc.slotOf(o, e)
+		for e := ws.view.Parent(target); e >= 0; e = ws.view.Parent(ws.g.From[e]) {
+			slot := ws.slotOf(o, e)
 			o.flow[slot] += path.Flow
 		}
 	}
-	sc.leave(o)
+	ws.leave(o)
 }

@@ -40,7 +40,7 @@ func Check(t testing.TB, build func(rounds.Common) (rounds.Method, error), p *so
 			}
 			apart[s].Step(board.Notice, sum)
 		}
-		board = method.Next(board, sum)
+		board = rounds.Advance(method, p.Options, board, sum)
 		if whole.Step(); !reflect.DeepEqual(board, whole.Board) {
 			t.Fatalf("%s, step %d: the board depends on the shards or on a checkpoint", p.Instance.Name, step)
 		}
