@@ -118,6 +118,9 @@ type Routing struct {
 	To     string  `json:"to"`
 	Amount float64 `json:"amount"`
 	Paths  []Path  `json:"paths,omitempty"`
+	// Waypoints is nil but under segment routing. There it names the nodes to
+	// visit between the ends, and is empty for the shortest path.
+	Waypoints []string `json:"waypoints,omitzero"`
 }
 
 // A Path carries Flow over a chain of links that visits no node twice.

@@ -138,5 +138,19 @@ func appendRouting(b []byte, routing Routing, names quotedNames) ([]byte, error)
 	if len(routing.Paths) > 0 {
 		b = append(b, ']')
 	}
-	return append(b, '}'), nil
+	return append(appendWaypoints(b, routing.Waypoints, names), '}'), nil
+}
+
+func appendWaypoints(b []byte, waypoints []string, names quotedNames) []byte {
+	if waypoints == nil {
+		return b
+	}
+	b = append(b, `,"waypoints":[`...)
+	for k, name := range waypoints {
+		if k > 0 {
+			b = append(b, ',')
+		}
+		b = append(b, names.of(name)...)
+	}
+	return append(b, ']')
 }
