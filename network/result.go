@@ -19,6 +19,7 @@ const (
 	RoundLimit  Status = "max-rounds"  // the limit on rounds came first
 	Interrupted Status = "interrupted" // the caller or a signal stopped it
 	Exhausted   Status = "exhausted"   // the method's own stopping rule came first
+	Infeasible  Status = "infeasible"  // the prices prove that the demands do not fit
 	Stalled     Status = "stalled"     // neither the flow nor the bound improves any more
 )
 
@@ -65,11 +66,18 @@ type Sample struct {
 	Seconds    float64 `json:"seconds"`
 	Congestion float64 `json:"congestion"`
 	LowerBound float64 `json:"lower_bound"`
+	// Value and Bound are those of an objective other than congestion.
+	Value float64 `json:"value,omitempty"`
+	Bound float64 `json:"bound,omitempty"`
 }
 
 // Gap returns Congestion/LowerBound - 1, which is never negative. While there
-// is no bound it is [math.MaxFloat64], since JSON has no infinity.
+// is no bound it is [math.MaxFloat64], since JSON has no infinity. If the sample
+// has a Value or a Bound, it is the larger of those over the smaller, less 1.
 func (s Sample) Gap() float64 {
+	if s.Value != 0 || s.Bound != 0 {
+		return min(max(s.Value, s.Bound)/min(s.Value, s.Bound)-1, math.MaxFloat64)
+	}
 	if s.Congestion <= s.LowerBound {
 		return 0
 	}

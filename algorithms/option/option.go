@@ -47,6 +47,21 @@ type Options struct {
 	// lower Σ weight·flow within it. The other methods never do.
 	NoShorten bool `json:"no_shorten,omitempty"`
 
+	// Objective is what to optimize. Empty stands for [Congestion].
+	Objective Objective `json:"objective,omitempty"`
+	// MaxHops limits the links of every path, and MaxStretch its delay over the
+	// least that its demand can have. 0 sets no limit.
+	MaxHops    int     `json:"max_hops,omitempty"`
+	MaxStretch float64 `json:"max_stretch,omitempty"`
+	// MaxPaths limits the paths of a demand, and MinShare is the least part of its
+	// rate that one may carry. The bound knows of neither, so the gap may stay open.
+	MaxPaths int     `json:"max_paths,omitempty"`
+	MinShare float64 `json:"min_share,omitempty"`
+	// For [Equilibrium], a link costs its travel time plus these multiples of its
+	// toll and its length.
+	TollFactor     float64 `json:"toll_factor,omitempty"`
+	DistanceFactor float64 `json:"distance_factor,omitempty"`
+
 	// Constants and Epsilon apply to the methods from the literature. Epsilon
 	// is the paper's accuracy parameter.
 	Constants Constants `json:"constants,omitempty"`
@@ -78,6 +93,12 @@ func (o Options) Complete() (Options, error) {
 		return o, network.Invalidf("constants %q are neither %q nor %q", o.Constants, Tuned, Paper)
 	case o.IncreaseLimit != "" && o.IncreaseLimit != OriginalLimit && o.IncreaseLimit != ThesisLimit:
 		return o, network.Invalidf("increase limit %q is neither %q nor %q", o.IncreaseLimit, OriginalLimit, ThesisLimit)
+	}
+	if err := o.checkProblem(); err != nil {
+		return o, err
+	}
+	if o.Objective == Congestion {
+		o.Objective = ""
 	}
 	orDefault(&o.Gap, DefaultGap)
 	orDefault(&o.Epsilon, DefaultEpsilon)

@@ -1,0 +1,97 @@
+package option
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// An Objective is what a solve optimizes.
+type Objective string
+
+// The objectives. [Objectives] describes them.
+const (
+	Congestion       Objective = "congestion"
+	MaxFlow          Objective = "max-flow"
+	MaxFlowUncapped  Objective = "max-flow-uncapped"
+	MinCost          Objective = "min-cost"
+	ProportionalFair Objective = "proportional-fair"
+	MaxMinFair       Objective = "max-min-fair"
+	Delay            Objective = "delay"
+	Equilibrium      Objective = "equilibrium"
+)
+
+// ObjectiveInfo describes an objective.
+type ObjectiveInfo struct {
+	Name Objective
+	// Value names the figure that it optimizes.
+	Value string
+	// Elastic says that it maximizes what the demands get. The others route every
+	// demand in full, and minimize.
+	Elastic bool
+	// Linear says that it is one linear program.
+	Linear bool
+}
+
+// Objectives returns every objective.
+func Objectives() []ObjectiveInfo {
+	return []ObjectiveInfo{
+		{Name: Congestion, Value: "congestion", Linear: true},
+		{Name: MaxFlow, Value: "total flow", Elastic: true, Linear: true},
+		{Name: MaxFlowUncapped, Value: "total flow", Elastic: true, Linear: true},
+		{Name: MinCost, Value: "cost", Linear: true},
+		{Name: ProportionalFair, Value: "geometric mean rate", Elastic: true},
+		{Name: MaxMinFair, Value: "lowest level", Elastic: true},
+		{Name: Delay, Value: "packets queued"},
+		{Name: Equilibrium, Value: "Beckmann objective"},
+	}
+}
+
+// ObjectiveNames lists the objectives for a message.
+func ObjectiveNames() string {
+	var names []string
+	for _, info := range Objectives() {
+		names = append(names, string(info.Name))
+	}
+	return strings.Join(names, ", ")
+}
+
+// Info describes the objective. The error matches [network.ErrInvalid].
+func (o Objective) Info() (ObjectiveInfo, error) {
+	all := Objectives()
+	i := slices.IndexFunc(all, func(info ObjectiveInfo) bool { return info.Name == cmp.Or(o, Congestion) })
+	if i < 0 {
+		return ObjectiveInfo{}, network.Invalidf("there is no objective %q; choose from %s", o, ObjectiveNames())
+	}
+	return all[i], nil
+}
+
+// Plain reports whether the options ask for least congestion, and limit no paths.
+func (o Options) Plain() bool {
+	return cmp.Or(o.Objective, Congestion) == Congestion && o.MaxHops == 0 && o.MaxStretch == 0 && o.MaxPaths == 0 && o.MinShare == 0
+}
+
+// checkProblem checks the options that say which problem to solve.
+func (o Options) checkProblem() error {
+	finite := func(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }
+	switch _, err := o.Objective.Info(); {
+	case err != nil:
+		return err
+	case o.MaxHops < 0:
+		return network.Invalidf("the limit of %d hops is negative", o.MaxHops)
+	case !finite(o.MaxStretch) || o.MaxStretch > 0 && o.MaxStretch < 1:
+		return network.Invalidf("a stretch of %v is not a number of at least 1", o.MaxStretch)
+	case o.MaxPaths < 0:
+		return network.Invalidf("the limit of %d paths is negative", o.MaxPaths)
+	case !(o.MinShare >= 0 && o.MinShare <= 1):
+		return network.Invalidf("a least share of %v is not between 0 and 1", o.MinShare)
+	case !finite(o.TollFactor) || !finite(o.DistanceFactor):
+		return network.Invalidf("the toll factor %v or the distance factor %v is negative or not finite", o.TollFactor, o.DistanceFactor)
+	case o.Objective != Equilibrium && o.TollFactor+o.DistanceFactor > 0:
+		return network.Invalidf("a toll or distance factor is for the objective %s only", Equilibrium)
+	}
+	return nil
+}
