@@ -2,108 +2,84 @@ package cli
 
 import (
 	"fmt"
-	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms/explain"
-	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 )
 
+type explainFlags struct {
+	input inputFlags
+	path  string
+	links repeatedFlag
+	top   int
+	json  bool
+}
+
 func newExplainCommand() *cobra.Command {
-	var (
-		input  inputFlags
-		path   string
-		asJSON bool
-	)
+	var f explainFlags
 	cmd := &cobra.Command{
 		Use:   "explain NETWORK [DEMANDS] --result FILE",
-		Short: "Show which links and which cut hold a result's congestion up",
-		Long: `Explain reads the prices of a least-congestion result. It lists the links that
-bind, how far congestion can fall per unit of capacity added to each, and the
-sparsest cut that the prices lead to. The smaller the result's gap, the sharper
-its prices. 'mcfboard solve --explain' solves and explains at once.`,
-		Example: `  mcfboard run examples/backbone.json --gap 0.0001 --out result.json
-  mcfboard explain examples/backbone.json --result result.json`,
+		Short: "Show why a result's links are hot, and which demands load them",
+		Long: `Explain gives the reason for a result in the terms of its kind, and lists the
+demands on the links that it names, or on those that --link asks for.
+
+For an optimal flow it reads the prices: the links that bind, what more capacity
+there is worth, and the sparsest cut. The smaller the result's gap, the sharper
+its prices. 'mcfboard solve --explain' solves and explains at once.
+
+For ECMP and single paths it lists the fullest links, and says whether routing or
+capacity is to blame. Under ECMP it adds the weight at which each demand would
+leave the link. For furcate it shows the busiest node.`,
+		Example: `  mcfboard solve examples/backbone.json --gap 0.0001 --out result.json
+  mcfboard explain examples/backbone.json --result result.json
+  mcfboard ecmp eval examples/backbone.json --out ecmp.json
+  mcfboard explain examples/backbone.json --result ecmp.json --link Paris,London`,
 		Args: cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			in, err := input.load(cmd, args)
-			if err != nil {
-				return err
-			}
-			result, err := network.LoadResult(path)
-			if err != nil {
-				return err
-			}
-			why, err := explain.Explain(in, result)
-			if err != nil {
-				return fmt.Errorf("%s: %w", path, err)
-			}
-			if asJSON {
-				return printJSON(cmd.OutOrStdout(), why)
-			}
-			return explainPrint(cmd.OutOrStdout(), in, why)
-		},
+		RunE: f.run,
 	}
-	input.register(cmd)
-	cmd.Flags().StringVar(&path, "result", "", "the result `file` to explain")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the whole explanation as JSON")
+	f.input.register(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.path, "result", "", "the result `file` to explain")
+	flags.Var(&f.links, "link", "list the demands on the links `FROM,TO`, or on a circuit or risk group by name; repeatable")
+	flags.IntVar(&f.top, "top", 10, "list so many demands for each link; 0 lists all")
+	flags.BoolVar(&f.json, "json", false, "print the whole explanation as JSON")
 	_ = cmd.MarkFlagRequired("result") // fails only for a flag that does not exist
 	return cmd
 }
 
-// explainShown is how many links or nodes the text lists.
-const explainShown = 10
-
-func explainPrint(w io.Writer, in *network.Instance, why *explain.Explanation) error {
-	if len(why.Binding) == 0 {
-		_, err := fmt.Fprintln(w, "The result has no prices that show a binding link.")
+func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
+	if f.top < 0 {
+		return network.Invalidf("--top %d is negative", f.top)
+	}
+	in, err := f.input.load(cmd, args)
+	if err != nil {
 		return err
 	}
-	var rows [][]string
-	for _, link := range why.Binding[:min(explainShown, len(why.Binding))] {
-		rows = append(rows, []string{
-			link.From + " -> " + link.To, fmt.Sprintf("%.2f%%", 100*link.Utilization), display.Number(link.Capacity),
-			fmt.Sprintf("%.1f%%", 100*link.Share), fmt.Sprintf("%.3g", link.Relief),
-		})
-	}
-	if err := display.Table(w, []string{"binding links", "load", "capacity", "share of the proof", "relief per unit"}, rows); err != nil {
+	result, err := network.LoadResult(f.path)
+	if err != nil {
 		return err
 	}
-	if more := len(why.Binding) - len(rows); more > 0 {
-		fmt.Fprintf(w, "and %d more, which --json lists\n", more)
+	opts := explain.Options{Demands: f.top}
+	if f.top == 0 {
+		opts.Demands = len(in.Demands)
 	}
-	fmt.Fprintln(w, "Relief is the most that one more unit of capacity lowers the bound on congestion.")
-	if why.Cut == nil {
-		return nil
+	for _, value := range f.links {
+		links, err := findLinks(in, value, false)
+		if err != nil {
+			return network.Invalidf("--link %s: %w", value, err)
+		}
+		opts.Links = append(opts.Links, links...)
 	}
-	return explainPrintCut(w, in, why.Cut)
-}
-
-func explainPrintCut(w io.Writer, in *network.Instance, cut *explain.Cut) error {
-	var links []string
-	for _, e := range cut.Links {
-		links = append(links, in.Nodes[in.Links[e].From].ID+" -> "+in.Nodes[in.Links[e].To].ID)
+	why, err := opts.Explain(in, result)
+	switch {
+	case err != nil:
+		return fmt.Errorf("%s: %w%s", f.path, err, whatIfHint(in, result))
+	case f.json:
+		return printJSON(cmd.OutOrStdout(), why)
+	case len(opts.Links) > 0:
+		return explainPrintLinks(cmd.OutOrStdout(), in, why.Hot)
 	}
-	side, nodes := "out of", cut.Nodes
-	if cut.Inward {
-		side = "into"
-	}
-	_, err := fmt.Fprintf(w, `
-Sparsest cut found: %s %s
-  links       %s
-  demand      %s over a capacity of %s
-  congestion  at least %s, which is %.4g%% of the lower bound
-`, side, explainList(nodes), explainList(links), display.Number(cut.Demand), display.Number(cut.Capacity), display.Number(cut.Congestion), 100*cut.Ratio)
-	return err
-}
-
-func explainList(names []string) string {
-	text := display.Text(strings.Join(names[:min(explainShown, len(names))], ", "))
-	if len(names) > explainShown {
-		text += fmt.Sprintf(" and %d more", len(names)-explainShown)
-	}
-	return text
+	return explainPrint(cmd.OutOrStdout(), in, result, why)
 }

@@ -5,13 +5,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms/failures"
-	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -24,6 +21,7 @@ type failuresFlags struct {
 	groups  string
 	noECMP  bool
 	top     int
+	listed  int
 }
 
 func newFailuresCommand() *cobra.Command {
@@ -31,11 +29,14 @@ func newFailuresCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "failures NETWORK [DEMANDS]",
 		Short: "Rank the failures of links, nodes or risk groups",
-		Long: `Failures takes each link down in turn, in both directions. It reports the least
-congestion that is then possible, the congestion under unchanged ECMP weights,
-and the demands that have no path. Both congestions leave those demands out.
+		Long: `Failures takes each link down in turn, in both directions, and then each risk
+group that the links table names. It reports the least congestion that is then
+possible, the congestion under unchanged ECMP weights, the links that overload,
+the demands that move, and the demands that have no path. Both congestions leave
+those last out.
 
-A file of risk groups is a CSV with the columns group, from, to and node.`,
+A file of further risk groups is a CSV with the columns group, from, to and node.
+To study one failure in full, give --fail to solve or ecmp eval.`,
 		Example: `  mcfboard failures examples/backbone.json
   mcfboard failures examples/backbone.json --nodes --weights unit --out failures.json
   mcfboard failures examples/backbone.json --groups examples/backbone-risks.csv`,
@@ -47,10 +48,12 @@ A file of risk groups is a CSV with the columns group, from, to and node.`,
 	f.limits.registerLimits(cmd)
 	f.weights.register(cmd, "the ECMP weights")
 	flags := cmd.Flags()
-	flags.BoolVar(&f.opts.EachLink, "links", false, "fail each link (the default without --nodes and --groups)")
+	flags.BoolVar(&f.opts.EachLink, "links", false, "fail each link (the default, with --risk-groups, unless other failures are chosen)")
+	flags.BoolVar(&f.opts.EachRiskGroup, "risk-groups", false, "fail each risk group that the links table names")
 	flags.BoolVar(&f.opts.EachNode, "nodes", false, "fail each node")
 	flags.StringVar(&f.groups, "groups", "", "fail each risk group in this `file`")
 	flags.BoolVar(&f.noECMP, "no-ecmp", false, "leave out the congestion under ECMP")
+	flags.IntVar(&f.listed, "list", 20, "keep so many overloaded links and moved demands of each failure in the result; 0 keeps all")
 	flags.IntVar(&f.top, "top", 10, "list so many failures in each table; 0 lists all")
 	return cmd
 }
@@ -62,6 +65,8 @@ func (f *failuresFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	case f.top < 0:
 		return network.Invalidf("--top %d is negative", f.top)
+	case f.listed < 0:
+		return network.Invalidf("--list %d is negative", f.listed)
 	case f.noECMP && cmd.Flags().Changed("weights"):
 		return network.Invalidf("--weights has no use with --no-ecmp")
 	}
@@ -73,14 +78,12 @@ func (f *failuresFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	opts := f.opts
-	opts.Gap, opts.MaxRounds = limits.Gap, limits.MaxRounds
+	opts.Gap, opts.MaxRounds, opts.Listed = limits.Gap, limits.MaxRounds, cmp.Or(f.listed, -1)
 	if opts.Weights, err = f.loadWeights(cmd, in); err != nil {
 		return err
 	}
-	if f.groups != "" {
-		if opts.Groups, err = failures.LoadGroups(in, f.groups); err != nil {
-			return err
-		}
+	if opts.Groups, err = f.loadGroups(cmd, in); err != nil {
+		return err
 	}
 	shown := newProgress(cmd, "failures", 0)
 	opts.Progress = func(done, total int) { shown.show(fmt.Sprintf("failure %d of %d", done, total)) }
@@ -91,7 +94,7 @@ func (f *failuresFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	return planEmit(cmd, &f.output, r, true, func(w io.Writer) error { return f.describe(w, r) })
+	return planEmit(cmd, &f.output, r, true, func(w io.Writer) error { return failuresPrint(w, r, f.top) })
 }
 
 func (f *failuresFlags) loadWeights(cmd *cobra.Command, in *network.Instance) ([]float64, error) {
@@ -106,69 +109,17 @@ func (f *failuresFlags) loadWeights(cmd *cobra.Command, in *network.Instance) ([
 	return f.weights.load(in)
 }
 
-func (f *failuresFlags) describe(w io.Writer, r *network.Result) error {
-	var d failures.Details
-	if err := r.DecodeExtra(&d); err != nil {
-		return err
+// loadGroups reads --groups, and warns of slips in the names of all risk groups.
+func (f *failuresFlags) loadGroups(cmd *cobra.Command, in *network.Instance) (groups []failures.Failure, err error) {
+	own := failures.RiskGroups(in)
+	if f.opts.EachRiskGroup && len(own) == 0 {
+		return nil, network.Invalidf("--risk-groups: the links name none; give them a column SRLG, or use --groups FILE")
 	}
-	fmt.Fprintf(w, "%s in %s", planCount(len(d.Scenarios), "failure"), display.Seconds(r.Seconds))
-	if d.Skipped > 0 {
-		fmt.Fprintf(w, "; stopped before %d more", d.Skipped)
-	}
-	fmt.Fprintln(w)
-	intact := failures.Scenario{Congestion: r.Congestion, LowerBound: r.LowerBound, ECMPCongestion: d.ECMPCongestion}
-	intact.Name = "(no failure)"
-	if err := failuresRanking(w, "worst after re-optimizing", append(f.first(d.Scenarios), intact)); err != nil {
-		return err
-	}
-	if d.ECMPCongestion != nil && len(f.first(d.Scenarios)) < len(d.Scenarios) {
-		slices.SortStableFunc(d.Scenarios, func(a, b failures.Scenario) int { return cmp.Compare(*b.ECMPCongestion, *a.ECMPCongestion) })
-		if err := failuresRanking(w, "worst under ECMP", f.first(d.Scenarios)); err != nil {
-			return err
+	if f.groups != "" {
+		if groups, err = failures.LoadGroups(in, f.groups); err != nil {
+			return nil, err
 		}
 	}
-	return f.printCuts(w, slices.DeleteFunc(d.Scenarios, func(s failures.Scenario) bool { return len(s.CutOff) == 0 }))
-}
-
-// first returns a copy of as many scenarios as --top asks for.
-func (f *failuresFlags) first(scenarios []failures.Scenario) []failures.Scenario {
-	return slices.Clone(scenarios[:min(cmp.Or(f.top, len(scenarios)), len(scenarios))])
-}
-
-func failuresRanking(w io.Writer, title string, scenarios []failures.Scenario) error {
-	var rows [][]string
-	for _, s := range scenarios {
-		ecmp := "-"
-		if s.ECMPCongestion != nil {
-			ecmp = display.Number(*s.ECMPCongestion)
-		}
-		rows = append(rows, []string{s.Name, display.Number(s.Congestion), display.Number(s.LowerBound), ecmp, strconv.Itoa(len(s.CutOff))})
-	}
-	fmt.Fprintln(w)
-	return display.Table(w, []string{title, "congestion", "lower bound", "ECMP", "demands cut off"}, rows)
-}
-
-// failuresShownDemands is how many demands a row of printCuts names.
-const failuresShownDemands = 3
-
-func (f *failuresFlags) printCuts(w io.Writer, cuts []failures.Scenario) error {
-	if len(cuts) == 0 {
-		_, err := fmt.Fprintln(w, "\nNo failure cuts a demand off.")
-		return err
-	}
-	slices.SortStableFunc(cuts, func(a, b failures.Scenario) int { return cmp.Compare(b.CutOffAmount, a.CutOffAmount) })
-	var rows [][]string
-	for _, s := range f.first(cuts) {
-		slices.SortStableFunc(s.CutOff, func(a, b failures.Demand) int { return cmp.Compare(b.Amount, a.Amount) })
-		var names []string
-		for _, demand := range s.CutOff[:min(failuresShownDemands, len(s.CutOff))] {
-			names = append(names, demand.From+" -> "+demand.To)
-		}
-		if more := len(s.CutOff) - len(names); more > 0 {
-			names = append(names, fmt.Sprintf("%d more", more))
-		}
-		rows = append(rows, []string{s.Name, display.Number(s.CutOffAmount), strings.Join(names, ", ")})
-	}
-	fmt.Fprintln(w)
-	return display.Table(w, []string{fmt.Sprintf("cut demands off (%d)", len(cuts)), "amount", "demands, largest first"}, rows)
+	inputNotices(cmd, failures.Lookalikes(append(own, groups...)))
+	return groups, nil
 }

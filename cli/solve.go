@@ -90,14 +90,14 @@ func (f *solveFlags) report(cmd *cobra.Command, in *network.Instance, result *ne
 	if f.explain {
 		why, err := explain.Explain(in, result)
 		if err == nil {
-			err = result.SetExtra(why)
+			err = result.SetExtra(explain.Explanation{Binding: why.Binding, Cut: why.Cut})
 		}
 		if err != nil {
 			return err
 		}
 		details = func(w io.Writer) error {
 			fmt.Fprintln(w)
-			return explainPrint(w, in, why)
+			return explainPrint(w, in, result, why)
 		}
 	}
 	return f.output.emit(cmd, result, func(w io.Writer) error {

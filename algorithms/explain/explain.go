@@ -1,22 +1,56 @@
-// Package explain reads from a result's prices why its congestion cannot be
-// lower: which links bind, what more capacity there is worth, and which cut is
-// nearest to being the cause.
+// Package explain says why a result's links are hot, in the terms of its kind:
+// which links bind, which demands load them, what more capacity there is worth,
+// and which cut is nearest to being the cause.
 package explain
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/algorithms/ecmp"
+	"github.com/mcfboard/mcfboard/algorithms/failures"
+	"github.com/mcfboard/mcfboard/algorithms/furcate"
+	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// An Explanation is as sharp as the result's gap is small.
+// A Basis is what an explanation rests on.
+type Basis string
+
+// The bases.
+const (
+	// CongestionPrices are those of a least-congestion flow. A link binds if it is
+	// as full as the bound, within the gap, and has a price.
+	CongestionPrices Basis = "congestion-prices"
+	// CapacityPrices are those of a maximum or least-cost flow. A link binds if it
+	// has a price, and its Relief is a rate of the bound on that objective.
+	CapacityPrices Basis = "capacity-prices"
+	// LinkLoad is for a routing that does not follow prices on capacity, such as
+	// ECMP. The links that have its congestion bind, in equal shares, and their
+	// Relief is a rate of their own utilization.
+	LinkLoad Basis = "link-load"
+	// NodeLoad is for a result of package furcate. No link binds.
+	NodeLoad Basis = "node-load"
+)
+
+// An Explanation by prices is as sharp as the result's gap is small.
 type Explanation struct {
-	// Binding lists the links that are as full as the bound, within the gap, and
-	// have at least a hundredth of the largest Share. The largest comes first.
+	Basis Basis `json:"basis,omitempty"`
+	// Binding lists the links that bind and have at least a hundredth of the
+	// largest Share. The largest comes first.
 	Binding []Link `json:"binding_links"`
-	// Cut is nil if the result has no prices, or they lead to no cut.
+	// Cut holds for any routing. It is nil if the result has no prices on
+	// congestion, or they lead to no cut.
 	Cut *Cut `json:"sparsest_cut,omitempty"`
+	// Hot has the links of Options.Links, or else the first ten that bind, or for
+	// LinkLoad the ten fullest.
+	Hot []HotLink `json:"hot_links,omitempty"`
+	// HotNode is set for NodeLoad.
+	HotNode *HotNode `json:"hot_node,omitempty"`
+	// WorstFailure is set for a sweep of failures, as the result states it. The
+	// other fields are then about the intact network.
+	WorstFailure *failures.Scenario `json:"worst_failure,omitempty"`
 }
 
 // A Link is one that binds.
@@ -52,60 +86,129 @@ type Cut struct {
 	Ratio float64 `json:"ratio_to_bound"`
 }
 
-// Explain takes a least-congestion result of the instance. Its error matches
-// [network.ErrInvalid] if the result is of another kind, or its link flows and
-// prices do not bear out what it states.
+// Options choose what an explanation lists. The zero value is ready to use.
+type Options struct {
+	// Links are indices of the links whose demands are wanted.
+	Links []int
+	// Demands is how many to list for each link. It is 10 if 0.
+	Demands int
+}
+
+const defaultListed = 10
+
+// Explain is [Options.Explain] with the default options.
 func Explain(in *network.Instance, r *network.Result) (*Explanation, error) {
-	if r.Kind != "" && r.LowerBound == 0 {
-		return nil, network.Invalidf("a %s result has no prices on congestion to explain", r.Kind)
+	return Options{}.Explain(in, r)
+}
+
+// Explain takes a result of the instance that has paths, or is one of ECMP. Its
+// error matches [network.ErrInvalid] if the result is another, or its link flows
+// and prices do not bear out what it states.
+func (o Options) Explain(in *network.Instance, r *network.Result) (*Explanation, error) {
+	if o.Demands < 0 || slices.ContainsFunc(o.Links, func(e int) bool { return e < 0 || e >= len(in.Links) }) {
+		return nil, network.Invalidf("%d demands on the links %v of %d cannot be listed", o.Demands, o.Links, len(in.Links))
 	}
-	if err := network.VerifyCertificate(in, r); err != nil {
+	o.Demands = cmp.Or(o.Demands, defaultListed)
+	explain := o.explainLinks
+	if r.Kind == furcate.Kind {
+		explain = o.explainFurcation
+	}
+	why, err := explain(in, r)
+	if err == nil && r.Kind == failures.Kind {
+		why.WorstFailure, err = worstFailure(r)
+	}
+	if err != nil {
 		return nil, network.Invalidf("%w", err)
-	}
-	if r.LowerBound == 0 {
-		return &Explanation{Binding: []Link{}}, nil
-	}
-	prices := normalized(r)
-	why := &Explanation{Binding: binding(r, prices), Cut: sparsestCut(in, prices)}
-	if why.Cut != nil {
-		why.Cut.Ratio = why.Cut.Congestion / r.LowerBound
 	}
 	return why, nil
 }
 
-// normalized returns the prices with Σ capacity·price = 1.
-func normalized(r *network.Result) []float64 {
-	prices := make([]float64, len(r.Links))
-	for e, link := range r.Links {
-		if link.Capacity > 0 {
-			prices[e] = link.Price
-		}
+func (o Options) explainLinks(in *network.Instance, r *network.Result) (*Explanation, error) {
+	hasPaths := slices.ContainsFunc(r.Demands, func(routing network.Routing) bool { return len(routing.Paths) > 0 })
+	if !hasPaths && r.Kind != "" && r.Kind != ecmp.Kind {
+		return nil, fmt.Errorf("a result of kind %q has no paths to explain", r.Kind)
 	}
-	var volume float64
-	highest := slices.Max(prices)
-	for e, link := range r.Links {
-		prices[e] /= highest
-		volume += link.Capacity * prices[e]
+	why, err := reasons(in, r)
+	if err != nil || !hasPaths && r.Kind == "" {
+		return why, err
 	}
-	for e := range prices {
-		prices[e] /= volume
+	t, err := newTracer(in, r, o.Demands)
+	if err != nil {
+		return nil, err
 	}
-	return prices
+	links := o.Links
+	if len(links) == 0 {
+		links = hottest(r, why)
+	}
+	for _, e := range links {
+		why.Hot = append(why.Hot, t.link(e))
+	}
+	return why, nil
 }
 
-func binding(r *network.Result, prices []float64) []Link {
-	links := []Link{}
-	for e, link := range r.Links {
-		if prices[e] > 0 && link.Utilization()*(1+r.Gap+1e-6) >= r.LowerBound {
-			links = append(links, Link{
-				Index: e, From: link.From, To: link.To, Capacity: link.Capacity, Utilization: link.Utilization(),
-				Share: link.Capacity * prices[e], Relief: r.LowerBound * prices[e],
-			})
+// reasons returns the binding links and the cut.
+func reasons(in *network.Instance, r *network.Result) (*Explanation, error) {
+	why := &Explanation{Basis: basisOf(r), Binding: []Link{}}
+	var err error
+	switch {
+	case why.Basis == CapacityPrices:
+		err = objective.Verify(in, r)
+	case why.Basis == CongestionPrices || r.LowerBound > 0:
+		err = network.VerifyCertificate(in, r)
+	}
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case why.Basis == LinkLoad:
+		why.Binding = fullest(r)
+	case why.Basis == CapacityPrices:
+		why.Binding, err = priced(r)
+	case r.LowerBound > 0:
+		why.Binding = binding(r, normalized(r))
+	}
+	if r.LowerBound > 0 {
+		if why.Cut = sparsestCut(in, normalized(r)); why.Cut != nil {
+			why.Cut.Ratio = why.Cut.Congestion / r.LowerBound
 		}
 	}
-	slices.SortStableFunc(links, func(a, b Link) int { return cmp.Compare(b.Share, a.Share) })
-	if slight := slices.IndexFunc(links, func(l Link) bool { return l.Share < links[0].Share/100 }); slight >= 0 {
-		return links[:slight]
+	return why, err
+}
+
+func worstFailure(r *network.Result) (*failures.Scenario, error) {
+	var d failures.Details
+	if err := r.DecodeExtra(&d); err != nil || len(d.Scenarios) == 0 {
+		return nil, err
 	}
-	return links
+	return &d.Scenarios[0], nil
+}
+
+func basisOf(r *network.Result) Basis {
+	switch objective.Kind(r.Kind) {
+	case "", failures.Kind:
+		return CongestionPrices
+	case objective.MinCost, objective.MaxFlow, objective.MaxFlowUncapped:
+		if r.LowerBound > 0 {
+			return CongestionPrices // the demands do not fit
+		}
+		return CapacityPrices
+	}
+	return LinkLoad
+}
+
+// hottest returns the links whose demands are listed unless others are asked for.
+func hottest(r *network.Result, why *Explanation) (links []int) {
+	if why.Basis != LinkLoad {
+		for _, link := range why.Binding {
+			links = append(links, link.Index)
+		}
+		return links[:min(defaultListed, len(links))]
+	}
+	for e, link := range r.Links {
+		if link.Flow > 0 {
+			links = append(links, e)
+		}
+	}
+	slices.SortStableFunc(links, func(e, f int) int { return cmp.Compare(r.Links[f].Utilization(), r.Links[e].Utilization()) })
+	return links[:min(defaultListed, len(links))]
 }

@@ -9,7 +9,9 @@ import (
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/ecmp"
 	"github.com/mcfboard/mcfboard/algorithms/explain"
+	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -122,5 +124,73 @@ func TestAFalseResultIsRefused(t *testing.T) {
 	r.LowerBound *= 2
 	if _, err := explain.Explain(in, r); !errors.Is(err, network.ErrInvalid) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// Raising a link's weight beyond LeavesAbove takes a demand off it, and less does not.
+func TestECMPIsExplainedByItsLoadsAndWeights(t *testing.T) {
+	flowOf := func(in *network.Instance, weights []float64, demand, e int, weight float64) float64 {
+		weights = slices.Clone(weights)
+		weights[e] = weight
+		flow, err := ecmp.Loads(in.SelectDemands([]int{demand}), weights)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return flow[e]
+	}
+	var avoidable, unavoidable int
+	for seed := range uint64(60) {
+		in := testnet.Random(seed)
+		weights := ecmp.OwnWeights(in)
+		r, err := ecmp.Evaluate(t.Context(), in, weights, 0.01)
+		if err != nil {
+			t.Fatal(err)
+		}
+		why, err := explain.Explain(in, r)
+		if err != nil || why.Hot[0].Utilization != r.Congestion || slices.ContainsFunc(why.Binding, func(l explain.Link) bool { return l.Utilization < 0.999*r.Congestion }) {
+			t.Fatalf("%s: %+v, %v", in.Name, why, err)
+		}
+		for _, link := range why.Hot {
+			rest := link.Flow
+			for _, d := range link.Demands {
+				rest -= d.Flow
+				if d.Unavoidable {
+					if unavoidable++; flowOf(in, weights, d.Index, link.Index, 1e6) < 0.999*d.Amount {
+						t.Errorf("%s: %+v can avoid link %d", in.Name, d, link.Index)
+					}
+				} else if avoidable++; flowOf(in, weights, d.Index, link.Index, d.LeavesAbove) == 0 || flowOf(in, weights, d.Index, link.Index, d.LeavesAbove+0.5) > 0 {
+					t.Errorf("%s: %+v leaves link %d at another weight", in.Name, d, link.Index)
+				}
+			}
+			if math.Abs(rest) > 1e-9 {
+				t.Errorf("%s: the demands leave %v of link %d unexplained", in.Name, rest, link.Index)
+			}
+		}
+	}
+	if min(avoidable, unavoidable) < 20 {
+		t.Errorf("only %d avoidable and %d unavoidable demands", avoidable, unavoidable)
+	}
+}
+
+func TestReliefOfAnObjectiveIsItsSlope(t *testing.T) {
+	in := &network.Instance{
+		Nodes:   []network.Node{{ID: "a"}, {ID: "b"}},
+		Links:   []network.Link{{From: 0, To: 1, Capacity: 10, Weight: 1}, {From: 0, To: 1, Capacity: 10, Weight: 4}},
+		Demands: []network.Demand{{From: 0, To: 1}},
+	}
+	for _, c := range []struct {
+		kind           objective.Kind
+		amount, relief float64
+		binding        int
+	}{{objective.MinCost, 15, 3, 1}, {objective.MaxFlow, 30, 1, 2}, {objective.MaxFlowUncapped, 1, 1, 2}} {
+		in.Demands[0].Amount = c.amount
+		r, err := objective.Solve(t.Context(), in, c.kind, objective.Options{Gap: 1e-6})
+		if err != nil {
+			t.Fatal(err)
+		}
+		why, err := explain.Explain(in, r)
+		if err != nil || len(why.Binding) != c.binding || math.Abs(why.Binding[0].Relief-c.relief) > 1e-3 || math.Abs(why.Hot[0].Demands[0].Flow-10) > 1e-3 {
+			t.Errorf("%s: %+v, %v", c.kind, why, err)
+		}
 	}
 }

@@ -1,6 +1,7 @@
 // Package failures asks what the loss of each link, node or risk group would do
 // to a network: its congestion once traffic is optimized again, its congestion
-// under fixed ECMP weights, and the demands that it cuts off.
+// under fixed ECMP weights, the links that overload, and the demands that it moves
+// or cuts off.
 package failures
 
 import (
@@ -23,16 +24,19 @@ const Kind = "failures"
 
 // Options steer [Sweep]. A time limit comes from the context.
 type Options struct {
-	// EachLink fails every link together with its reverse, and EachNode every
-	// node. Groups are further failures. With none of the three, EachLink holds.
-	EachLink, EachNode bool
-	Groups             []Failure
+	// EachLink fails every link together with its reverse, EachNode every node,
+	// and EachRiskGroup each of the instance's [RiskGroups]. Groups are further
+	// failures. With none of the four, EachLink and EachRiskGroup hold.
+	EachLink, EachNode, EachRiskGroup bool
+	Groups                            []Failure
 	// Weights, unless nil, has one ECMP weight per link.
 	Weights []float64
 	// Gap is certified for every failure. It is 1% if 0.
 	Gap float64
 	// MaxRounds limits each solve; 0 sets no limit.
 	MaxRounds int
+	// Listed limits the lists of an [Effect]. It is 20 if 0, and none if negative.
+	Listed int
 	// Progress, if set, is called after every failure, one call at a time.
 	Progress func(done, total int)
 }
@@ -42,12 +46,21 @@ type Options struct {
 type Details struct {
 	EachLink bool `json:"each_link"`
 	EachNode bool `json:"each_node"`
+	// EachRiskGroup and Groups complete the scope of the sweep, as in [Options].
+	EachRiskGroup bool      `json:"each_risk_group,omitempty"`
+	Groups        []Failure `json:"groups,omitzero"`
+	// ScenarioGap is certified for every scenario that has converged, and Listed
+	// limits the lists of an [Effect]. A result of the first release has neither,
+	// and no Groups, effects or Loads.
+	ScenarioGap float64 `json:"scenario_gap,omitempty"`
+	Listed      int     `json:"listed,omitempty"`
 	// ECMPCongestion is that of the intact network, and nil without weights.
 	ECMPCongestion *float64 `json:"ecmp_congestion,omitempty"`
 	// Skipped counts the failures that the sweep was stopped before.
 	Skipped int `json:"skipped"`
 	// Scenarios are ranked by Congestion, highest first.
 	Scenarios []Scenario `json:"scenarios"`
+	Loads     *Loads     `json:"failure_loads,omitempty"`
 }
 
 // A Scenario is a failure and its effect on the demands that still have a path.
@@ -65,6 +78,10 @@ type Scenario struct {
 	// CutOff lists the other demands without a path, and CutOffAmount sums them.
 	CutOffAmount float64  `json:"cut_off_amount"`
 	CutOff       []Demand `json:"cut_off,omitempty"`
+	// Optimized is the effect on the intact optimum, with the overloads of the flow
+	// that has Congestion. ECMP is that on ECMP, and nil without weights.
+	Optimized *Effect `json:"optimized,omitempty"`
+	ECMP      *Effect `json:"ecmp,omitempty"`
 }
 
 // A Demand is one that a failure cuts off.
@@ -89,12 +106,10 @@ func Sweep(ctx context.Context, in *network.Instance, opts Options) (*network.Re
 	if err != nil {
 		return nil, err
 	}
-	d := Details{EachLink: s.EachLink, EachNode: s.EachNode}
-	if d.Scenarios, err = s.run(ctx); err != nil {
+	s.paths = newPathIndex(r)
+	d, err := s.run(ctx)
+	if err != nil {
 		return nil, err
-	}
-	if s.table != nil {
-		d.ECMPCongestion = new(s.table.Graph.Congestion(s.table.Flows()))
 	}
 	for e, weight := range opts.Weights {
 		r.Links[e].Weight = weight
@@ -107,10 +122,9 @@ func Sweep(ctx context.Context, in *network.Instance, opts Options) (*network.Re
 			r.Status = scenario.Status
 		}
 	}
-	if d.Skipped = len(s.list) - len(d.Scenarios); d.Skipped > 0 {
+	if d.Skipped > 0 {
 		r.Status = planning.Stopped(ctx)
 	}
-	slices.SortStableFunc(d.Scenarios, func(a, b Scenario) int { return cmp.Compare(b.Congestion, a.Congestion) })
 	r.Seconds = time.Since(began).Seconds()
 	return r, r.SetExtra(d)
 }
@@ -124,21 +138,34 @@ type sweep struct {
 	table   *spf.Table
 	outages *weights.Outages
 	warm    *warmStart
+	paths   pathIndex
+	loads   loadKeeper
 }
+
+const defaultListed = 20
 
 func newSweep(in *network.Instance, opts Options) (*sweep, error) {
 	limits, err := algorithms.Options{Gap: opts.Gap, MaxRounds: opts.MaxRounds}.Complete()
 	if err = cmp.Or(err, in.Validate()); err != nil {
 		return nil, err
 	}
-	s := &sweep{Options: opts, in: in, names: planning.NewNames(in)}
-	s.Gap, s.EachLink = limits.Gap, opts.EachLink || !opts.EachNode && len(opts.Groups) == 0
+	s := &sweep{Options: opts, in: in, names: planning.NewNames(in), loads: loadKeeper{budget: loadBudget}}
+	if !s.EachLink && !s.EachNode && !s.EachRiskGroup && len(s.Groups) == 0 {
+		s.EachLink, s.EachRiskGroup = true, true
+	}
+	if s.Gap, s.Listed = limits.Gap, cmp.Or(s.Listed, defaultListed); s.Listed < 0 {
+		s.Listed = max(1, len(in.Links), len(in.Demands))
+	}
 	for _, group := range s.Groups {
 		if _, err := group.apply(in, s.names); err != nil {
 			return nil, err
 		}
 	}
-	s.list = append(standard(in, s.names, s.EachLink, s.EachNode), s.Groups...)
+	var own []Failure
+	if s.EachRiskGroup {
+		own = RiskGroups(in)
+	}
+	s.list, s.EachRiskGroup = slices.Concat(standard(in, s.names, s.EachLink, s.EachNode), own, s.Groups), len(own) > 0
 	if s.Weights != nil {
 		if s.table, err = spf.NewTable(in, s.Weights); err != nil {
 			return nil, err
@@ -158,26 +185,49 @@ func standard(in *network.Instance, names *planning.Names, links, nodes bool) (l
 	return list
 }
 
-// run returns the scenarios that it had time to start, in the order of the list.
-func (s *sweep) run(ctx context.Context) ([]Scenario, error) {
+// run studies the failures that it has time to start.
+func (s *sweep) run(ctx context.Context) (Details, error) {
 	scenarios, errs := make([]Scenario, len(s.list)), make([]error, len(s.list))
-	var mu sync.Mutex
-	done := 0
+	var (
+		mu   sync.Mutex
+		done []int
+	)
 	parallel.For(parallel.Workers(), len(s.list), func(_, i int) {
 		if ctx.Err() != nil {
 			return
 		}
-		scenarios[i], errs[i] = s.study(ctx, s.list[i])
+		loads := ScenarioLoads{Scenario: i}
+		if scenarios[i], errs[i] = s.study(ctx, s.list[i], &loads); errs[i] != nil {
+			return
+		}
 		mu.Lock()
 		defer mu.Unlock()
-		if done++; s.Progress != nil {
-			s.Progress(done, len(s.list))
+		s.loads.add(loads, scenarios[i])
+		if done = append(done, i); s.Progress != nil {
+			s.Progress(len(done), len(s.list))
 		}
 	})
-	return slices.DeleteFunc(scenarios, func(s Scenario) bool { return s.Status == "" }), cmp.Or(errs...)
+	slices.SortFunc(done, func(i, k int) int {
+		return cmp.Or(cmp.Compare(scenarios[k].Congestion, scenarios[i].Congestion), i-k)
+	})
+	d := Details{
+		EachLink: s.EachLink, EachNode: s.EachNode, EachRiskGroup: s.EachRiskGroup, Groups: append([]Failure{}, s.Groups...),
+		ScenarioGap: s.Gap, Listed: s.Listed, Skipped: len(s.list) - len(done),
+		Scenarios: make([]Scenario, len(done)), Loads: &Loads{Scenarios: s.loads.result(done)},
+	}
+	for rank, i := range done {
+		d.Scenarios[rank] = scenarios[i]
+	}
+	if s.table != nil {
+		flow := s.table.Flows()
+		d.ECMPCongestion = new(s.table.Graph.Congestion(flow))
+		d.Loads.ECMP = rounded(flow)
+	}
+	return d, cmp.Or(errs...)
 }
 
-func (s *sweep) study(ctx context.Context, f Failure) (Scenario, error) {
+// study returns a failure's scenario, and fills in its loads.
+func (s *sweep) study(ctx context.Context, f Failure, loads *ScenarioLoads) (Scenario, error) {
 	scenario := Scenario{Failure: f}
 	o, err := f.apply(s.in, s.names)
 	if err != nil {
@@ -185,8 +235,12 @@ func (s *sweep) study(ctx context.Context, f Failure) (Scenario, error) {
 	}
 	lost := o.losses(&scenario)
 	if s.table != nil {
-		scenario.ECMPCongestion = new(s.table.Graph.Congestion(s.outages.Flows(o.linkDown, len(lost) > 0)))
+		loads.ECMP = s.outages.Flows(o.linkDown, len(lost) > 0)
+		scenario.ECMPCongestion = new(s.table.Graph.Congestion(loads.ECMP))
+		scenario.ECMP = newEffect(o.rest, loads.ECMP, ecmpMoves(s.table, o.linkDown), lost, s.Listed)
 	}
-	s.warm.solve(ctx, o, lost, &scenario)
+	loads.Optimized = make([]float64, len(s.in.Links))
+	s.warm.solve(ctx, o, lost, &scenario, loads.Optimized)
+	scenario.Optimized = newEffect(o.rest, loads.Optimized, s.paths.moves(o.linkDown), lost, s.Listed)
 	return scenario, nil
 }

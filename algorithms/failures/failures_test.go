@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -41,8 +42,8 @@ func without(in *network.Instance, f Failure) *network.Instance {
 			rest.Links[e].Capacity = 0
 		}
 	}
-	rest.Demands = survivors(in.Demands, rest.Unreachable())
-	return rest
+	lost := rest.Unreachable()
+	return rest.FilterDemands(func(i int) bool { return !slices.Contains(lost, i) })
 }
 
 func TestEveryFailureMatchesTheLP(t *testing.T) {
@@ -54,6 +55,10 @@ func TestEveryFailureMatchesTheLP(t *testing.T) {
 		r, d := swept(t.Context(), t, in, opts)
 		if err := Verify(t.Context(), in, r); err != nil || r.Status != network.Converged {
 			t.Fatalf("seed %d: %s, %v", seed, r.Status, err)
+		}
+		delete(r.Extra, "failure_loads")
+		if err := Verify(t.Context(), in, r); err != nil {
+			t.Fatalf("seed %d, without loads: %v", seed, err)
 		}
 		for _, s := range d.Scenarios {
 			rest, want := without(in, s.Failure), 0.0
@@ -91,6 +96,48 @@ func TestLinksFailWithTheirReverseAndParallelOnesApart(t *testing.T) {
 	}
 }
 
+func TestCircuitsFailByTheirIDs(t *testing.T) {
+	in := &network.Instance{
+		Nodes:     []network.Node{{ID: "a"}, {ID: "b"}},
+		Links:     []network.Link{{From: 0, To: 1, Capacity: 10}, {From: 0, To: 1, Capacity: 40}, {From: 1, To: 0, Capacity: 40}, {From: 1, To: 0, Capacity: 10}},
+		Demands:   []network.Demand{{From: 0, To: 1, Amount: 20}},
+		LinkAttrs: network.LinkAttributes{ID: []string{"x", "y", "y", "x"}, RiskGroups: [][]string{{"duct"}, {"duct"}, nil, nil}},
+	}
+	r, d := swept(t.Context(), t, in, Options{Weights: ecmp.UnitWeights(in)})
+	var got []Failure
+	for _, s := range d.Scenarios {
+		got = append(got, s.Failure)
+	}
+	want := []Failure{{Name: "a -- b [y]", Links: []int{1, 2}}, {Name: "a -- b [x]", Links: []int{0, 3}}, {Name: "duct", Links: []int{0, 1}}}
+	if err := Verify(t.Context(), in, r); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	effect := &Effect{
+		OverloadedLinks: 1, Overloaded: []Overload{{Link: 0, From: "a", To: "b", Utilization: 2}},
+		MovedDemands: 1, MovedAmount: 10, Moved: []Move{{From: "a", To: "b", Amount: 10}},
+	}
+	if !reflect.DeepEqual(d.Scenarios[0].ECMP, effect) || !slices.Equal(d.Loads.Scenarios[0].Optimized, []float64{20, 0, 0, 0}) {
+		t.Errorf("got %+v and %+v", d.Scenarios[0].ECMP, d.Loads)
+	}
+}
+
+func TestLoadsAreKeptForTheWorstByEachRanking(t *testing.T) {
+	for seed := range uint64(20) {
+		keeper, order := loadKeeper{budget: 8}, make([]int, 50)
+		for _, i := range rand.New(rand.NewPCG(seed, 0)).Perm(len(order)) {
+			order[i] = i
+			keeper.add(ScenarioLoads{Scenario: i, Optimized: []float64{1}, ECMP: []float64{1}}, Scenario{Congestion: float64(-i), ECMPCongestion: new(float64(i))})
+		}
+		var kept []int
+		for _, loads := range keeper.result(order) {
+			kept = append(kept, loads.Scenario)
+		}
+		if !slices.Equal(kept, []int{0, 1, 48, 49}) {
+			t.Errorf("seed %d: kept %v", seed, kept)
+		}
+	}
+}
+
 func TestFiguresDoNotDependOnTheCores(t *testing.T) {
 	run := func(cores int) Details {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
@@ -125,10 +172,20 @@ func TestVerifyRejectsFalseClaims(t *testing.T) {
 		"ecmp":       func(d *Details) { *d.Scenarios[0].ECMPCongestion *= 0.999 },
 		"cut off":    func(d *Details) { d.Scenarios[0].CutOff = []Demand{{"Paris", "Milan", 42}} },
 		"missing":    func(d *Details) { d.Scenarios = d.Scenarios[1:] },
-		"order":      func(d *Details) { slices.Reverse(d.Scenarios) },
+		"harmless raised": func(d *Details) {
+			last := len(d.Scenarios) - 1
+			d.Scenarios = append(d.Scenarios[last:], d.Scenarios[:last]...)
+			d.Scenarios[0].Congestion, d.Loads = 99, nil
+		},
+		"worst hidden": func(d *Details) { d.Scenarios, d.EachLink, d.Loads = d.Scenarios[3:], false, nil },
+		"overload without loads": func(d *Details) {
+			d.Scenarios[0].Optimized.Overloaded, d.Scenarios[0].Optimized.OverloadedLinks, d.Loads = nil, 0, nil
+		},
+		"order": func(d *Details) { slices.Reverse(d.Scenarios) },
 	} {
 		r, d := swept(t.Context(), t, in, Options{Weights: ecmp.OwnWeights(in)})
 		spoil(&d)
+		r.Extra = nil
 		if err := r.SetExtra(d); err != nil || Verify(t.Context(), in, r) == nil {
 			t.Errorf("%s: the false result passed (%v)", name, err)
 		}

@@ -1,12 +1,10 @@
 package failures
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
-	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -19,25 +17,48 @@ type Failure struct {
 	Nodes []string `json:"nodes,omitempty"`
 }
 
-// eachLink pairs the k-th link from one node to another with the k-th back, so
-// that parallel links fail one by one. It skips those that carry nothing.
+// eachLink fails each link with its reverse, and parallel links one by one. It
+// skips those that carry nothing.
 func eachLink(in *network.Instance, names *planning.Names) (list []Failure) {
+	reverse := reverses(in, names)
 	for e, link := range in.Links {
-		forth, back := names.Between(link.From, link.To), names.Between(link.To, link.From)
-		k, links, arrow := slices.Index(forth, e), []int{e}, "->"
-		if k < len(back) {
-			links, arrow = append(links, back[k]), "--"
+		links, arrow := []int{e}, "->"
+		if reverse[e] >= 0 {
+			links, arrow = append(links, reverse[e]), "--"
 		}
 		if link.From == link.To || slices.Min(links) < e || !slices.ContainsFunc(links, func(e int) bool { return in.Links[e].Capacity > 0 }) {
 			continue
 		}
-		name := fmt.Sprintf("%s %s %s", in.Nodes[link.From].ID, arrow, in.Nodes[link.To].ID)
-		if len(forth) > 1 || len(back) > 1 {
-			name += fmt.Sprintf(" #%d", k+1)
+		name, id := fmt.Sprintf("%s %s %s", in.Nodes[link.From].ID, arrow, in.Nodes[link.To].ID), in.LinkID(e)
+		if id != "" {
+			name += " [" + id + "]"
+		}
+		forth, back := names.Between(link.From, link.To), names.Between(link.To, link.From)
+		isTwin := func(other int) bool { return other != e && other != reverse[e] && in.LinkID(other) == id }
+		if slices.ContainsFunc(forth, isTwin) || slices.ContainsFunc(back, isTwin) {
+			name += fmt.Sprintf(" #%d", slices.Index(forth, e)+1)
 		}
 		list = append(list, Failure{Name: name, Links: links})
 	}
 	return list
+}
+
+// reverses returns each link's reverse, or -1: the link back that has its circuit
+// id, or else the first link back that is left.
+func reverses(in *network.Instance, names *planning.Names) []int {
+	reverse := slices.Repeat([]int{-1}, len(in.Links))
+	for _, byID := range []bool{true, false} {
+		for e, link := range in.Links {
+			if reverse[e] >= 0 || link.From == link.To || byID && in.LinkID(e) == "" {
+				continue
+			}
+			back := names.Between(link.To, link.From)
+			if k := slices.IndexFunc(back, func(f int) bool { return reverse[f] < 0 && (!byID || in.LinkID(f) == in.LinkID(e)) }); k >= 0 {
+				reverse[e], reverse[back[k]] = back[k], e
+			}
+		}
+	}
+	return reverse
 }
 
 func eachNode(in *network.Instance) (list []Failure) {
@@ -93,55 +114,4 @@ func (o outage) losses(s *Scenario) []int {
 		s.CutOff = append(s.CutOff, Demand{in.Nodes[demand.From].ID, in.Nodes[demand.To].ID, demand.Amount})
 	}
 	return lost
-}
-
-// survivors returns the demands but those at the ascending indices in lost.
-func survivors(demands []network.Demand, lost []int) []network.Demand {
-	kept, from := make([]network.Demand, 0, len(demands)-len(lost)), 0
-	for _, i := range lost {
-		kept, from = append(kept, demands[from:i]...), i+1
-	}
-	return append(kept, demands[from:]...)
-}
-
-// LoadGroups reads risk groups from a table with the column group, and either
-// from and to, or node, or all three. A row adds a node to its group, or all
-// links between two nodes in both directions.
-func LoadGroups(in *network.Instance, path string) ([]Failure, error) {
-	f, err := textfile.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	names, index := planning.NewNames(in), map[string]int{}
-	var groups []Failure
-	err = planning.EachRow(f, []string{"group"}, func(cell func(string) string) error {
-		name, from, to, node := cell("group"), cell("from"), cell("to"), cell("node")
-		if name == "" || (from == "") != (to == "") || from == "" && node == "" {
-			return errors.New("a row needs a group, and either from and to, or a node")
-		}
-		if _, known := index[name]; !known {
-			index[name], groups = len(groups), append(groups, Failure{Name: name})
-		}
-		return groups[index[name]].add(names, from, to, node)
-	})
-	if err == nil && len(groups) == 0 {
-		err = f.Errorf(0, "it lists no group")
-	}
-	return groups, err
-}
-
-func (f *Failure) add(names *planning.Names, from, to, node string) error {
-	if node != "" && !slices.Contains(f.Nodes, node) {
-		if _, err := names.Node(node); err != nil {
-			return err
-		}
-		f.Nodes = append(f.Nodes, node)
-	}
-	if from == "" {
-		return nil
-	}
-	links, err := names.Links(from, to, true)
-	f.Links = slices.Compact(slices.Sorted(slices.Values(append(f.Links, links...))))
-	return err
 }

@@ -44,8 +44,8 @@ func (s *sweep) solveIntact(ctx context.Context) (*network.Result, error) {
 	return r, nil
 }
 
-// solve fills in a scenario's congestion, bound and status.
-func (w *warmStart) solve(ctx context.Context, o outage, lost []int, s *Scenario) {
+// solve fills in a scenario's congestion, bound and status, and the link flows.
+func (w *warmStart) solve(ctx context.Context, o outage, lost []int, s *Scenario, flow []float64) {
 	p, paid := *w.problem, w.paid
 	if len(lost) == len(p.Commodities) {
 		s.Status = network.Converged
@@ -69,7 +69,7 @@ func (w *warmStart) solve(ctx context.Context, o outage, lost []int, s *Scenario
 	if volume := p.Graph.Volume(w.prices); volume > 0 {
 		m.Offer(paid/volume, w.prices)
 	}
-	s.Congestion = w.flows.Resume(&p, m)
+	s.Congestion = w.flows.Resume(&p, m, flow)
 	s.LowerBound = min(m.Bound(), s.Congestion)
 	if s.Status = network.Converged; s.Congestion > s.LowerBound*(1+max(p.Options.Gap, 1e-14)) {
 		s.Status = cmp.Or(planning.Stopped(ctx), m.Status(), network.Stalled)

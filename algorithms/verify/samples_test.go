@@ -11,7 +11,6 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
-	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -38,6 +37,10 @@ func square() *network.Instance {
 		back.From, back.To = link.To, link.From
 		in.Links = append(in.Links, link, back)
 	}
+	in.LinkAttrs.RiskGroups = make([][]string, len(in.Links))
+	for _, e := range []int{2, 3, 8, 9} {
+		in.LinkAttrs.RiskGroups[e] = []string{"duct"}
+	}
 	for _, d := range [][3]int{{0, 2, 11}, {1, 2, 3}, {4, 2, 2}, {1, 3, 4}, {2, 0, 5}, {3, 2, 1}} {
 		in.Demands = append(in.Demands, network.Demand{From: d[0], To: d[1], Amount: float64(d[2])})
 	}
@@ -48,7 +51,9 @@ func (s sample) result(t *testing.T) (*network.Instance, *network.Result) {
 	t.Helper()
 	in := square()
 	if s.scale != 0 {
-		in = testnet.Scaled(in, 1, s.scale)
+		for i := range in.Demands {
+			in.Demands[i].Amount *= s.scale
+		}
 	}
 	r, err := s.solve(t.Context(), in)
 	if err != nil {
@@ -74,9 +79,11 @@ func samples() []sample {
 			},
 		},
 		{
-			name: "failures", witnesses: []string{"links.weight", "scenarios", "ecmp_congestion"}, optional: []string{"each_link", "skipped"},
+			name: "failures", scale: 1.03, witnesses: []string{"links.weight", "listed"},
+			optional: []string{"scenario_gap", "failure_loads"},
 			solve: func(ctx context.Context, in *network.Instance) (*network.Result, error) {
-				return failures.Sweep(ctx, in, failures.Options{Weights: ecmp.OwnWeights(in)})
+				groups := []failures.Failure{{Name: "site", Links: []int{0, 1}, Nodes: []string{"d"}}}
+				return failures.Sweep(ctx, in, failures.Options{EachLink: true, EachRiskGroup: true, Groups: groups, Weights: ecmp.OwnWeights(in), Listed: 2})
 			},
 		},
 		{name: "furcate", solve: furcateTo("c", furcate.Options{Degree: 2})},

@@ -55,8 +55,8 @@ const resumeSharpness, resumePasses = 32, 2
 
 // Resume solves p on one core, and returns the congestion. p is the solved
 // problem with capacity 0 on some links, and without the commodities that then
-// have no path; it has at least one.
-func (w *Warm) Resume(p *solver.Problem, m *solver.Monitor) float64 {
+// have no path; it has at least one. The link flows are added to flow.
+func (w *Warm) Resume(p *solver.Problem, m *solver.Monitor, flow []float64) float64 {
 	old, _ := w.spare.Get().(*state)
 	if old == nil {
 		old = &state{origins: make([]origin, len(w.solved.origins)), hops: &hopStore{}, oldHops: &hopStore{}}
@@ -75,6 +75,11 @@ func (w *Warm) Resume(p *solver.Problem, m *solver.Monitor) float64 {
 		}
 	}
 	s.run()
+	for _, o := range s.origins {
+		for slot, x := range o.saved {
+			flow[o.link[slot]] += x
+		}
+	}
 	return s.best
 }
 
