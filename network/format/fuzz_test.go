@@ -62,6 +62,7 @@ func fuzzFiles(f *testing.F, seeds ...string) {
 				t.Fatal(err)
 			}
 			if !reflect.DeepEqual(in.Nodes, back.Nodes) || !reflect.DeepEqual(in.Links, back.Links) ||
+				!reflect.DeepEqual(in.LinkAttrs, back.LinkAttrs) || !reflect.DeepEqual(in.DemandAttrs, back.DemandAttrs) ||
 				len(in.Demands)+len(back.Demands) > 0 && !reflect.DeepEqual(in.Demands, back.Demands) {
 				t.Fatalf("read %+v, and after writing it %+v", in, back)
 			}

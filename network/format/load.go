@@ -9,10 +9,7 @@ package format
 import (
 	"io"
 
-	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
-	"github.com/mcfboard/mcfboard/network/format/internal/parse"
-	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
 
 // Options say how to read an input. The zero value repairs nothing. Messages
@@ -37,6 +34,20 @@ type Options struct {
 	Matrix int
 	// AllowNoDemands accepts a network without demands.
 	AllowNoDemands bool
+	// Columns says which column or attribute holds a field (--column). Each line
+	// is FIELD=NAME, such as "weight=ISIS Metric". The name "none" leaves the
+	// field out, and FILE:FIELD=NAME holds for one file or sheet only.
+	Columns string
+	// Sheets, unless it is empty, names the sheets of a workbook to read, one a
+	// line (--sheet).
+	Sheets string
+	// Unit is a data rate such as "Gbps". It goes to the capacities and to the
+	// amounts of a file that gives them none (--unit).
+	Unit string
+	// Transpose reads a matrix with its sources along the top (--transpose).
+	Transpose bool
+	// PathLimits reads SNDlib's hop limits and admissible paths (--path-limits).
+	PathLimits bool
 }
 
 // Load reads an instance from a network's file and any files of demands, hosts
@@ -46,7 +57,7 @@ type Options struct {
 // the user on what was repaired, left out or assumed. An error names the file
 // and the line, and matches [network.ErrInvalid].
 func Load(opts Options, paths ...string) (in *network.Instance, notices []string, err error) {
-	return first(load(opts, paths, false))
+	return first(load(opts, false, files(paths)))
 }
 
 // LoadSeries is [Load] for a series of matrices: the lines of a YATES file, the
@@ -54,63 +65,51 @@ func Load(opts Options, paths ...string) (in *network.Instance, notices []string
 // each, or only for the one that opts.Matrix chooses. The instances share their
 // nodes and links.
 func LoadSeries(opts Options, paths ...string) (series []*network.Instance, notices []string, err error) {
-	return load(opts, paths, true)
+	return all(load(opts, true, files(paths)))
 }
 
 // Read is [Load] for one stream. Messages call it name.
 func Read(opts Options, r io.Reader, name string) (in *network.Instance, notices []string, err error) {
-	p, err := readStream(r, name)
+	return first(load(opts, false, func(l *loader) error { return l.read(r, name, 0) }))
+}
+
+// An Input is what [Inspect] found.
+type Input struct {
+	// Series and Notices are those of [LoadSeries].
+	Series  []*network.Instance
+	Notices []string
+	Files   []Reading
+}
+
+// A Reading tells how a file, or a sheet of a workbook, was read.
+type Reading struct {
+	File   string `json:"file"`
+	Format string `json:"format"`
+	// Columns has the columns or attributes that were used, where the format
+	// names them, and Ignored the others.
+	Columns []Column `json:"columns,omitempty"`
+	Ignored []string `json:"ignored,omitempty"`
+}
+
+// A Column says that a field, such as "weight", came from the column of some name.
+type Column struct {
+	Field string `json:"field"`
+	Name  string `json:"name"`
+}
+
+// Inspect is [LoadSeries], and also tells how each file was read.
+func Inspect(opts Options, paths ...string) (*Input, error) { return load(opts, true, files(paths)) }
+
+func all(input *Input, err error) ([]*network.Instance, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return first(join(opts, []*part.Part{p}, false))
+	return input.Series, input.Notices, nil
 }
 
-func first(series []*network.Instance, notices []string, err error) (*network.Instance, []string, error) {
+func first(input *Input, err error) (*network.Instance, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return series[0], notices, nil
-}
-
-func load(opts Options, paths []string, series bool) ([]*network.Instance, []string, error) {
-	if len(paths) == 0 {
-		return nil, nil, network.Invalidf("no input file is given")
-	}
-	parts, stdin := make([]*part.Part, len(paths)), false
-	for i, path := range paths {
-		if path == "-" && stdin {
-			return nil, nil, network.Invalidf(`only one file can be "-", the standard input`)
-		}
-		stdin = stdin || path == "-"
-		var err error
-		if parts[i], err = readPart(path); err != nil {
-			return nil, nil, err
-		}
-	}
-	return join(opts, parts, series)
-}
-
-func readPart(path string) (*part.Part, error) {
-	file, err := textfile.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return parse.File(file)
-}
-
-func readStream(r io.Reader, name string) (*part.Part, error) {
-	file, err := textfile.New(name, r)
-	if err != nil {
-		return nil, err
-	}
-	return parse.File(file)
-}
-
-func join(opts Options, parts []*part.Part, series bool) ([]*network.Instance, []string, error) {
-	if c := opts.DefaultCapacity; c != 0 && !(c >= network.MinQuantity && c <= network.MaxQuantity) {
-		return nil, nil, network.Invalidf("--default-capacity %g is not between %g and %g", c, network.MinQuantity, network.MaxQuantity)
-	}
-	return part.Join(parts, part.Rules(opts), series)
+	return input.Series[0], input.Notices, nil
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/mcfboard/mcfboard/network"
 )
 
 // Quote returns text in quotes for a message, shortened if it is long.
@@ -91,25 +93,51 @@ func shortDecimal(text []byte) (float64, bool) {
 // Quantity parses a number with an optional unit of data rate, such as "10G",
 // "100 Mbps" or "2.5 GB/s". With a unit, the value is in bit/s and hasUnit is set.
 func Quantity(text []byte) (x float64, hasUnit bool, err error) {
+	x, unit, err := Measure(text)
+	return x, unit > 0, err
+}
+
+// Measure is [Quantity], but returns the bit/s in the unit, or 0 if there is none.
+func Measure(text []byte) (x, unit float64, err error) {
+	number, name := SplitUnit(text)
+	if len(name) == 0 {
+		x, err = Number(text)
+		return x, 0, err
+	}
+	if x, err = Number(number); err != nil {
+		return 0, 0, fmt.Errorf("%s is not a number", Quote(text))
+	}
+	if unit, err = Unit(string(name)); err != nil {
+		return 0, 0, fmt.Errorf("%s: %w", Quote(text), err)
+	}
+	if x *= unit; math.IsInf(x, 0) {
+		return 0, 0, fmt.Errorf("%s is not finite", Quote(text))
+	}
+	return x, unit, nil
+}
+
+// SplitUnit splits text after its last digit. Text without one is all number.
+func SplitUnit(text []byte) (number, unit []byte) {
 	end := len(text)
 	for end > 0 && text[end-1]-'0' > 9 && text[end-1] != '.' {
 		end--
 	}
 	if end == len(text) || end == 0 {
-		x, err = Number(text)
-		return x, false, err
+		return text, nil
 	}
-	if x, err = Number(text[:end]); err != nil {
-		return 0, false, fmt.Errorf("%s is not a number", Quote(text))
+	return text[:end], Trim(text[end:])
+}
+
+// RateUnit returns the data rate that has size bit/s, or "".
+func RateUnit(size float64) network.Unit {
+	for _, prefix := range [...]network.Unit{"", "k", "M", "G", "T", "P", "Ki", "Mi", "Gi", "Ti", "Pi"} {
+		for _, base := range [...]network.Unit{"bps", "B/s"} {
+			if (prefix + base).Size() == size {
+				return prefix + base
+			}
+		}
 	}
-	factor, err := Unit(string(Trim(text[end:])))
-	if err != nil {
-		return 0, false, fmt.Errorf("%s: %w", Quote(text), err)
-	}
-	if x *= factor; math.IsInf(x, 0) {
-		return 0, false, fmt.Errorf("%s is not finite", Quote(text))
-	}
-	return x, true, nil
+	return ""
 }
 
 // Unit returns the bit/s in a unit such as "G", "Mbps", "kbit/s" or "MiB/s".

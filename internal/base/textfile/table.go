@@ -30,6 +30,9 @@ type Table struct {
 	Given int
 	// Line is where the current row starts, or at first the header.
 	Line int
+	// Below is the first row under the header, and Above the last row over it.
+	// Either may be nil.
+	Below, Above [][]byte
 
 	file     *File
 	lines    *Lines
@@ -59,6 +62,9 @@ func (f *File) TableByRows(isHeader func(cells, below [][]byte) bool) *Table {
 		for i := 0; i+1 < len(rows) && (best == nil || rows[i].line < best.Line); i++ {
 			if isHeader(rows[i].cells, rows[i+1].cells) {
 				best, above = f.newTable(separator, rows[i].line), rows[:i]
+				if best.Below = rows[i+1].cells; i > 0 {
+					best.Above = rows[i-1].cells
+				}
 			}
 		}
 	}
@@ -196,6 +202,9 @@ func (t *Table) repeatsHeader() bool {
 
 // fit checks the row's width against the header's, and pads a short row.
 func (t *Table) fit() bool {
+	if len(t.Cells) > len(t.Header) && t.Header != nil && t.splitter.separator == '\t' {
+		t.closeGaps()
+	}
 	t.Given = len(t.Cells)
 	switch used := len(withoutEmptyEnd(t.Cells)); {
 	case t.Header == nil:
@@ -209,6 +218,20 @@ func (t *Table) fit() bool {
 		t.Cells = append(t.Cells, nil)
 	}
 	return t.err == nil
+}
+
+// closeGaps drops the empty cells of a row that is too wide, if that leaves one
+// under each heading. Its tabs then only line the columns up.
+func (t *Table) closeGaps() {
+	isEmpty, filled := func(cell []byte) bool { return len(cell) == 0 }, 0
+	for _, cell := range t.Cells {
+		if !isEmpty(cell) {
+			filled++
+		}
+	}
+	if len(withoutEmptyEnd(t.Cells)) > len(t.Header) && filled == len(t.Header) {
+		t.Cells = slices.DeleteFunc(t.Cells, isEmpty)
+	}
 }
 
 // Name returns a cell as a name, without the apostrophe that keeps a spreadsheet

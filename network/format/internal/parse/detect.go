@@ -9,15 +9,16 @@ import (
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
 
-// File reads a file in any of the formats.
-func File(file *textfile.File) (*part.Part, error) {
-	p := part.New(file)
+// File reads a file in any of the formats. Some hold several parts. A part may
+// have rows left for [part.Settle] to read.
+func File(file *textfile.File, choices *part.Choices) ([]*part.Part, error) {
+	p := part.New(file, choices)
 	err := read(p)
 	// What the part refused came first, and may be why the parser stumbled.
 	if err := cmp.Or(p.Err(), err); err != nil {
 		return nil, err
 	}
-	return p, nil
+	return []*part.Part{p}, nil
 }
 
 // read tries the formats that have a sure sign first, since a table may start
@@ -33,6 +34,8 @@ func read(p *part.Part) error {
 		return readXML(p)
 	case counts(first, "Origin"):
 		return readTNTP(p)
+	case isMinCost(lines[:]):
+		return readMinCost(p)
 	}
 	// These formats have a row that could pass for the header of a table.
 	for i, line := range lines[:len(lines)-1] {
@@ -91,8 +94,9 @@ func counts(line []byte, keyword string) bool {
 // tryTable reads the file as a list or a matrix, if it has the header of one.
 func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 	var matrix *matrixShape // of the header last accepted, which is the one used
+	chosen := choices(p)
 	table := p.File.TableByRows(func(cells, below [][]byte) bool {
-		if isListHeader(cells) {
+		if isListHeader(cells, below, chosen) {
 			matrix = nil
 			return true
 		}

@@ -34,10 +34,14 @@ type dotReader struct {
 	directed bool
 	yates    bool  // whether a node is marked as a host or a switch
 	arrows   bool  // whether the user has been told that "dir" is ignored
+	implied  int64 // the links that edges between groups of nodes have made
 	inner    []int // the nodes mentioned inside the open subgraphs
 }
 
-// A dotAttribute is one that has a meaning to us.
+// maxDOTAttributes is how many a list may have before it keeps only those that
+// have a meaning to us.
+const maxDOTAttributes = 16
+
 type dotAttribute struct {
 	name, value []byte
 	line        int
@@ -51,7 +55,7 @@ type dotScope struct {
 
 func readDOT(p *part.Part) error {
 	p.Format, p.Open = "DOT", true
-	r := &dotReader{record: record{Part: p}, lexer: newLexer(p.File, dotSyntax())}
+	r := &dotReader{record: newRecord(p), lexer: newLexer(p.File, dotSyntax())}
 	directed, name, _ := dotOpening(r.lexer)
 	r.directed, p.Title = directed, string(name)
 	if r.body(dotScope{}); r.kind != tokenEnd {
@@ -62,6 +66,9 @@ func readDOT(p *part.Part) error {
 		for i := range p.Links {
 			p.Links[i].Weight = 1
 		}
+	}
+	if r.err == nil {
+		r.finish(0, "attribute")
 	}
 	return r.err
 }
@@ -115,10 +122,16 @@ func (r *dotReader) statement(scope dotScope) {
 	}
 }
 
+// maxImpliedLinks keeps a small file, such as "{a b c} -> {a b c}" with thousands
+// of nodes, from filling the memory.
+const maxImpliedLinks = 250_000
+
 func (r *dotReader) connect(tails, heads []int) {
-	if int64(len(r.Links))+int64(len(tails))*int64(len(heads)) > part.MaxLinks {
-		r.failf("there are more links than the limit of %d", part.MaxLinks)
-		return
+	if count := int64(len(tails)) * int64(len(heads)); count > 1 {
+		if r.implied += count; r.implied > maxImpliedLinks {
+			r.failf("edges between groups of nodes make more links than the limit of %d; write each link as an edge", maxImpliedLinks)
+			return
+		}
 	}
 	for _, from := range tails {
 		for _, to := range heads {
@@ -183,9 +196,13 @@ func (r *dotReader) attributes(defaults []dotAttribute) []dotAttribute {
 			a := dotAttribute{line: r.lexer.line, name: bytes.ToLower(r.value("an attribute"))}
 			r.expect('=')
 			a.value = r.value("a value")
-			if f, _ := fieldOf(a.name); f != fieldNone || is(a.name, "type") {
+			if r.columns.attribute(a.name).field != fieldNone || is(a.name, "type") || len(list) < maxDOTAttributes {
 				list = append(slices.DeleteFunc(list, func(old dotAttribute) bool { return bytes.Equal(old.name, a.name) }), a)
-			} else if is(a.name, "dir") && r.directed && !is(a.value, "forward") && !r.arrows {
+			}
+			if len(list) > 4*maxDOTAttributes {
+				r.failf("there are more attributes than the limit of %d", 4*maxDOTAttributes)
+			}
+			if is(a.name, "dir") && r.directed && !is(a.value, "forward") && !r.arrows {
 				r.File.Noticef(a.line, `"dir" only changes a drawing; each edge of a digraph is one link unless you add --undirected`)
 				r.arrows = true
 			}

@@ -33,7 +33,7 @@ type gmlReader struct {
 
 func readGML(p *part.Part) error {
 	p.Format, p.PreferLabels = "GML", true
-	r := &gmlReader{record: record{Part: p}, lexer: newLexer(p.File, gmlSyntax())}
+	r := &gmlReader{record: newRecord(p), lexer: newLexer(p.File, gmlSyntax())}
 	for r.kind != tokenEnd {
 		if key := r.value("a key"); !is(key, "graph") || r.kind != '[' {
 			r.skipValue(1)
@@ -42,6 +42,9 @@ func readGML(p *part.Part) error {
 		} else {
 			r.graph()
 		}
+	}
+	if r.err == nil {
+		r.finish(0, "attribute")
 	}
 	return r.err
 }
@@ -77,6 +80,7 @@ func (r *gmlReader) graph() {
 		case is(key, "edge"):
 			if r.attributes(); r.err == nil {
 				from, to := r.ends("edge")
+				r.dropSerialID()
 				r.addLink(from, to, false)
 			}
 		case is(key, "directed") && r.atValue():

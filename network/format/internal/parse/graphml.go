@@ -10,7 +10,7 @@ import (
 // graphML reads nodes and edges whose attributes are declared as keys. Nested
 // graphs are flattened.
 type graphML struct {
-	*part.Part
+	record
 	xml      *xmlReader
 	names    map[string][]byte // of the keys, by id
 	defaults []graphMLDefault
@@ -18,12 +18,11 @@ type graphML struct {
 
 type graphMLDefault struct {
 	domain string // "node", "edge" or "all"
-	field  field
 	attribute
 }
 
 func readGraphML(x *xmlReader) {
-	g := &graphML{Part: x.part, xml: x, names: map[string][]byte{}}
+	g := &graphML{record: newRecord(x.part), xml: x, names: map[string][]byte{}}
 	g.Format, g.PreferLabels = "GraphML", true
 	graphs := 0
 	x.children(func(e element) {
@@ -36,6 +35,7 @@ func readGraphML(x *xmlReader) {
 			g.graph(e)
 		}
 	})
+	g.finish(0, "attribute")
 }
 
 func (g *graphML) key(e element) {
@@ -44,12 +44,12 @@ func (g *graphML) key(e element) {
 	}
 	name := []byte(cmp.Or(e.attribute("attr.name"), e.attribute("id")))
 	g.names[e.attribute("id")] = name
-	f, rank := fieldOf(name)
 	g.xml.each("default", func(element) {
 		text, line := g.xml.text()
-		d := graphMLDefault{cmp.Or(e.attribute("for"), "all"), f, attribute{text: text[:min(len(text), part.MaxName)], rank: rank, line: line}}
-		known := slices.ContainsFunc(g.defaults, func(old graphMLDefault) bool { return old.domain == d.domain && old.field == f })
-		if f != fieldNone && !known && (d.domain == "node" || d.domain == "edge" || d.domain == "all") {
+		c := g.columns.attribute(name)
+		d := graphMLDefault{cmp.Or(e.attribute("for"), "all"), attribute{text: text[:min(len(text), part.MaxName)], column: c, line: line}}
+		known := slices.ContainsFunc(g.defaults, func(old graphMLDefault) bool { return old.domain == d.domain && old.column.field == c.field })
+		if c.field != fieldNone && !known && (d.domain == "node" || d.domain == "edge" || d.domain == "all") {
 			g.defaults = append(g.defaults, d)
 		}
 	})
@@ -60,20 +60,21 @@ func (g *graphML) graph(graph element) {
 	if !undirected && !is([]byte(graph.attribute("edgedefault")), "directed") {
 		g.File.Noticef(graph.line, `"edgedefault" is neither directed nor undirected; read the edges as directed`)
 	}
-	r := &record{Part: g.Part}
+	// A node may hold a graph, so each graph has a record of its own.
+	r := &record{Part: g.Part, columns: g.columns}
+	defer func() { g.weighted, g.unweighted = g.weighted+r.weighted, cmp.Or(g.unweighted, r.unweighted) }()
 	g.xml.children(func(e element) {
 		switch {
 		case e.is("node"):
 			g.attributes(r, e)
-			r.values[fieldID].rank = 0 // the Topology Zoo has a key of that name too
-			r.put(fieldID, 1, []byte(e.attribute("id")), e.line)
+			r.force(fieldID, []byte(e.attribute("id"))) // the Topology Zoo has a key of that name too
 			r.addNode()
 		case e.is("edge"):
 			g.edge(r, e, undirected)
 		case e.is("hyperedge"):
 			g.Failf(e.line, "a hyperedge cannot be read as a link")
 		case e.is("data"):
-			if f, _ := fieldOf(g.keyName(e)); f == fieldLabel && g.Title == "" {
+			if attributeHeading(string(g.keyName(e))).field == fieldLabel && g.Title == "" {
 				title, _ := g.xml.text()
 				g.Title = string(title)
 			}
@@ -83,9 +84,12 @@ func (g *graphML) graph(graph element) {
 
 func (g *graphML) edge(r *record, e element, undirected bool) {
 	g.attributes(r, e)
-	r.values[fieldFrom].rank, r.values[fieldTo].rank = 0, 0
-	r.put(fieldFrom, 1, []byte(e.attribute("source")), e.line)
-	r.put(fieldTo, 1, []byte(e.attribute("target")), e.line)
+	r.force(fieldFrom, []byte(e.attribute("source")))
+	r.force(fieldTo, []byte(e.attribute("target")))
+	if !r.has(fieldID) {
+		r.force(fieldID, []byte(e.attribute("id")))
+	}
+	r.dropSerialID()
 	if directed := e.attribute("directed"); directed != "" {
 		undirected = !truth(g.Part, "directed", []byte(directed), e.line)
 	}
@@ -105,15 +109,30 @@ func (g *graphML) attributes(r *record, owner element) {
 	r.reset(owner.line)
 	g.xml.children(func(e element) {
 		if e.is("data") {
-			text, line := g.xml.text()
-			r.set(g.keyName(e), text, line)
+			g.data(r, e)
 		} else if e.is("graph") {
 			g.graph(e)
 		}
 	})
 	for _, d := range g.defaults {
-		if !r.has(d.field) && (d.domain == "all" || owner.is(d.domain)) {
-			r.put(d.field, d.rank, d.text, d.line)
+		if !r.has(d.column.field) && (d.domain == "all" || owner.is(d.domain)) {
+			r.setColumn(d.column, d.text, d.line)
 		}
+	}
+}
+
+// data reads one attribute. yEd keeps a node's name in the drawing of the node.
+func (g *graphML) data(r *record, data element) {
+	var drawing func(e element)
+	drawing = func(e element) {
+		if !e.is("NodeLabel") {
+			g.xml.children(drawing)
+		} else if text, _ := g.xml.text(); !r.has(fieldLabel) {
+			r.put(&column{heading: heading{field: fieldLabel, rank: rankLoose}}, text, e.line)
+		}
+	}
+	line := g.xml.line()
+	if text := g.xml.children(drawing); len(text) > 0 {
+		r.set(g.keyName(data), text, line)
 	}
 }

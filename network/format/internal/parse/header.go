@@ -1,7 +1,6 @@
 package parse
 
 import (
-	"slices"
 	"strings"
 	"unicode"
 
@@ -10,16 +9,17 @@ import (
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 )
 
-// A heading is what the name of a table's column says.
+// A heading is what the name of a column or an attribute says.
 type heading struct {
-	field  field
-	rank   int
-	unit   float64 // in bit/s, or 0
-	remark string  // what stands in brackets, if that is not a unit
+	field field
+	rank  int
+	// unit is in bit/s, or for a delay in milliseconds. It is 0 if there is none.
+	unit   float64
+	remark string // what stands in brackets, if that is not a unit
 }
 
-// parseHeading understands names such as "Source node", "capacity_gbps" and
-// "Demand (Mbit/s)".
+// parseHeading understands names such as "Source node", "capacity_gbps",
+// "Demand (Mbit/s)" and "Price per Gbps".
 func parseHeading(text string) heading {
 	const longest = 100
 	if len(text) > longest {
@@ -30,128 +30,179 @@ func parseHeading(text string) heading {
 	if open := strings.IndexAny(text, "(["); open > 0 {
 		name, remark = text[:open], strings.Trim(text[open:], "()[] ")
 	}
-	if h := namedHeading(name); h.field != fieldNone {
-		if h.unit, _ = textfile.Unit(strings.TrimPrefix(remark, "in ")); h.unit == 0 {
-			h.remark = remark
+	h := namedHeading(name)
+	if h.field == fieldNone {
+		if h = headingWithUnit(name); h.field != fieldNone {
+			return h
 		}
-		return h
+		h = guessHeading(name)
 	}
+	if h.unit = unitOf(h.field, strings.TrimPrefix(remark, "in ")); h.unit == 0 {
+		h.remark = remark
+	}
+	if h.field == fieldNone && h.unit == 0 {
+		h.unit = rateIn(name)
+	}
+	return h
+}
+
+// headingWithUnit understands a name that ends in a unit.
+func headingWithUnit(name string) heading {
 	for cut := 1; cut < len(name); cut++ {
-		unit, err := textfile.Unit(name[cut:])
-		if err != nil || len(name)-cut < 3 && unicode.IsLetter(rune(name[cut-1])) {
+		if len(name)-cut < 3 && unicode.IsLetter(rune(name[cut-1])) && name[cut:] != "Ms" {
 			continue
 		}
-		if h := namedHeading(strings.TrimSuffix(strings.TrimRight(name[:cut], " _"), " in")); h.field == fieldCapacity || h.field == fieldAmount {
-			h.unit = unit
+		stem := strings.TrimSuffix(strings.TrimRight(name[:cut], " _/"), " in")
+		if perUnit, ok := strings.CutSuffix(squeeze(stem), "per"); ok && rateIn(name[cut:]) > 0 && (perUnit == "cost" || strings.HasSuffix(perUnit, "price") || perUnit == "upgradecost") {
+			return heading{field: fieldPrice, rank: rankPlain, unit: rateIn(name[cut:])}
+		}
+		if unitOf(fieldCapacity, name[cut:])+unitOf(fieldDelay, name[cut:]) == 0 {
+			continue
+		}
+		h := namedHeading(stem)
+		if h.field == fieldNone {
+			h = guessHeading(stem)
+		}
+		if h.unit = unitOf(h.field, name[cut:]); h.unit > 0 && h.field != fieldNone {
 			return h
 		}
 	}
 	return heading{}
 }
 
-// looseRank is that of a name which counts only in a table, and only if no
-// column has a plainer one.
-const looseRank = 10
+// unitOf returns the size of a unit that suits a field, or 0.
+func unitOf(f field, unit string) float64 {
+	switch f {
+	case fieldCapacity, fieldAmount, fieldNone:
+		size, _ := textfile.Unit(unit)
+		return size
+	case fieldPrice: // "EUR/Gbps"
+		return rateIn(unit[strings.IndexByte(unit, '/')+1:])
+	case fieldDelay, fieldMaxDelay:
+		return milliseconds(unit)
+	}
+	return 0
+}
 
-func namedHeading(text string) heading {
-	name := strings.Map(func(r rune) rune {
+// rateIn returns the data rate that a text such as "from/to (Mbps)" names, or 0.
+func rateIn(text string) float64 {
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" _()[]", r) }) {
+		if unit, err := textfile.Unit(word); err == nil && len(word) > 2 {
+			return unit
+		}
+	}
+	return 0
+}
+
+// milliseconds returns how many a unit of time has, or 0 if it is none.
+func milliseconds(unit string) float64 {
+	switch strings.ToLower(unit) {
+	case "ns":
+		return 1e-6
+	case "us", "µs", "μs", "usec", "microseconds":
+		return 1e-3
+	case "ms", "msec", "milliseconds":
+		return 1
+	case "s", "sec", "seconds":
+		return 1e3
+	case "min", "minutes":
+		return 60e3
+	}
+	return 0
+}
+
+// squeeze returns the letters and digits of a name, in lower case.
+func squeeze(name string) string {
+	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, text)
-	for extra := 0; extra <= 2*looseRank; extra += looseRank { // "source node id" has two fillers
-		if f, rank := fieldOf([]byte(name)); f != fieldNone {
-			return heading{field: f, rank: extra + rank}
-		} else if f := looseField(name); f != fieldNone {
-			return heading{field: f, rank: extra + looseRank}
-		}
-		name = withoutFiller(name)
+	}, name)
+}
+
+// namedHeading looks a name up, without up to two words that say nothing, as in
+// "source node id".
+func namedHeading(text string) heading {
+	name := squeeze(text)
+	if h, ok := knownNames()[name]; ok {
+		return h
+	}
+	fillers := []string{"name", "id", "node", "router", "site", "zone", "link"}
+	if h := withoutFillers(name, fillers); h.field != fieldNone {
+		return h
+	}
+	places := append(fillers, "pop", "city", "device", "host", "location", "code", "switch", "station")
+	if h := withoutFillers(name, places); h.field == fieldFrom || h.field == fieldTo {
+		return h
 	}
 	return heading{}
 }
 
-// withoutFiller takes one word that says nothing off the end of a name, or else
-// off its start.
-func withoutFiller(name string) string {
-	for _, cut := range [...]func(s, word string) (string, bool){strings.CutSuffix, strings.CutPrefix} {
-		for _, filler := range [...]string{"name", "id", "node", "router", "site", "zone", "link"} {
-			if shorter, ok := cut(name, filler); ok {
-				return shorter
+func withoutFillers(name string, fillers []string) heading {
+	names := []string{name}
+	for extra := rankLoose; extra <= 2*rankLoose; extra += rankLoose {
+		names = shorten(names, fillers)
+		for _, name := range names {
+			if h, ok := knownNames()[name]; ok {
+				return heading{field: h.field, rank: extra + h.rank}
+			} else if f := shortEnd(name); f != fieldNone { // "Router A", "o_zone_id"
+				return heading{field: f, rank: extra + 2*rankLoose}
 			}
 		}
 	}
-	return name
+	return heading{}
 }
 
-func looseField(name string) field {
+// shorten returns what is left of each name without a filler at its end or start.
+func shorten(names, fillers []string) (shorter []string) {
+	for _, cut := range [...]func(s, word string) (string, bool){strings.CutSuffix, strings.CutPrefix} {
+		for _, name := range names {
+			for _, filler := range fillers {
+				if rest, ok := cut(name, filler); ok {
+					shorter = append(shorter, rest)
+				}
+			}
+		}
+	}
+	return shorter
+}
+
+func shortEnd(name string) field {
 	switch name {
-	case "origin", "orig", "tail", "init", "ingress", "node1", "nodea", "aend", "sitea":
+	case "a", "o", "1", "start", "local", "up", "upstream":
 		return fieldFrom
-	case "sink", "head", "term", "egress", "node2", "nodeb", "nodez", "bend", "zend", "siteb", "sitez":
+	case "b", "z", "d", "2", "end", "remote", "neighbor", "neighbour", "peer", "downstream":
 		return fieldTo
-	case "linkspeed", "capacities":
-		return fieldCapacity
-	case "igpweight", "igpmetric", "igpcost", "ospfweight", "ospfcost":
-		return fieldWeight
-	case "demands", "demandvalue", "flow", "rate", "trips", "load", "size":
-		return fieldAmount
-	case "node", "router", "site":
-		return fieldID
-	case "xcoord", "long":
-		return fieldX
-	case "ycoord":
-		return fieldY
-	case "matrix", "time", "timestamp", "period", "interval", "hour", "date", "day":
-		return fieldSeries
-	case "bidirectional", "bidir", "undirected", "directed", "direction", "duplex":
-		return fieldDirection
-	case "unit", "units":
-		return fieldUnit
 	}
 	return fieldNone
 }
 
-// A layout tells which column of a table holds each field.
-type layout struct {
-	column   [fieldCount]int // -1 if there is none
-	headings [fieldCount]heading
-	rival    [fieldCount]int // another column with as good a claim, or -1
-}
-
-func newLayout[T string | []byte](header []T) *layout {
-	l := &layout{}
-	for f := range fieldCount {
-		l.column[f], l.rival[f] = -1, -1
+// guessHeading goes by the words of a name such as "TE metric" or "peak traffic".
+func guessHeading(name string) heading {
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) })
+	if len(words) == 0 {
+		return heading{}
 	}
-	for i, cell := range header {
-		switch h := parseHeading(string(cell)); {
-		case h.field == fieldNone:
-		case !l.has(h.field) || h.rank < l.headings[h.field].rank:
-			l.column[h.field], l.headings[h.field], l.rival[h.field] = i, h, -1
-		case h.rank == l.headings[h.field].rank:
-			l.rival[h.field] = i
+	f := fieldNone
+	switch last := words[len(words)-1]; {
+	case last == "capacity", last == "bandwidth", last == "bw", words[0] == "capacity":
+		f = fieldCapacity
+	case last == "metric":
+		f = fieldWeight
+	case last == "delay", last == "latency":
+		f = fieldDelay
+	case last == "traffic", last == "demand", last == "volume", last == "trips", last == "amount", words[0] == "traffic", words[0] == "demand":
+		f = fieldAmount
+	}
+	for _, word := range words {
+		switch word { // these make it something else
+		case "used", "free", "available", "reserved", "spare", "residual", "unit", "units", "type", "class", "cost", "price":
+			f = fieldNone
 		}
 	}
-	return l
-}
-
-func (l *layout) has(f field) bool { return l.column[f] >= 0 }
-
-func (l *layout) listsPairs() bool { return l.has(fieldFrom) && l.has(fieldTo) }
-
-func (l *layout) listsNodes() bool {
-	return (l.has(fieldID) || l.has(fieldLabel)) && (l.has(fieldX) && l.has(fieldY) || l.has(fieldTransit))
-}
-
-// isListHeader accepts the header of a list of links, demands or nodes.
-func isListHeader(cells [][]byte) bool {
-	if len(cells) < 2 {
-		return false
+	if f == fieldNone {
+		return heading{}
 	}
-	l := newLayout(cells)
-	if !l.has(fieldCapacity) && !l.has(fieldAmount) && slices.ContainsFunc(cells, textfile.LooksNumeric) {
-		return false // a row such as source,sink,10
-	}
-	return l.listsPairs() || l.listsNodes()
+	return heading{field: f, rank: rankGuess}
 }

@@ -2,6 +2,7 @@ package parse
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
@@ -14,6 +15,8 @@ const (
 	InstanceVersion = 1
 )
 
+const ownFormat = "mcfboard JSON"
+
 // jsonReader reads our own JSON and NetworkX's node-link JSON, which have the
 // same shape: lists of nodes, links and demands, in any order.
 type jsonReader struct {
@@ -24,10 +27,14 @@ type jsonReader struct {
 	strange    []string // unknown fields, each once
 	strangeAt  int      // the line of the first
 	text       []byte
+	lists      jsonLists
+	unit       string // of the numbers that have none
+	shownUnit  string // in which to show numbers that are in bit/s
+	inDemands  bool
 }
 
 func readJSON(p *part.Part) error {
-	r := &jsonReader{record: record{Part: p}, json: p.File.JSON(), seen: map[string]bool{}}
+	r := &jsonReader{record: newRecord(p), json: p.File.JSON(), seen: map[string]bool{}}
 	read := func() error { return r.json.Object(r.topField) }
 	if r.json.Kind() == textfile.JSONArray {
 		read = func() error { return r.json.Array(r.linkOrDemand) }
@@ -39,15 +46,53 @@ func readJSON(p *part.Part) error {
 	for i := range p.Links {
 		p.Links[i].Undirected = r.undirected
 	}
-	if !r.seen["format"] && (r.seen["directed"] || r.seen["multigraph"] || r.seen["graph"]) {
-		p.Format = "node-link JSON"
-		if !r.seen["directed"] {
-			p.File.Noticef(0, `there is no "directed" field; read the links as directed`)
-		}
-	} else if p.Format = "mcfboard JSON"; len(r.strange) > 0 {
-		p.File.Noticef(r.strangeAt, "ignored the unknown fields %q", r.strange)
+	if err := r.json.End(); err != nil {
+		return err
 	}
-	return r.json.End()
+	r.applyUnits()
+	r.conclude()
+	return nil
+}
+
+// conclude names the format, and tells what was ignored.
+func (r *jsonReader) conclude() {
+	switch {
+	case r.seen["max_segments"] && len(r.Links) == 0 && len(r.Matrices) == 0:
+		r.Format, r.Aside = "ROADEF scenario", "a ROADEF scenario goes to segments --scenario"
+	case r.lists.slots > 0:
+		r.Format, r.Separate = "ROADEF traffic", true
+	case !r.seen["format"] && (r.seen["directed"] || r.seen["multigraph"] || r.seen["graph"]):
+		r.Format = "node-link JSON"
+		if !r.seen["directed"] {
+			r.File.Noticef(0, `there is no "directed" field; read the links as directed`)
+		}
+	default:
+		r.Format = ownFormat
+		if len(r.strange) > 0 {
+			r.File.Noticef(r.strangeAt, "ignored the unknown fields %q", r.strange)
+		}
+		for _, c := range r.columns.list {
+			c.waived = c.waived || slices.Contains(r.strange, c.name)
+		}
+	}
+	r.finish(0, "attribute")
+}
+
+// applyUnits comes last, since the file may name its unit after its numbers.
+func (r *jsonReader) applyUnits() {
+	r.PriceUnit = cmp.Or(r.PriceUnit, 1)
+	if size, err := textfile.Unit(r.unit); err == nil {
+		r.Assume(size)
+		r.PriceUnit = size
+	}
+	size, err := textfile.Unit(cmp.Or(r.shownUnit, r.unit))
+	for _, units := range []*part.Units{&r.CapacityUnits, &r.AmountUnits} {
+		if err != nil {
+			units.Label = cmp.Or(r.shownUnit, r.unit)
+		} else if r.shownUnit != "" {
+			*units = part.Units{With: max(units.With, units.Without), Largest: size}
+		}
+	}
 }
 
 func (r *jsonReader) topField(key []byte) error {
@@ -57,7 +102,7 @@ func (r *jsonReader) topField(key []byte) error {
 	}
 	var read func() error
 	switch name {
-	case "format", "version", "name", "directed", "multigraph", "separate_demands":
+	case "format", "version", "name", "directed", "multigraph", "separate_demands", "unit", "display_unit", "num_time_slots", "max_segments":
 		read = func() error { return r.setting(name) }
 	case "graph":
 		read = r.graph
@@ -100,6 +145,14 @@ func (r *jsonReader) setting(name string) error {
 	switch name {
 	case "name":
 		r.Title = string(text)
+	case "unit":
+		r.unit = string(text)
+		size, _ := textfile.Unit(r.unit)
+		r.CapacityUnits.Implied, r.AmountUnits.Implied = size, size
+	case "display_unit":
+		r.shownUnit = string(text)
+	case "num_time_slots":
+		r.expectSlots(text)
 	case "directed":
 		r.undirected = !truth(r.Part, name, text, r.json.Line)
 	case "separate_demands":
@@ -135,21 +188,35 @@ func (r *jsonReader) graph() error {
 func (r *jsonReader) attributes() error {
 	r.json.Kind()
 	r.reset(r.json.Line)
+	r.lists.reset()
 	return r.json.Object(func(key []byte) error {
-		f, _ := fieldOf(key)
-		if f == fieldNone {
-			return r.ignore(key)
+		if done, err := r.list(key); done {
+			return err
 		}
-		if kind := r.json.Kind(); kind == textfile.JSONNull {
+		c := r.columns.attribute(key)
+		kind := r.json.Kind()
+		switch isName := c.field == fieldID || c.field == fieldFrom || c.field == fieldTo; {
+		case c.field == fieldNone:
+			if kind == textfile.JSONNumber {
+				r.setColumn(c, []byte("0"), r.json.Line)
+			}
+			if c.waived {
+				return r.json.Skip()
+			}
+			return r.ignore(key)
+		case kind == textfile.JSONNull:
 			return r.json.Skip()
-		} else if kind == textfile.JSONObject && f != fieldID && f != fieldFrom && f != fieldTo {
-			if f != fieldLabel {
-				r.set(key, []byte("{...}"), r.json.Line) // an error only if the field is used
+		case kind == textfile.JSONArray && c.field == fieldRisk:
+			c.used = true
+			return r.riskGroups()
+		case kind == textfile.JSONObject && !isName, kind == textfile.JSONArray && !isName && c.field > fieldAmount && c.field != fieldPosition && c.field != fieldLabel:
+			if c.field != fieldLabel {
+				r.setColumn(c, []byte("{...}"), r.json.Line) // an error only if the field is used
 			}
 			return r.json.Skip()
 		}
 		text, err := r.value()
-		r.set(key, text, r.json.Line)
+		r.setColumn(c, text, r.json.Line)
 		return err
 	})
 }
@@ -204,8 +271,7 @@ func (r *jsonReader) link() error {
 	if err := r.attributes(); err != nil {
 		return err
 	}
-	from, to := r.ends("link")
-	r.addLink(from, to, false)
+	r.addJSONLink()
 	return r.Err()
 }
 
@@ -218,10 +284,9 @@ func (r *jsonReader) linkOrDemand() error {
 		r.AddMatrix(0, r.line)
 	}
 	if len(r.Matrices) > 0 {
-		r.addDemand(0)
+		r.addJSONDemand(0)
 	} else {
-		from, to := r.ends("link")
-		r.addLink(from, to, false)
+		r.addJSONLink()
 	}
 	return r.Err()
 }
@@ -229,12 +294,14 @@ func (r *jsonReader) linkOrDemand() error {
 // demands reads a list of demands, or an object of objects: {"a": {"b": 4}}.
 func (r *jsonReader) demands() error {
 	matrix := r.AddMatrix(0, r.json.Line)
+	r.inDemands = true
+	defer func() { r.inDemands = false }()
 	if r.json.Kind() != textfile.JSONObject {
 		return r.json.Array(func() error {
 			if err := r.attributes(); err != nil {
 				return err
 			}
-			r.addDemand(matrix)
+			r.addJSONDemand(matrix)
 			return r.Err()
 		})
 	}

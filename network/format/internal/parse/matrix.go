@@ -104,7 +104,7 @@ func (r *matrixReader) header() {
 			r.Failf(table.Line, "the header names %s twice", textfile.Quote(name))
 			return
 		}
-		r.folded[part.Fold(name)] = r.size
+		r.folded[textfile.Fold(name)] = r.size
 		r.size++
 	}
 	r.AddMatrix(r.size*r.size, table.Line)
@@ -130,7 +130,7 @@ func (r *matrixReader) source(row int) int {
 		return row
 	}
 	name := textfile.Name(r.table.Cells[r.first-1])
-	if v, ok := r.folded[part.Fold(string(name))]; ok && len(r.folded) == r.size {
+	if v, ok := r.folded[textfile.Fold(string(name))]; ok && len(r.folded) == r.size {
 		r.Nodes[v].ID = string(name) // a header may be in capitals
 		return v
 	}

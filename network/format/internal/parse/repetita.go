@@ -117,6 +117,14 @@ func (r repetita) edge(fields [][]byte) {
 	link := part.NewLink(r.index(fields[1]), r.index(fields[2]), line)
 	link.Weight, link.Capacity = r.Weight(fields[3], line), r.Capacity(fields[4], line)
 	r.AddLink(link)
+	if !isSerialID(fields[0]) {
+		r.SetLinkID(fields[0], line)
+	}
+	if len(fields) > 5 {
+		if delay, err := textfile.Number(fields[5]); err == nil && delay >= 0 {
+			r.SetDelay(delay)
+		}
+	}
 }
 
 func (r repetita) demand(fields [][]byte) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
@@ -12,10 +13,17 @@ import (
 type sndlib struct {
 	*part.Part
 	modular, limited, routed int // links and demands that deserve a notice
+	// paths has the admissible paths of each demand, by its id, if they are asked for.
+	paths map[string][]sndlibPath
+}
+
+type sndlibPath struct {
+	links []string
+	line  int
 }
 
 // link adds an undirected link. A capacity is NaN or 0 if the file has none.
-func (s *sndlib) link(link part.Link, installed, firstModule, routingCost float64) {
+func (s *sndlib) link(id []byte, link part.Link, installed, firstModule, routingCost float64) {
 	link.Undirected, link.Capacity, link.Weight = true, installed, routingCost
 	if !(installed > 0) {
 		if link.Capacity = math.NaN(); firstModule > 0 {
@@ -24,22 +32,88 @@ func (s *sndlib) link(link part.Link, installed, firstModule, routingCost float6
 		}
 	}
 	s.AddLink(link)
+	s.SetLinkID(id, link.Line)
+}
+
+// addDemand takes a limit of 0 hops for none.
+func (s *sndlib) addDemand(id string, from, to int, amount float64, hops, line int) {
+	if hops > 0 && !s.Choices.PathLimits {
+		s.limited, hops = s.limited+1, 0
+	}
+	if s.AddDemand(0, from, to, amount, line) {
+		s.Classify(0, part.Class{ID: id, MaxHops: hops})
+	}
+}
+
+func (s *sndlib) hopLimit(text []byte, line int) int {
+	if is(text, "UNLIMITED") {
+		return 0
+	}
+	hops, err := counting(text, nil)
+	if err != nil && s.Choices.PathLimits {
+		s.Failf(line, "the hop limit %w", err)
+	} else if err != nil {
+		s.Number("hop limit", text, line)
+		return 1
+	}
+	return hops
+}
+
+func (s *sndlib) admit(demand string, paths []sndlibPath) {
+	switch {
+	case len(paths) == 0:
+	case !s.Choices.PathLimits:
+		s.routed++
+	case s.paths == nil:
+		s.paths = map[string][]sndlibPath{demand: paths}
+	default:
+		s.paths[demand] = append(s.paths[demand], paths...)
+	}
+}
+
+// attachPaths comes last, since the paths name links and demands by id.
+func (s *sndlib) attachPaths() {
+	if s.paths == nil || len(s.Matrices) == 0 {
+		return
+	}
+	links := make(map[string]int32, len(s.Links))
+	for e, id := range s.LinkAttrs.ID {
+		links[id] = int32(e)
+	}
+	attrs := &s.Matrices[0].Attrs
+	attrs.Paths = make([][][]int32, len(attrs.ID))
+	for i, id := range attrs.ID {
+		for _, path := range s.paths[id] {
+			indices := make([]int32, len(path.links))
+			for k, name := range path.links {
+				var ok bool
+				if indices[k], ok = links[name]; !ok {
+					s.Failf(path.line, "the path has the unknown link %s", textfile.Quote(name))
+				}
+			}
+			attrs.Paths[i] = append(attrs.Paths[i], indices)
+		}
+	}
 }
 
 func (s *sndlib) finish() {
-	if slices.ContainsFunc(s.Links, func(link part.Link) bool { return link.Weight == 0 }) {
+	if free := slices.IndexFunc(s.Links, func(link part.Link) bool { return link.Weight == 0 }); free >= 0 {
+		if slices.ContainsFunc(s.Links, func(link part.Link) bool { return link.Weight > 0 }) {
+			s.File.Noticef(s.Links[free].Line, "a link has no routing cost; gave every link the weight 1")
+		}
 		for i := range s.Links {
 			s.Links[i].Weight = 1
 		}
 	}
+	s.attachPaths()
 	if s.modular > 0 {
 		s.File.Noticef(0, "no pre-installed capacity on %d of %s; used the capacity of the first module", s.modular, part.Count(len(s.Links), "link", "links"))
 	}
 	if s.routed > 0 {
-		s.File.Noticef(0, "ignored the admissible paths of %s; any path may be used", part.Count(s.routed, "demand", "demands"))
+		s.File.Noticef(0, "ignored the admissible paths of %s; any path may be used, unless you add --path-limits", part.Count(s.routed, "demand", "demands"))
 	}
 	if s.limited > 0 {
-		s.File.Noticef(0, "ignored the hop limit of %s", part.Count(s.limited, "demand", "demands"))
+		s.File.Noticef(0, "ignored the hop limit of %s; --path-limits applies it", part.Count(s.limited, "demand", "demands"))
 	}
 }
 
@@ -58,7 +132,7 @@ func readSNDlib(p *part.Part) error {
 	seen := map[string]bool{}
 	for r.kind != tokenEnd {
 		name := string(r.value("a section"))
-		item, known := map[string]func(){"NODES": r.node, "LINKS": r.linkLine, "DEMANDS": r.demand, "ADMISSIBLE_PATHS": r.paths}[name]
+		item, known := map[string]func(){"NODES": r.node, "LINKS": r.linkLine, "DEMANDS": r.demand, "ADMISSIBLE_PATHS": r.pathList}[name]
 		if !known {
 			item = func() { r.skipItem(1) }
 		} else if seen[name] {
@@ -71,7 +145,7 @@ func readSNDlib(p *part.Part) error {
 		}
 	}
 	if !seen["DEMANDS"] {
-		r.failf("the file ends before its DEMANDS section; is it truncated?")
+		p.File.Noticef(0, "the file has no DEMANDS section")
 	}
 	r.finish()
 	return r.err
@@ -132,18 +206,22 @@ func (r *sndlibText) opensBracket() bool {
 }
 
 // ends reads: id ( source target )
-func (r *sndlibText) ends() (from, to int) {
-	r.value("a name")
+func (r *sndlibText) ends() (id string, from, to int) {
+	id = string(r.value("a name"))
 	r.expect('(')
 	from, to = sndlibWord(r, "a node", r.Ref), sndlibWord(r, "a node", r.Ref)
 	r.expect(')')
-	return from, to
+	return id, from, to
 }
 
-// linkLine reads: ends capacity its-cost routing-cost setup-cost ( {capacity cost} )
+// linkLine reads: ends [capacity its-cost routing-cost setup-cost ( {capacity cost} )]
 func (r *sndlibText) linkLine() {
 	line := r.line
-	from, to := r.ends()
+	id, from, to := r.ends()
+	if r.kind == ')' || r.kind == tokenWord && r.opensBracket() { // the next link's id
+		r.link([]byte(id), part.NewLink(from, to, line), 0, 0, 0)
+		return
+	}
 	installed := sndlibWord(r, "a capacity", r.Capacity)
 	r.number("cost of capacity")
 	routingCost := sndlibWord(r, "the routing cost", r.Weight)
@@ -156,30 +234,31 @@ func (r *sndlibText) linkLine() {
 		}
 		r.number("module cost")
 	}
-	r.link(part.NewLink(from, to, line), installed, module, routingCost)
+	r.link([]byte(id), part.NewLink(from, to, line), installed, module, routingCost)
 }
 
 // demand reads: ends routing-unit amount hop-limit
 func (r *sndlibText) demand() {
 	line := r.line
-	from, to := r.ends()
+	id, from, to := r.ends()
 	r.number("routing unit")
-	r.AddDemand(0, from, to, sndlibWord(r, "an amount", r.Amount), line)
-	if r.at("UNLIMITED") {
-		r.next()
-	} else {
-		r.number("hop limit")
-		r.limited++
-	}
+	amount := sndlibWord(r, "an amount", r.Amount)
+	r.addDemand(id, from, to, amount, sndlibWord(r, "the hop limit", r.hopLimit), line)
 }
 
-// paths reads: demand ( {path ( links )} )
-func (r *sndlibText) paths() {
-	r.value("a demand")
-	if r.expect('('); r.kind != ')' {
-		r.routed++
+// pathList reads: demand ( {path ( links )} )
+func (r *sndlibText) pathList() {
+	demand := string(r.value("a demand"))
+	var paths []sndlibPath
+	for r.expect('('); r.until(')'); {
+		path := sndlibPath{line: r.line}
+		if r.kind != '(' {
+			r.value("a path")
+		}
+		for r.expect('('); r.until(')'); {
+			path.links = append(path.links, string(r.value("a link")))
+		}
+		paths = append(paths, path)
 	}
-	for r.until(')') {
-		r.skipItem(2)
-	}
+	r.admit(demand, paths)
 }

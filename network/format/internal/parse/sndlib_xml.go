@@ -87,27 +87,35 @@ func (r *sndlibXML) linkElement(link element) {
 			})
 		}
 	})
-	r.link(part.NewLink(from, to, link.line), installed, module, routingCost)
+	r.link([]byte(link.attribute("id")), part.NewLink(from, to, link.line), installed, module, routingCost)
 }
 
 func (r *sndlibXML) demand(demand element) {
-	amount, routed := -1.0, false
+	amount, hops, id := -1.0, 0, demand.attribute("id")
 	from, to := r.ends(demand, func(e element) {
 		switch e.Name.Local {
 		case "demandValue":
 			amount = r.Amount(r.xml.text())
 		case "maxPathLength":
-			if text, _ := r.xml.text(); !is(text, "UNLIMITED") {
-				r.limited++
-			}
+			hops = r.hopLimit(r.xml.text())
 		case "admissiblePaths":
-			r.xml.children(func(element) { routed = true })
+			r.admit(id, r.pathList())
 		}
 	})
 	if amount < 0 {
 		r.Failf(demand.line, "the demand has no <demandValue>")
-	} else if routed {
-		r.routed++
 	}
-	r.AddDemand(0, from, to, amount, demand.line)
+	r.addDemand(id, from, to, amount, hops, demand.line)
+}
+
+func (r *sndlibXML) pathList() (paths []sndlibPath) {
+	r.xml.children(func(e element) {
+		path := sndlibPath{line: e.line}
+		r.xml.each("linkId", func(element) {
+			id, _ := r.xml.text()
+			path.links = append(path.links, string(id))
+		})
+		paths = append(paths, path)
+	})
+	return paths
 }

@@ -2,7 +2,9 @@ package parse
 
 import (
 	"bytes"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
@@ -11,86 +13,121 @@ import (
 // tableReader reads a list of links, of demands or of nodes, as its header says.
 type tableReader struct {
 	record
-	table   *textfile.Table
-	layout  *layout
-	fields  []field        // those in use
-	periods []int          // the columns that tell matrices apart
-	period  []byte         // their cells in the current row
-	series  map[string]int // the matrix for each period
+	table  *textfile.Table
+	layout *layout
+	fields []field // those in use
 	// otherUnit is the unit column's value, if that is not a data rate.
 	otherUnit string
 }
 
 func readTable(p *part.Part, table *textfile.Table) error {
-	p.IsTable = true
-	r := &tableReader{record: record{Part: p}, table: table, layout: newLayout(table.Header), series: map[string]int{}}
-	var add func()
-	switch l := r.layout; {
-	case table.Err() != nil:
+	if table.Err() != nil {
 		return table.Err()
-	case l.listsPairs() && l.has(fieldAmount) && !l.has(fieldCapacity):
-		p.Format, p.AmountUnits.Implied, add = "table of demands", l.headings[fieldAmount].unit, r.demand
-		r.use(fieldFrom, fieldTo, fieldAmount, fieldUnit)
-		r.findPeriods()
-	case l.listsPairs():
-		p.Format, p.CapacityUnits.Implied, p.Open, add = "table of links", l.headings[fieldCapacity].unit, true, r.link
-		r.use(fieldFrom, fieldTo, fieldCapacity, fieldUnit, fieldWeight)
-		r.noteIgnored()
-	default:
-		p.Format, add = "table of nodes", r.addNode
-		r.use(fieldID, fieldLabel, fieldX, fieldY, fieldTransit)
 	}
-	rows := 0
-	for ; r.Err() == nil && table.Next(); rows++ {
+	p.IsTable = true
+	r := &tableReader{record: newRecord(p), table: table, layout: newLayout(table.Header, choices(p))}
+	r.columns.list = r.layout.all
+	switch l := r.layout; {
+	case !l.listsPairs():
+		return r.nodes()
+	case l.has(fieldAmount) && l.of(fieldAmount).rank == rankChosen, l.knows(fieldAmount) && !l.knows(fieldCapacity):
+		return r.demands()
+	case l.knows(fieldCapacity) && !(r.namedForDemands() && l.of(fieldCapacity).rank > rankPlain):
+		return r.links()
+	}
+	p.Format = "table"
+	p.LeansToDemands = !r.layout.has(fieldWeight) && (r.layout.has(fieldAmount) || r.namedForDemands() || !r.layout.has(fieldCapacity))
+	p.Finish = func(asDemands bool) error {
+		if asDemands {
+			return r.guessDemands()
+		}
+		return r.links()
+	}
+	return nil
+}
+
+// namedForDemands reports whether the name of the file or sheet speaks of demands.
+func (r *tableReader) namedForDemands() bool {
+	name := strings.ToLower(filepath.Base(r.File.Name))
+	name = name[strings.IndexByte(name, '[')+1:]
+	return strings.Contains(name, "demand") || strings.Contains(name, "traffic")
+}
+
+func (r *tableReader) nodes() error {
+	r.Format = "table of nodes"
+	for _, c := range r.layout.all {
+		c.bears = false
+	}
+	r.use(fieldID, fieldLabel, fieldX, fieldY, fieldTransit, fieldZone, fieldType)
+	return r.rows(r.addNode)
+}
+
+// rows calls add for each row, and then reports on the columns.
+func (r *tableReader) rows(add func()) error {
+	header, rows := r.table.Line, 0
+	for r.Err() == nil && r.table.Next() {
+		if r.isTotal() {
+			r.File.Noticef(r.table.Line, "left out this row of totals")
+			continue
+		}
 		r.fill()
 		add()
+		rows++
 	}
-	if rows == 0 && table.Err() == nil && p.Format != "table of demands" {
-		return table.Errorf("there are no rows below the header")
-	} else if rows == 0 {
-		p.AddMatrix(0, table.Line)
+	switch {
+	case r.table.Err() != nil || r.Err() != nil:
+	case rows == 0 && r.Format != demandsTable:
+		return r.table.Errorf("there are no rows below the header")
+	case rows == 0 && len(r.Matrices) == 0:
+		r.AddMatrix(0, r.table.Line)
+		fallthrough
+	default:
+		r.finish(header, "column")
 	}
-	return table.Err()
+	return r.table.Err()
 }
 
-// use picks the fields to read, and notes the other columns.
+// isTotal reports whether the row has the word Total and lacks an end.
+func (r *tableReader) isTotal() bool {
+	l, cells := r.layout, r.table.Cells
+	return l.listsPairs() && (len(cells[l.index[fieldFrom]]) == 0 || len(cells[l.index[fieldTo]]) == 0) && slices.ContainsFunc(cells, namesTotal)
+}
+
+func namesTotal(cell []byte) bool {
+	switch squeeze(string(cell)) {
+	case "total", "totals", "grandtotal", "totalresult", "sum", "all", "gesamtergebnis":
+		return true
+	}
+	return false
+}
+
+// use picks the fields to read, of those that the table has.
 func (r *tableReader) use(fields ...field) {
-	header, l := r.table.Header, r.layout
-	r.fields = slices.DeleteFunc(fields, func(f field) bool { return !l.has(f) })
-	for _, f := range r.fields {
-		if remark := l.headings[f].remark; remark != "" && (f == fieldCapacity || f == fieldAmount) {
-			r.File.Noticef(r.table.Line, "%q is not a data rate such as Gbps; took the numbers under %q as they are", remark, header[l.column[f]])
+	l := r.layout
+	for _, f := range fields {
+		if !l.has(f) {
+			continue
 		}
-		if l.rival[f] >= 0 {
-			r.Failf(r.table.Line, "the columns %q and %q mean the same; rename or remove one", header[l.column[f]], header[l.rival[f]])
+		r.fields = append(r.fields, f)
+		if f >= fieldFrom && f <= fieldAmount || f == fieldUnit || f == fieldDelay || f == fieldRisk || f == fieldPriority || f == fieldMaxHops || f == fieldMaxDelay {
+			l.of(f).used = true // even if all its cells are empty
 		}
-	}
-	const shown = 8
-	for i, name := range header {
-		if name != "" && len(r.Columns) < shown && !slices.ContainsFunc(r.fields, func(f field) bool { return l.column[f] == i }) {
-			r.Columns = append(r.Columns, name)
+		// Where other fields have rivals, the first is taken with a notice.
+		if rivals := l.rivals(f); len(rivals) > 1 && (f == fieldAmount || f <= fieldWeight && l.knows(f) || f == fieldX || f == fieldY || f == fieldTransit) {
+			r.Failf(r.table.Line, "the columns %q and %q could both be %s; choose one with --column %s=NAME", rivals[0], rivals[1], f.noun(), f)
 		}
 	}
 }
 
-// noteIgnored tells of columns in a table of links that the user may expect to count.
-func (r *tableReader) noteIgnored() {
-	header, l := r.table.Header, r.layout
-	if l.has(fieldAmount) && l.headings[fieldAmount].rank <= 2 {
-		r.File.Noticef(r.table.Line, "read the rows as links, and ignored the column %q; demands go in a file of their own", header[l.column[fieldAmount]])
+// useUnit takes the unit of the capacities or the amounts from their heading.
+func (r *tableReader) useUnit(f field, units *part.Units) {
+	if !r.layout.has(f) {
+		return
 	}
-	if l.has(fieldDirection) {
-		r.File.Noticef(r.table.Line, "ignored the column %q; each row is one directed link unless you add --undirected", header[l.column[fieldDirection]])
-	}
-}
-
-// findPeriods finds the columns, such as a date and an hour, that together tell
-// the matrices of a series apart.
-func (r *tableReader) findPeriods() {
-	for i, name := range r.table.Header {
-		if parseHeading(name).field == fieldSeries {
-			r.periods, r.SeriesColumns = append(r.periods, i), append(r.SeriesColumns, name)
-		}
+	c := r.layout.of(f)
+	if units.Implied = c.unit; c.remark != "" {
+		r.File.Noticef(r.table.Line, "%q is not a data rate such as Gbps; took the numbers under %q as they are", c.remark, c.name)
+		units.Label = c.remark
 	}
 }
 
@@ -99,28 +136,39 @@ func (r *tableReader) fill() {
 	line := r.table.Line
 	r.reset(line)
 	for _, f := range r.fields {
-		column := r.layout.column[f]
-		cell, err := r.table.Cells[column], error(nil)
+		c, cell := r.layout.of(f), r.table.Cells[r.layout.index[f]]
 		switch f {
 		case fieldCapacity, fieldAmount, fieldWeight:
-			if cell, err = r.table.Plain(cell); err != nil {
-				r.Failf(line, "%s %w", r.table.Header[column], err)
+			cell = r.plain(c, cell)
+		case fieldDelay, fieldPrice, fieldMaxDelay, fieldLength, fieldSpeed, fieldFreeFlow, fieldB, fieldPower, fieldToll:
+			if plain, err := r.table.Plain(cell); err == nil {
+				cell = plain
+			} else if cell = nil; c.fault == nil {
+				c.fault, c.faultLine = err, line
 			}
 		case fieldX, fieldY: // TNTP ends a row with ";", and no place has thousands marked
 			cell = bytes.Replace(bytes.TrimSuffix(cell, []byte{';'}), []byte{','}, []byte{'.'}, 1)
 		case fieldFrom, fieldTo:
 			if cell = textfile.Name(cell); len(cell) == 0 {
-				r.Failf(line, "the cell under %q is empty", r.table.Header[column])
+				r.Failf(line, "the cell under %q is empty", c.name)
 			}
 		default:
 			cell = textfile.Name(cell)
 		}
-		r.put(f, 1, cell, line)
+		r.put(c, cell, line)
 	}
 }
 
+func (r *tableReader) plain(c *column, cell []byte) []byte {
+	cell, err := r.table.Plain(cell)
+	if err != nil {
+		r.Failf(r.table.Line, "%s %w", c.name, err)
+	}
+	return cell
+}
+
 // applyUnit appends the unit column, if it holds a data rate, to a bare value.
-func (r *tableReader) applyUnit(f field) {
+func (r *tableReader) applyUnit(f field, units *part.Units) {
 	if !r.has(fieldUnit) || !r.has(f) {
 		return
 	}
@@ -131,29 +179,9 @@ func (r *tableReader) applyUnit(f field) {
 	case err == nil:
 		value.text = append(append(value.text, ' '), unit...)
 	case r.otherUnit == "":
-		r.otherUnit = string(unit)
+		r.otherUnit, units.Label = string(unit), string(unit)
 		r.File.Noticef(r.line, "%s is not a data rate such as Gbps; took the numbers in that unit as they are", textfile.Quote(unit))
 	case r.otherUnit != string(unit):
 		r.Failf(r.line, "cannot convert between the units %s and %s", textfile.Quote(r.otherUnit), textfile.Quote(unit))
 	}
-}
-
-func (r *tableReader) link() {
-	r.applyUnit(fieldCapacity)
-	from, to := r.ends("link")
-	r.addLink(from, to, false)
-}
-
-func (r *tableReader) demand() {
-	r.period = r.period[:0]
-	for _, column := range r.periods {
-		r.period = append(append(r.period, r.table.Cells[column]...), 0)
-	}
-	matrix, ok := r.series[string(r.period)]
-	if !ok {
-		matrix = r.AddMatrix(0, r.line)
-		r.series[string(r.period)] = matrix
-	}
-	r.applyUnit(fieldAmount)
-	r.addDemand(matrix)
 }

@@ -2,9 +2,7 @@ package parse
 
 import (
 	"bytes"
-	"cmp"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
@@ -21,6 +19,9 @@ type tntp struct {
 	total            float64
 	linksLine        int
 	totalLine        int
+	// heading is the last comment, which above the first link names the columns.
+	heading     string
+	headingLine int
 }
 
 func readTNTP(p *part.Part) error {
@@ -44,7 +45,10 @@ func readTNTP(p *part.Part) error {
 
 func (t *tntp) next() bool {
 	for t.lines.Next() {
-		text, _, _ := bytes.Cut(t.lines.Text, []byte{'~'})
+		text, comment, _ := bytes.Cut(t.lines.Text, []byte{'~'})
+		if len(text) == 0 && len(t.Links) == 0 && len(textfile.Trim(comment)) > 0 {
+			t.heading, t.headingLine = string(comment), t.lines.Number
+		}
 		if t.lines.Text = textfile.Trim(text); len(t.lines.Text) > 0 && text[0] != '#' {
 			return true
 		}
@@ -82,81 +86,6 @@ func (t *tntp) number(text []byte) int64 {
 		t.Failf(t.lines.Number, "node %s is not a whole number", textfile.Quote(text))
 	}
 	return n
-}
-
-// network reads rows of: tail, head, capacity, length, free-flow time, and more.
-func (t *tntp) network() error {
-	untimed, terminated := 0, false
-	for more := true; more; more = t.next() {
-		text, ended := bytes.CutSuffix(t.lines.Text, []byte{';'})
-		fields, line := t.cells(text), t.lines.Number
-		if !ended && terminated && t.lines.Unended {
-			return t.lines.Errorf("the last link has no \";\"; is the file truncated?")
-		} else if len(fields) < 3 {
-			return t.lines.Errorf("expected a link's two nodes and capacity, found %s", textfile.Quote(t.lines.Text))
-		}
-		terminated = ended
-		link := part.NewLink(t.Numbered(t.number(fields[0]), line), t.Numbered(t.number(fields[1]), line), line)
-		if len(fields[2]) > 0 {
-			link.Capacity = t.Capacity(fields[2], line)
-		}
-		if len(fields) > 4 {
-			var err error
-			if link.Weight, err = textfile.Number(fields[4]); err != nil || link.Weight < 0 {
-				untimed = cmp.Or(untimed, line)
-			}
-		}
-		if t.AddLink(link); t.Err() != nil {
-			return t.Err()
-		}
-	}
-	if found := int64(len(t.Links)); found < t.links {
-		return t.lines.Errorf("the file ends after %d of the %d links that line %d announces; it is truncated, or that line needs correcting", found, t.links, t.linksLine)
-	} else if found > t.links && t.linksLine > 0 {
-		t.File.Noticef(t.linksLine, "the header announces %d links; read all %d", t.links, found)
-	}
-	if untimed > 0 {
-		t.File.Noticef(untimed, "a free-flow time is missing, negative or not finite; gave every link the weight 1")
-		for i := range t.Links {
-			t.Links[i].Weight = 1
-		}
-	}
-	t.listNodes()
-	return t.lines.Err()
-}
-
-// cells splits a row at white space, or at tabs if that shows an empty cell,
-// which would otherwise shift the later ones.
-func (t *tntp) cells(text []byte) [][]byte {
-	const used = 5
-	fields := t.lines.Fields(text)
-	var cells [used][]byte
-	rest, holed := text, false
-	for i := 0; i < used && len(rest) > 0; i++ {
-		cells[i], rest, _ = bytes.Cut(rest, []byte{'\t'})
-		cells[i] = textfile.Trim(cells[i])
-		if len(cells[i]) == 0 && i < 2 || bytes.IndexByte(cells[i], ' ') >= 0 {
-			return fields // tabs only line the columns up
-		}
-		holed = holed || len(cells[i]) == 0
-	}
-	if holed {
-		return append(fields[:0], cells[:]...)
-	}
-	return fields
-}
-
-// listNodes orders the nodes by number.
-func (t *tntp) listNodes() {
-	numbers := make([]int64, len(t.Nodes))
-	for v, node := range t.Nodes {
-		numbers[v], _ = textfile.Whole([]byte(node.ID))
-	}
-	slices.Sort(numbers)
-	for _, number := range numbers {
-		v := t.Numbered(number, 0)
-		t.List(v, t.Nodes[v].Line).NoTransit = number < t.firstThru && t.firstThru > 1
-	}
 }
 
 // trips reads blocks of "Origin 1" and then entries such as "2 : 100.0;".

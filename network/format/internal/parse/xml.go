@@ -108,7 +108,7 @@ func (x *xmlReader) children(visit func(element)) (text []byte) {
 			x.depth--
 			return textfile.Trim(text)
 		case xml.CharData:
-			if visit == nil && len(text) <= textfile.MaxToken {
+			if len(text) <= textfile.MaxToken && (len(text) > 0 || len(textfile.Trim(token)) > 0) {
 				text = append(text, token...)
 			}
 		case xml.StartElement:

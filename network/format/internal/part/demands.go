@@ -1,6 +1,7 @@
 package part
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
@@ -44,6 +45,8 @@ func (j *joiner) resolveDemands() error {
 // drop removes the demands at the indices that unwanted picks, and counts them.
 func (m *Matrix) drop(unwanted func(i int) bool) int {
 	kept, all := 0, len(m.Demands)
+	var indices []int // of those kept, if they have attributes
+	hasAttrs := !m.Attrs.IsZero()
 	for i := range all {
 		if unwanted(i) {
 			continue
@@ -51,9 +54,11 @@ func (m *Matrix) drop(unwanted func(i int) bool) int {
 		if m.Demands[kept] = m.Demands[i]; m.Lines != nil {
 			m.Lines[kept] = m.Lines[i]
 		}
-		kept++
+		if kept++; hasAttrs {
+			indices = append(indices, i)
+		}
 	}
-	m.Demands = m.Demands[:kept]
+	m.Demands, m.Attrs = m.Demands[:kept], m.Attrs.Select(indices)
 	return all - kept
 }
 
@@ -64,7 +69,7 @@ func (m *Matrix) line(i int) int {
 	return int(m.Lines[i])
 }
 
-// mergeDemands adds each demand to the first that has the same ends.
+// mergeDemands adds each demand to the first that has the same ends and class.
 func (j *joiner) mergeDemands(matrices []sourced) {
 	merger := newMerger(len(j.base.Nodes))
 	merged, where := 0, j.net
@@ -72,7 +77,13 @@ func (j *joiner) mergeDemands(matrices []sourced) {
 		if m.part.Separate {
 			continue
 		}
-		if n := merger.merge(m.Demands); n > 0 {
+		var n int
+		if m.Attrs.IsZero() {
+			n = merger.merge(m.Demands)
+		} else {
+			n = m.mergeByClass()
+		}
+		if n > 0 {
 			m.drop(func(i int) bool { return m.Demands[i].Amount == 0 })
 			merged, where = merged+n, m.part
 		}
@@ -130,7 +141,7 @@ func isAscending(demands []network.Demand) bool {
 // checkDemands refuses or drops the demands that no solver could route.
 func (j *joiner) checkDemands(matrices []sourced) error {
 	for _, m := range matrices {
-		if err := j.checkAmounts(m); err != nil {
+		if err := cmp.Or(j.checkAmounts(m), j.checkLimits(m)); err != nil {
 			return err
 		}
 	}
@@ -197,38 +208,4 @@ func (j *joiner) directionHint() string {
 		seen[[2]int{link.From, link.To}] = true
 	}
 	return "; if each link carries traffic both ways, add --undirected"
-}
-
-// gravity returns out-capacity(s) × in-capacity(t) / total capacity for every
-// ordered pair.
-func (j *joiner) gravity() (*Matrix, error) {
-	out, into, total := make([]float64, len(j.base.Nodes)), make([]float64, len(j.base.Nodes)), 0.0
-	for _, link := range j.base.Links {
-		out[link.From] += link.Capacity
-		into[link.To] += link.Capacity
-		total += link.Capacity
-	}
-	sources, targets := positive(out), positive(into)
-	pairs := int64(len(sources)) * int64(len(targets))
-	if pairs > MaxDemands {
-		return nil, j.net.File.Errorf(0, "gravity would make about %d demands, more than the limit of %d", pairs, MaxDemands)
-	}
-	demands := make([]network.Demand, 0, pairs)
-	for _, s := range sources {
-		for _, t := range targets {
-			if s != t {
-				demands = append(demands, network.Demand{From: s, To: t, Amount: out[s] * into[t] / total})
-			}
-		}
-	}
-	return &Matrix{Demands: demands}, nil
-}
-
-func positive(values []float64) (indices []int) {
-	for i, x := range values {
-		if x > 0 {
-			indices = append(indices, i)
-		}
-	}
-	return indices
 }

@@ -13,6 +13,8 @@ type Grid struct {
 	Width  int
 	Values []float64
 	Lines  []int // of each row
+	// Side is that of the matrices if the file states it, and otherwise 0.
+	Side int
 }
 
 // shapeGrid turns a part's grid, if it has one, into matrices on the network's nodes.
@@ -26,7 +28,13 @@ func (j *joiner) shapeGrid(p *Part) error {
 		return err
 	}
 	n := len(hosts)
-	if !g.fits(n) {
+	if g.Width == n*n+1 && g.ascends() {
+		j.noticef(p, "took the first number of each row as its time")
+		g.dropFirstColumn()
+	}
+	if g.Side > 0 && g.Side != n {
+		return p.File.Errorf(0, "the matrices are %d by %d, which does not fit %s; a further file may list the matrix's hosts, one a line", g.Side, g.Side, source)
+	} else if !g.fits(n) {
 		return p.File.Errorf(g.Lines[0], "the file has %s of %d numbers, but for %s a matrix is one row of %d, or %d rows of %d; a further file may list the matrix's hosts, one a line",
 			Count(len(g.Lines), "row", "rows"), g.Width, source, n*n, n, n)
 	}
@@ -40,7 +48,11 @@ func (j *joiner) shapeGrid(p *Part) error {
 		if i%(n*n) == 0 {
 			matrix = p.AddMatrix(n*n, line)
 		}
-		p.AddDemand(matrix, hosts[i/n%n], hosts[i%n], amount, line)
+		from, to := hosts[i/n%n], hosts[i%n]
+		if p.Choices.Transpose {
+			from, to = to, from
+		}
+		p.AddDemand(matrix, from, to, amount, line)
 	}
 	g.Values = nil
 	return p.Err()
@@ -57,6 +69,24 @@ func (j *joiner) sortHosts(nodes []int) string {
 	}
 	slices.SortFunc(nodes, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
 	return "in the order of their numbers"
+}
+
+// ascends reports whether there are several rows, whose first numbers rise.
+func (g *Grid) ascends() bool {
+	for i := g.Width; i < len(g.Values); i += g.Width {
+		if g.Values[i] <= g.Values[i-g.Width] {
+			return false
+		}
+	}
+	return len(g.Lines) > 1
+}
+
+func (g *Grid) dropFirstColumn() {
+	kept := g.Values[:0]
+	for row := range slices.Chunk(g.Values, g.Width) {
+		kept = append(kept, row[1:]...)
+	}
+	g.Values, g.Width = kept, g.Width-1
 }
 
 func (g *Grid) fits(n int) bool { return g.Width == n*n || g.Width == n && len(g.Lines) == n }

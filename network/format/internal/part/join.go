@@ -30,6 +30,9 @@ type joiner struct {
 
 	base    network.Instance // without demands
 	index   map[string]int   // names and aliases of base.Nodes
+	folded  map[string]int   // index by textfile.Fold, once it is needed
+	zones   map[string][]int // the nodes where each zone's traffic starts and ends
+	origin  []int            // for each of base.Links, its index in net.Links or -1
 	notices []string
 }
 
@@ -38,9 +41,6 @@ type joiner struct {
 // share their nodes and links. Join uses up the parts.
 func Join(parts []*Part, rules Rules, series bool) ([]*network.Instance, []string, error) {
 	j := &joiner{Rules: rules}
-	for _, p := range parts {
-		j.notices = append(j.notices, p.File.Notices...)
-	}
 	if err := j.assignRoles(parts); err != nil {
 		return nil, nil, err
 	}
@@ -64,48 +64,10 @@ func (j *joiner) noticef(p *Part, format string, args ...any) {
 	j.notices = append(j.notices, p.File.Name+": "+fmt.Sprintf(format, args...))
 }
 
-func (j *joiner) assignRoles(parts []*Part) error {
-	for _, p := range parts {
-		switch {
-		case len(p.Links) > 0 && j.net != nil:
-			return p.File.Errorf(0, "this file (%s) holds links, and so does %s; give one network, and demands (in a table, under a header such as \"demand\")",
-				p.Format, j.net.File.Name)
-		case len(p.Links) > 0:
-			j.net = p
-		case len(p.Matrices) > 0, p.Grid != nil:
-			j.traffic = append(j.traffic, p)
-		case p.IsHosts && j.hosts != nil:
-			return p.File.Errorf(0, "this file lists hosts, and so does %s", j.hosts.File.Name)
-		case p.IsHosts:
-			j.hosts = p
-		case p.HasList():
-			j.places = append(j.places, p)
-		default:
-			return p.File.Errorf(0, "this file (%s) holds no links and no demands", p.Format)
-		}
-	}
-	if j.net == nil {
-		return parts[0].File.Errorf(0, "this file (%s) holds no links; give the network's file too (a table of links needs a header such as \"from,to,capacity\")", parts[0].Format)
-	}
-	if j.hosts != nil && (len(j.traffic) == 0 && !j.AllowNoDemands || len(j.traffic) > 0 && j.traffic[0].Grid == nil) {
-		return j.hosts.File.Errorf(0, "this file reads as a list of hosts, but no file holds a matrix without names for it to order")
-	}
-	switch own := j.net.demands > 0; {
-	case j.Gravity && len(j.traffic) > 0:
-		return j.traffic[0].File.Errorf(0, "give either this file of demands or --demands gravity, not both")
-	case j.Gravity && own:
-		j.noticef(j.net, "replaced the file's own demands with gravity demands")
-	case len(j.traffic) > 0 && own:
-		j.noticef(j.net, "replaced the file's own demands with those of %s", j.traffic[0].File.Name)
-	case len(j.traffic) == 0 && !j.Gravity && len(j.net.Matrices) > 0:
-		j.traffic = []*Part{j.net}
-	}
-	return nil
-}
-
 // title names the instance as its file does, or else after the file.
 func (j *joiner) title() string {
-	name := strings.TrimSuffix(filepath.Base(j.net.File.Name), ".gz")
+	name, _, _ := strings.Cut(filepath.Base(j.net.File.Name), "[") // a sheet's name follows
+	name = strings.TrimSuffix(name, ".gz")
 	name = strings.TrimSuffix(strings.TrimSuffix(name, filepath.Ext(name)), "_net")
 	return cmp.Or(j.net.Title, name)
 }
@@ -121,6 +83,7 @@ func (j *joiner) choose(series bool) ([]sourced, error) {
 	var all []sourced
 	for _, p := range j.traffic {
 		for i := range p.Matrices {
+			p.Matrices[i].padAttributes()
 			all = append(all, sourced{&p.Matrices[i], p})
 		}
 	}
@@ -156,6 +119,11 @@ func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
 	if len(matrices) == 0 {
 		matrices = []sourced{{&Matrix{}, j.net}}
 	}
+	for _, m := range matrices {
+		if err := j.resolvePaths(m); err != nil {
+			return nil, err
+		}
+	}
 	if !j.Gravity && !j.SeparateDemands {
 		j.mergeDemands(matrices)
 	}
@@ -165,7 +133,7 @@ func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
 	instances := make([]*network.Instance, len(matrices))
 	for i, m := range matrices {
 		in := j.base
-		in.Demands = m.Demands
+		in.Demands, in.DemandAttrs = m.Demands, m.Attrs
 		instances[i] = &in
 	}
 	return instances, nil

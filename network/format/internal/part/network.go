@@ -3,10 +3,8 @@ package part
 import (
 	"fmt"
 	"math"
-	"strconv"
+	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
@@ -28,6 +26,8 @@ func (j *joiner) buildNetwork() error {
 	for _, p := range j.places {
 		j.addPlaces(p)
 	}
+	j.connectZones()
+	j.placeLinkAttributes()
 	return nil
 }
 
@@ -55,8 +55,9 @@ func (j *joiner) placeNodes() ([]int, error) {
 			return nil, p.unknown(node, j.names())
 		}
 	}
-	if j.applyLabels(); p.Open {
-		j.noteLookalikes()
+	j.applyLabels()
+	if notice := textfile.Lookalikes(slices.Values(j.names()), "nodes"); notice != "" {
+		j.noticef(p, "%s", notice)
 	}
 	return place, nil
 }
@@ -101,36 +102,6 @@ func (j *joiner) applyLabels() {
 	}
 }
 
-// Fold returns one spelling for names that differ only in case, spacing or encoding.
-func Fold(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
-}
-
-// noteLookalikes warns of names that a slip of the hand may have made two nodes.
-func (j *joiner) noteLookalikes() {
-	seen := make(map[string]string, len(j.base.Nodes))
-	for _, node := range j.base.Nodes {
-		key := Fold(node.ID)
-		if other, ok := seen[key]; ok {
-			j.noticef(j.net, "%s and %s are two nodes, though their names differ only in case, spacing or encoding", textfile.Quote(other), textfile.Quote(node.ID))
-			return
-		}
-		seen[key] = node.ID
-	}
-}
-
-// find returns the node that another file means by name. An accent may be one
-// character in one file and two in the other.
-func (j *joiner) find(name string) (int, bool) {
-	v, ok := j.index[name]
-	for _, form := range [...]norm.Form{norm.NFC, norm.NFD} {
-		if !ok {
-			v, ok = j.index[form.String(name)]
-		}
-	}
-	return v, ok
-}
-
 // fillCapacities gives the default capacity to the links without one.
 func (j *joiner) fillCapacities(place []int) error {
 	var missing examples
@@ -146,8 +117,8 @@ func (j *joiner) fillCapacities(place []int) error {
 	if j.net.CapacityUnits.With > 0 {
 		unit = " bit/s"
 	}
-	if missing.count == len(j.net.Links) && len(j.net.Columns) > 0 {
-		hint = fmt.Sprintf(`, or rename one of the columns %q to "capacity"`, j.net.Columns)
+	if missing.count == len(j.net.Links) && len(j.net.Ignored) > 0 {
+		hint = fmt.Sprintf(`, or name one of the columns %s with --column capacity=NAME`, List(j.net.Ignored))
 	}
 	switch {
 	case missing.count == 0:
@@ -163,10 +134,10 @@ func (j *joiner) fillCapacities(place []int) error {
 func (j *joiner) placeLinks(place []int) {
 	j.base.Links = make([]network.Link, 0, len(j.net.Links))
 	doubled, opposed := map[[2]int]bool{}, 0
-	for _, link := range j.net.Links {
+	for i, link := range j.net.Links {
 		link.From, link.To = place[link.From], place[link.To]
-		j.base.Links = append(j.base.Links, link.Link)
-		if j.Undirected && !link.Undirected {
+		j.base.Links, j.origin = append(j.base.Links, link.Link), append(j.origin, i)
+		if j.Undirected && !link.Undirected || link.Undirected && j.net.IsTable {
 			if doubled[[2]int{link.To, link.From}] {
 				opposed++
 			}
@@ -174,11 +145,11 @@ func (j *joiner) placeLinks(place []int) {
 		}
 		if link.Undirected || j.Undirected {
 			link.From, link.To = link.To, link.From
-			j.base.Links = append(j.base.Links, link.Link)
+			j.base.Links, j.origin = append(j.base.Links, link.Link), append(j.origin, i)
 		}
 	}
 	if opposed > 0 {
-		j.noticef(j.net, "--undirected made parallel links of %s that the file already lists in both directions", Count(opposed, "pair", "pairs"))
+		j.noticef(j.net, "reading the links as undirected made parallel links of %s that the file already lists in both directions", Count(opposed, "pair", "pairs"))
 	}
 }
 
@@ -186,7 +157,7 @@ func (j *joiner) placeLinks(place []int) {
 func (j *joiner) addPlaces(p *Part) {
 	var unused []string
 	for _, node := range p.Nodes {
-		v, ok := j.find(node.ID)
+		v, ok := j.find(p, node.ID)
 		if !ok {
 			unused = append(unused, node.ID)
 			continue
@@ -197,54 +168,10 @@ func (j *joiner) addPlaces(p *Part) {
 			own.Position = node.Position
 		}
 	}
+	j.addZones(p)
 	if len(unused) > 0 {
 		j.noticef(p, "left out %s that the network does not have, such as %s", Count(len(unused), "node", "nodes"), textfile.Quote(unused[0]))
 	}
-}
-
-// locate returns the index in the network of each node that a part mentions.
-func (j *joiner) locate(p *Part) ([]int, error) {
-	if p.Positional {
-		return j.locateByPosition(p)
-	}
-	place := make([]int, len(p.Nodes))
-	for i, node := range p.Nodes {
-		v, ok := j.find(node.ID)
-		if number, isNumber := textfile.Whole([]byte(node.ID)); !ok && isNumber && number > 0 && number <= j.net.Isolated {
-			v, j.index[node.ID] = len(j.base.Nodes), len(j.base.Nodes)
-			j.base.Nodes = append(j.base.Nodes, network.Node{ID: node.ID})
-		} else if !ok {
-			return nil, p.unknown(node, j.names())
-		}
-		place[i] = v
-	}
-	return place, nil
-}
-
-// locateByPosition reads numbers as places in the network's list of nodes. In a
-// network of another format, nodes that are named by those numbers come first.
-func (j *joiner) locateByPosition(p *Part) ([]int, error) {
-	place, foreign := make([]int, len(p.Nodes)), j.net.Format != p.Format
-	named, same := foreign, true
-	for i := 0; named && i < len(p.Nodes); i++ {
-		place[i], named = j.index[p.Nodes[i].ID]
-		same = same && strconv.Itoa(place[i]) == p.Nodes[i].ID
-	}
-	if named {
-		if !same {
-			j.noticef(p, "took the node numbers as names in %s, not as places in its list", j.net.File.Name)
-		}
-		return place, nil
-	} else if foreign {
-		j.noticef(p, "took the node numbers as places, from 0, in the order of the nodes of %s", j.net.File.Name)
-	}
-	for i, node := range p.Nodes {
-		var err error
-		if place[i], err = strconv.Atoi(node.ID); err != nil || place[i] >= len(j.base.Nodes) {
-			return nil, p.File.Errorf(node.Line, "unknown node %s: the nodes of %s are numbered 0 to %d", node.ID, j.net.File.Name, len(j.base.Nodes)-1)
-		}
-	}
-	return place, nil
 }
 
 // examples counts pairs of nodes, and describes the first few.

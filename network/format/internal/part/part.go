@@ -34,6 +34,25 @@ type Part struct {
 	Nodes    []Node
 	Links    []Link
 	Matrices []Matrix
+	// LinkAttrs may be shorter than Links. An unknown delay or price is NaN.
+	LinkAttrs network.LinkAttributes
+	// Choices are the caller's, and the same for all parts.
+	Choices *Choices
+	// Used tells where each field came from, and Ignored names the other columns
+	// or attributes.
+	Used    []Use
+	Ignored []string
+	// Aside, unless it is empty, says why the file is no part of an instance.
+	Aside string
+	// Finish is set for a table whose header does not tell whether it lists links
+	// or demands. It reads the rows as the one or the other.
+	Finish func(asDemands bool) error
+	// LeansToDemands is set if such a table is more likely one of demands.
+	LeansToDemands bool
+	// MayBeLoads is set for a table of demands that could give the load of each link.
+	MayBeLoads bool
+	// Zoned is set if the ends of the demands are zones, not nodes.
+	Zoned bool
 	// Open is set if a link may end at a node that the file does not list.
 	Open bool
 	// Positional is set if a node's ID is its place, from 0, in the network's
@@ -45,8 +64,6 @@ type Part struct {
 	IsHosts bool
 	// IsTable is set for CSV and the like, whose numbers have no customary unit.
 	IsTable bool
-	// Columns are those of a table that have no meaning to us.
-	Columns []string
 	// SeriesColumns are those of a table that tell its matrices apart.
 	SeriesColumns []string
 	// Separate is set if the file asks to keep demands with the same ends apart.
@@ -57,6 +74,8 @@ type Part struct {
 	Isolated int64
 	// CapacityUnits and AmountUnits tell which values came with a unit.
 	CapacityUnits, AmountUnits Units
+	// PriceUnit is the capacity that a price buys, or 0 for 1 of the instance's unit.
+	PriceUnit float64
 
 	listed  []int // indices into Nodes, in the order of listing
 	byName  map[string]int
@@ -65,6 +84,7 @@ type Part struct {
 	demands int
 	zeros   int
 	selves  int
+	respelt bool // whether the user knows that a name is spelt otherwise in the network
 	err     error
 }
 
@@ -75,6 +95,10 @@ type Node struct {
 	Label string
 	// IsHost is set if the file marks the node as an end host.
 	IsHost bool
+	// Zone is the traffic zone that the node lies in, and IsCentroid is set if
+	// the zone's traffic starts and ends here.
+	Zone       string
+	IsCentroid bool
 	// Line is where the node is listed, or else first mentioned.
 	Line   int
 	listed bool
@@ -96,11 +120,33 @@ func NewLink(from, to, line int) Link {
 type Matrix struct {
 	Demands []network.Demand
 	Lines   []int32
+	// Attrs may be shorter than Demands until the parts are joined. Until then,
+	// too, a path lists the links of the network's file, not of the instance.
+	Attrs network.DemandAttributes
+}
+
+// A Use says that a field, such as "weight", came from the column of some name.
+type Use struct{ Field, Name string }
+
+// Choices tell the parsers how to read. Package format documents them as Options.
+type Choices struct {
+	Columns    []*ColumnChoice
+	Sheets     []string
+	PathLimits bool
+	Transpose  bool
+}
+
+// A ColumnChoice gives a field to the column of some name, or if that is empty
+// to none. Unless File is empty, it holds only for the file or sheet of that name.
+type ColumnChoice struct {
+	File, Field, Name string
+	// Met is set once a file has the column.
+	Met bool
 }
 
 // New returns an empty part for a file.
-func New(file *textfile.File) *Part {
-	return &Part{File: file, byName: map[string]int{}}
+func New(file *textfile.File, choices *Choices) *Part {
+	return &Part{File: file, Choices: choices, byName: map[string]int{}}
 }
 
 // Err returns the first error in what was added.
@@ -134,12 +180,12 @@ func (p *Part) AddMatrix(size, line int) int {
 		return 0
 	}
 	size = min(size, int(p.File.Size/8))
-	p.Matrices = append(p.Matrices, Matrix{make([]network.Demand, 0, size), make([]int32, 0, size)})
+	p.Matrices = append(p.Matrices, Matrix{Demands: make([]network.Demand, 0, size), Lines: make([]int32, 0, size)})
 	return len(p.Matrices) - 1
 }
 
-// AddDemand adds a demand to a matrix, or counts it as dropped.
-func (p *Part) AddDemand(matrix, from, to int, amount float64, line int) {
+// AddDemand adds a demand to a matrix, or counts it as dropped and returns false.
+func (p *Part) AddDemand(matrix, from, to int, amount float64, line int) bool {
 	switch {
 	case p.err != nil:
 	case amount == 0:
@@ -153,8 +199,13 @@ func (p *Part) AddDemand(matrix, from, to int, amount float64, line int) {
 		m := &p.Matrices[matrix]
 		m.Demands = push(m.Demands, network.Demand{From: from, To: to, Amount: amount})
 		m.Lines = push(m.Lines, int32(min(line, math.MaxInt32)))
+		return true
 	}
+	return false
 }
+
+// Use records where a field came from.
+func (p *Part) Use(field, name string) { p.Used = append(p.Used, Use{field, name}) }
 
 // push is append that always doubles, and so copies a long list less often.
 func push[T any](list []T, item T) []T {

@@ -1,6 +1,8 @@
 package part
 
 import (
+	"bytes"
+
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -13,10 +15,17 @@ type Units struct {
 	// Implied is the bit/s in the unit of a value that names none, where a
 	// table's header gives one. Otherwise it is 0.
 	Implied float64
+	// Largest is the bit/s in the largest unit that a value has, or 0.
+	Largest float64
+	// Label is a unit that is no data rate, such as "veh/h".
+	Label string
 }
 
-// Capacity parses a capacity, which may have a unit.
+// Capacity parses a capacity, which may have a unit or be "unlimited".
 func (p *Part) Capacity(text []byte, line int) float64 {
+	if bytes.EqualFold(text, []byte("unlimited")) {
+		return network.Unlimited
+	}
 	return p.quantity("capacity", text, line, &p.CapacityUnits)
 }
 
@@ -26,12 +35,16 @@ func (p *Part) Amount(text []byte, line int) float64 {
 }
 
 func (p *Part) quantity(what string, text []byte, line int, units *Units) float64 {
-	x, hasUnit, err := textfile.Quantity(text)
+	x, unit, err := textfile.Measure(text)
 	if err != nil {
 		p.Failf(line, "%s %w", what, err)
 	}
-	if !hasUnit && units.Implied > 0 {
-		x, hasUnit = x*units.Implied, true
+	if unit == 0 && units.Implied > 0 {
+		x, unit = x*units.Implied, units.Implied
+	}
+	hasUnit := unit > 0
+	if unit > units.Largest {
+		units.Largest = unit
 	}
 	switch p.check(what, x, line); {
 	case x == 0:
@@ -68,42 +81,4 @@ func (p *Part) Number(what string, text []byte, line int) float64 {
 		p.Failf(line, "%s %w", what, err)
 	}
 	return x
-}
-
-// reconcileUnits says how it reads the values without a unit, if others have
-// one: in the unit of the other table's header, or else as bit/s.
-func (j *joiner) reconcileUnits() {
-	capacities := &j.net.CapacityUnits
-	j.noteMixedUnits(j.net, "capacity", *capacities)
-	for _, p := range j.traffic {
-		j.noteMixedUnits(p, "amount", p.AmountUnits)
-		switch amounts := p.AmountUnits; {
-		case p.Grid != nil: // bit/s by custom
-		case amounts.bare() && capacities.Implied > 0 && p.IsTable:
-			j.noticef(p, "the amounts have no unit; read them in that of the capacities' header, %g bit/s", capacities.Implied)
-			for _, m := range p.Matrices {
-				for i := range m.Demands {
-					m.Demands[i].Amount *= capacities.Implied
-				}
-			}
-		case capacities.bare() && amounts.Implied > 0 && j.net.IsTable:
-			j.noticef(j.net, "the capacities have no unit; read them in that of the amounts' header, %g bit/s", amounts.Implied)
-			for e := range j.net.Links {
-				j.net.Links[e].Capacity *= amounts.Implied
-			}
-			*capacities = amounts
-		case amounts.bare() && capacities.With > 0:
-			j.noticef(p, "the capacities have a unit and the amounts have none; read the amounts as bit/s")
-		case capacities.bare() && amounts.With > 0:
-			j.noticef(j.net, "the amounts have a unit and the capacities have none; read the capacities as bit/s")
-		}
-	}
-}
-
-func (u Units) bare() bool { return u.With == 0 && u.Without > 0 }
-
-func (j *joiner) noteMixedUnits(p *Part, what string, u Units) {
-	if u.With > 0 && u.Without > 0 {
-		j.noticef(p, "the %s on line %d has a unit and the one on line %d has none; read those without as bit/s", what, u.With, u.Without)
-	}
 }

@@ -17,6 +17,9 @@ func JSON(w *bufio.Writer, in *network.Instance) {
 	if in.Name != "" {
 		put(w, ",\n  \"name\": ", jsonString(in.Name))
 	}
+	if in.Unit != "" {
+		put(w, ",\n  \"display_unit\": ", jsonString(string(in.Unit)))
+	}
 	if RepeatsPairs(in) {
 		put(w, ",\n  \"separate_demands\": true")
 	}
@@ -35,13 +38,57 @@ func JSON(w *bufio.Writer, in *network.Instance) {
 		if link.Weight != 1 {
 			put(w, `, "weight": `, number(link.Weight))
 		}
+		jsonLinkAttributes(w, in, e)
 	})
 	jsonList(w, "demands", len(in.Demands), func(i int) {
 		demand := in.Demands[i]
 		put(w, `"from": `, ids[demand.From], `, "to": `, ids[demand.To], `, "amount": `)
-		putNumber(w, demand.Amount)
+		if putNumber(w, demand.Amount); !in.DemandAttrs.IsZero() {
+			jsonDemandAttributes(w, in, i)
+		}
 	})
 	put(w, "\n}\n")
+}
+
+func jsonLinkAttributes(w *bufio.Writer, in *network.Instance, e int) {
+	if id := in.LinkID(e); id != "" {
+		put(w, `, "id": `, jsonString(id))
+	}
+	if delays := in.Delays(); delays != nil {
+		put(w, `, "delay": `, number(delays[e]))
+	}
+	if groups := in.RiskGroups(); groups != nil && len(groups[e]) > 0 {
+		jsonField(w, "risk_groups", groups[e])
+	}
+	if len(in.LinkAttrs.UpgradePrice) == len(in.Links) {
+		put(w, `, "upgrade_price": `, number(in.UpgradePrice(e)))
+	}
+	if times := in.BPR(); times != nil {
+		jsonField(w, "bpr", times[e])
+	}
+}
+
+func jsonDemandAttributes(w *bufio.Writer, in *network.Instance, i int) {
+	if id := in.DemandID(i); id != "" {
+		put(w, `, "id": `, jsonString(id))
+	}
+	if priorities := in.DemandAttrs.Priority; len(priorities) > 0 && priorities[i] > 0 {
+		jsonField(w, "priority", priorities[i])
+	}
+	if hops := in.MaxHops(i); hops > 0 {
+		jsonField(w, "max_hops", hops)
+	}
+	if delay := in.MaxDelay(i); delay > 0 {
+		put(w, `, "max_delay": `, number(delay))
+	}
+	if paths := in.AdmissiblePaths(i); len(paths) > 0 {
+		jsonField(w, "paths", paths)
+	}
+}
+
+func jsonField(w *bufio.Writer, name string, value any) {
+	text, _ := json.Marshal(value) // those of a valid instance always encode
+	put(w, `, "`, name, `": `, string(text))
 }
 
 func jsonList(w *bufio.Writer, name string, n int, fields func(i int)) {

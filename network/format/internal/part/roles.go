@@ -1,0 +1,105 @@
+package part
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
+)
+
+// Settle reads the tables that could list either links or demands. Such a table
+// is the network only if no other file is.
+func Settle(parts []*Part) error {
+	hasNetwork := slices.ContainsFunc(parts, func(p *Part) bool { return len(p.Links) > 0 })
+	for _, leaning := range [...]bool{false, true} {
+		for _, p := range parts {
+			if p.Finish == nil || p.LeansToDemands != leaning {
+				continue
+			}
+			err := p.Finish(hasNetwork)
+			if err := cmp.Or(p.Err(), err); err != nil {
+				return err
+			}
+			hasNetwork, p.Finish = true, nil
+		}
+	}
+	return nil
+}
+
+func (j *joiner) assignRoles(parts []*Part) error {
+	for _, p := range parts {
+		if len(p.Links) > 0 && j.net != nil {
+			return p.File.Errorf(0, "this file (%s) holds links, and so does %s; give one network, and demands (in a table, under a header such as \"demand\", or with --column amount=NAME)",
+				p.Format, j.net.File.Name)
+		} else if len(p.Links) > 0 {
+			j.net = p
+		}
+	}
+	for _, p := range parts {
+		if err := j.assignRole(p); err != nil {
+			return err
+		}
+	}
+	if j.net == nil {
+		return parts[0].File.Errorf(0, "this file (%s) holds no links; give the network's file too (a table of links needs a header such as \"from,to,capacity\")", parts[0].Format)
+	}
+	if j.hosts != nil && !j.Gravity && (len(j.traffic) == 0 && !j.AllowNoDemands || len(j.traffic) > 0 && j.traffic[0].Grid == nil) {
+		return j.hosts.File.Errorf(0, "this file reads as a list of hosts, but no file holds a matrix without names for it to order")
+	}
+	return j.chooseTraffic()
+}
+
+func (j *joiner) assignRole(p *Part) error {
+	if p.MayBeLoads && j.net != nil && j.net.Format == "TNTP" && p.demands+p.zeros+p.selves == len(j.net.Links) {
+		p.Aside = "it gives the volume and cost of each link, which is a solution, not demands"
+	}
+	if p.Aside != "" {
+		p.Used = nil
+		j.noticef(p, "left this out: %s", p.Aside)
+		return nil
+	}
+	j.notices = append(j.notices, p.File.Notices...)
+	switch {
+	case p == j.net:
+	case len(p.Matrices) > 0, p.Grid != nil:
+		j.traffic = append(j.traffic, p)
+	case p.IsHosts && j.hosts != nil:
+		return p.File.Errorf(0, "this file lists hosts, and so does %s", j.hosts.File.Name)
+	case p.IsHosts:
+		j.hosts = p
+	case p.HasList():
+		j.places = append(j.places, p)
+	default:
+		return p.File.Errorf(0, "this file (%s) holds no links and no demands", p.Format)
+	}
+	return nil
+}
+
+func (j *joiner) chooseTraffic() error {
+	switch own := j.net.demands > 0; {
+	case j.Gravity && len(j.traffic) > 0:
+		return j.traffic[0].File.Errorf(0, "give either this file of demands or --demands gravity, not both")
+	case j.Gravity && own:
+		j.noticef(j.net, "replaced the file's own demands with gravity demands")
+	case len(j.traffic) > 0 && own:
+		j.noticef(j.net, "replaced the file's own demands with those of %s", j.traffic[0].File.Name)
+	case len(j.traffic) == 0 && !j.Gravity && len(j.net.Matrices) > 0:
+		j.traffic = []*Part{j.net}
+	}
+	return nil
+}
+
+// List returns the first few names in quotes, for a message.
+func List(names []string) string {
+	const shown = 8
+	quoted := make([]string, min(len(names), shown))
+	for i := range quoted {
+		quoted[i] = textfile.Quote(names[i])
+	}
+	if len(names) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-shown)
+	}
+	return strings.Join(quoted, ", ")
+}

@@ -1,0 +1,177 @@
+package format
+
+import (
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
+	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/format/internal/parse"
+	"github.com/mcfboard/mcfboard/network/format/internal/part"
+)
+
+// A loader gathers the parts of one input. Its files stay open until the end,
+// since what one table holds may depend on the others.
+type loader struct {
+	choices part.Choices
+	parts   []*part.Part
+	opened  []*os.File
+}
+
+// load joins what gather reads.
+func load(opts Options, series bool, gather func(*loader) error) (*Input, error) {
+	l := &loader{choices: part.Choices{Sheets: lines(opts.Sheets), PathLimits: opts.PathLimits, Transpose: opts.Transpose}}
+	defer l.close()
+	if c := opts.DefaultCapacity; c != 0 && !(c >= network.MinQuantity && c <= network.MaxQuantity) {
+		return nil, network.Invalidf("--default-capacity %g is not between %g and %g", c, network.MinQuantity, network.MaxQuantity)
+	}
+	for _, step := range []func() error{
+		func() error { return l.choose(opts.Columns) },
+		func() error { return gather(l) },
+		func() error { return part.Settle(l.parts) },
+		l.checkChoices,
+		func() error { return l.assume(opts.Unit) },
+	} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	instances, notices, err := part.Join(l.parts, part.Rules{
+		Gravity: opts.Gravity, DefaultCapacity: opts.DefaultCapacity, DropUnreachable: opts.DropUnreachable, Undirected: opts.Undirected,
+		SeparateDemands: opts.SeparateDemands, Matrix: opts.Matrix, AllowNoDemands: opts.AllowNoDemands,
+	}, series)
+	if err != nil {
+		return nil, err
+	}
+	return &Input{Series: instances, Notices: notices, Files: l.readings()}, nil
+}
+
+func lines(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return r == '\n' })
+}
+
+func (l *loader) choose(columns string) error {
+	for _, line := range lines(columns) {
+		field, name, ok := strings.Cut(line, "=")
+		colon := strings.LastIndexByte(field, ':')
+		choice := &part.ColumnChoice{File: field[:max(colon, 0)], Field: strings.ToLower(strings.TrimSpace(field[colon+1:])), Name: strings.TrimSpace(name)}
+		if !ok || choice.Name == "" {
+			return network.Invalidf(`--column %q is not FIELD=NAME, such as "weight=ISIS Metric"`, line)
+		} else if !slices.Contains(parse.Fields(), choice.Field) {
+			return network.Invalidf("--column %q: there is no field %q; the fields are %s", line, choice.Field, strings.Join(parse.Fields(), ", "))
+		} else if choice.Name == "none" {
+			choice.Name, choice.Met = "", true
+		}
+		l.choices.Columns = append(l.choices.Columns, choice)
+	}
+	return nil
+}
+
+// checkChoices refuses a choice that had no effect, since it is likely a slip.
+func (l *loader) checkChoices() error {
+	for _, choice := range l.choices.Columns {
+		if choice.Met {
+			continue
+		}
+		var names []string
+		for _, reading := range l.readings() {
+			names = append(names, reading.Ignored...)
+			for _, column := range reading.Columns {
+				names = append(names, column.Name)
+			}
+		}
+		where := "the input"
+		if choice.File != "" {
+			where = textfile.Quote(choice.File)
+		}
+		return network.Invalidf("--column %s=%s: %s has no such column or attribute%s", choice.Field, choice.Name, where, textfile.Suggest(choice.Name, slices.Values(names)))
+	}
+	return nil
+}
+
+func (l *loader) assume(unit string) error {
+	if unit == "" {
+		return nil
+	}
+	size, err := textfile.Unit(unit)
+	if err != nil {
+		return network.Invalidf("--unit: %w", err)
+	}
+	for _, p := range l.parts {
+		p.Assume(size)
+	}
+	return nil
+}
+
+func (l *loader) readings() []Reading {
+	readings := make([]Reading, len(l.parts))
+	for i, p := range l.parts {
+		readings[i] = Reading{File: p.File.Name, Format: p.Format, Ignored: p.Ignored}
+		if p.Aside != "" {
+			readings[i].Format, readings[i].Ignored = "left out: "+p.Aside, nil
+		}
+		for _, use := range p.Used {
+			readings[i].Columns = append(readings[i].Columns, Column(use))
+		}
+	}
+	return readings
+}
+
+func files(paths []string) func(*loader) error {
+	return func(l *loader) error {
+		if len(paths) == 0 {
+			return network.Invalidf("no input file is given")
+		} else if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
+			return network.Invalidf(`only one file can be "-", the standard input`)
+		}
+		for _, path := range paths {
+			if err := l.open(path); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func (l *loader) open(path string) error {
+	if path == "-" {
+		return l.read(os.Stdin, "stdin", 0)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return (&textfile.File{Name: path}).Failed(0, err)
+	}
+	info, err := file.Stat()
+	if err != nil {
+		file.Close()
+		return (&textfile.File{Name: path}).Failed(0, err)
+	}
+	before := len(l.parts)
+	err = l.read(file, path, info.Size())
+	if slices.ContainsFunc(l.parts[before:], func(p *part.Part) bool { return p.Finish != nil }) {
+		l.opened = append(l.opened, file)
+	} else {
+		file.Close()
+	}
+	return err
+}
+
+// read takes the size of the stream, or 0 if that is unknown.
+func (l *loader) read(r io.Reader, name string, size int64) error {
+	file, err := textfile.New(name, r)
+	if err != nil {
+		return err
+	}
+	file.Size = size
+	parts, err := parse.File(file, &l.choices)
+	l.parts = append(l.parts, parts...)
+	return err
+}
+
+func (l *loader) close() {
+	for _, file := range l.opened {
+		file.Close()
+	}
+}
