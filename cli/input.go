@@ -27,6 +27,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.options.DropUnreachable, "drop-unreachable", false, "leave out the demands that have no path")
 	flags.BoolVar(&f.options.SeparateDemands, "separate-demands", false, "keep demands with the same ends apart instead of adding them up")
 	flags.Var((*inputMatrix)(&f.options.Matrix), "matrix", "use matrix `N` of a series, counting from 1")
+	f.registerDemandReading(cmd)
 	f.whatIf.registerScale(cmd)
 }
 
@@ -35,6 +36,7 @@ func (f *inputFlags) registerNetwork(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var((*inputCapacity)(&f.options.DefaultCapacity), "default-capacity", "give this `capacity`, such as 100 or 10G, to links that have none")
 	flags.BoolVar(&f.options.Undirected, "undirected", false, "read each directed link as two, one each way")
+	f.registerReading(cmd)
 	f.whatIf.registerFailures(cmd)
 }
 

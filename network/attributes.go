@@ -24,6 +24,9 @@ type LinkAttributes struct {
 	// UpgradePrice is the price of adding 1 to Link.Capacity.
 	UpgradePrice []float64
 	BPR          []BPR
+	// Interface and Address are the name and the IP address of the router's
+	// interface by which a link leaves its From node, or empty.
+	Interface, Address []string
 }
 
 // BPR is a road's travel time by the formula of the Bureau of Public Roads:
@@ -89,6 +92,16 @@ func (in *Instance) LinkName(e int) string {
 	return LinkFlow{From: in.Nodes[in.Links[e].From].ID, To: in.Nodes[in.Links[e].To].ID, ID: in.LinkID(e)}.Name()
 }
 
+// LinkInterface returns the name of the interface by which link e leaves, or "".
+func (in *Instance) LinkInterface(e int) string {
+	return entry(aligned(in.LinkAttrs.Interface, len(in.Links)), e, "")
+}
+
+// LinkAddress returns the IP address of that interface, or "".
+func (in *Instance) LinkAddress(e int) string {
+	return entry(aligned(in.LinkAttrs.Address, len(in.Links)), e, "")
+}
+
 // Delays returns the milliseconds of every link, or nil if they are unknown.
 func (in *Instance) Delays() []float64 { return aligned(in.LinkAttrs.Delay, len(in.Links)) }
 
@@ -131,6 +144,8 @@ func (a LinkAttributes) Select(indices []int) LinkAttributes {
 		RiskGroups:   pick(a.RiskGroups, indices, nil),
 		UpgradePrice: pick(a.UpgradePrice, indices, 1),
 		BPR:          pick(a.BPR, indices, BPR{}),
+		Interface:    pick(a.Interface, indices, ""),
+		Address:      pick(a.Address, indices, ""),
 	}
 }
 

@@ -48,6 +48,9 @@ type Options struct {
 	Transpose bool
 	// PathLimits reads SNDlib's hop limits and admissible paths (--path-limits).
 	PathLimits bool
+	// Paths, unless it is empty, is a file that lists the admissible paths of
+	// every demand (--paths).
+	Paths string
 }
 
 // Load reads an instance from a network's file and any files of demands, hosts

@@ -30,6 +30,7 @@ func load(opts Options, series bool, gather func(*loader) error) (*Input, error)
 	for _, step := range []func() error{
 		func() error { return l.choose(opts.Columns) },
 		func() error { return gather(l) },
+		func() error { return l.readPaths(opts.Paths) },
 		func() error { return part.Settle(l.parts) },
 		l.checkChoices,
 		func() error { return l.assume(opts.Unit) },
@@ -167,6 +168,20 @@ func (l *loader) read(r io.Reader, name string, size int64) error {
 	file.Size = size
 	parts, err := parse.File(file, &l.choices)
 	l.parts = append(l.parts, parts...)
+	return err
+}
+
+func (l *loader) readPaths(path string) error {
+	if path == "" {
+		return nil
+	}
+	file, err := textfile.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	p, err := parse.Paths(file, &l.choices)
+	l.parts = append(l.parts, p)
 	return err
 }
 

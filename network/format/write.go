@@ -62,9 +62,19 @@ func WriteDemands(w io.Writer, in *network.Instance, f Format) (notices []string
 	if err := in.Validate(); err != nil {
 		return nil, err
 	}
-	writer := write.CSVDemands
-	if f == REPETITA {
+	// The other formats give capacities as bare numbers, so the amounts are bare too.
+	var unit network.Unit
+	if f == CSV {
+		unit = in.Unit
+	}
+	writer := func(w *bufio.Writer, in *network.Instance) { write.CSVDemands(w, in, unit) }
+	if a := in.DemandAttrs; f == REPETITA {
 		writer = write.RepetitaDemands
+		if a.LimitsPaths() || len(a.Priority) > 0 {
+			notices = append(notices, "repetita cannot hold priorities or limits on paths, so the optimum may change")
+		}
+	} else if len(a.Paths) > 0 {
+		notices = append(notices, "csv cannot hold admissible paths, so the optimum may change")
 	}
 	if write.RepeatsPairs(in) {
 		notices = append(notices, "some demands have the same ends; read them with --separate-demands to keep them apart")
@@ -166,9 +176,15 @@ func losses(in *network.Instance, f Format) (notices []string) {
 	case REPETITA:
 		labels := write.RepetitaLabels(in)
 		lose("names that are not one word, so they got underscores", func(v int) bool { return labels[v] != in.Nodes[v].ID })
+		if a := in.LinkAttrs; len(a.RiskGroups)+len(a.UpgradePrice)+len(a.BPR)+len(a.Interface)+len(a.Address) > 0 {
+			notices = append(notices, "repetita cannot hold the risk groups, prices, BPR parameters, interfaces or addresses of links")
+		}
 		if !isIntegral(in) {
 			notices = append(notices, "some weights, capacities or amounts are fractions, which REPETITA's own tools may refuse")
 		}
+	}
+	if f != CSV && f != JSON && in.Unit.IsRate() {
+		notices = append(notices, fmt.Sprintf("%s cannot hold the unit %s, so the numbers are in bit/s", f, in.Unit))
 	}
 	if f == CSV || f == GraphML || f == DOT {
 		lose("control characters in a name", func(v int) bool { return strings.ContainsFunc(in.Nodes[v].ID, unicode.IsControl) })

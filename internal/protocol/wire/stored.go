@@ -59,6 +59,8 @@ type storedLinkAttributes struct {
 	RiskGroups   [][]string    `wire:"3"`
 	UpgradePrice []float64     `wire:"4"`
 	BPR          []network.BPR `wire:"5"`
+	Interface    []string      `wire:"6"`
+	Address      []string      `wire:"7"`
 }
 
 type storedBPR struct{ FreeFlowTime, B, Power, Length, Toll float64 }

@@ -96,7 +96,7 @@ func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 	var matrix *matrixShape // of the header last accepted, which is the one used
 	chosen := choices(p)
 	table := p.File.TableByRows(func(cells, below [][]byte) bool {
-		if isListHeader(cells, below, chosen) {
+		if isListHeader(cells, below, chosen) || timeColumns(cells) > 0 {
 			matrix = nil
 			return true
 		}
@@ -111,6 +111,8 @@ func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 		return false, nil
 	case matrix != nil:
 		return true, readMatrix(p, table, *matrix)
+	case timeColumns(table.Header) > 0 && !newLayout(table.Header, chosen).listsPairs():
+		return true, readSeries(p, table)
 	}
 	return true, readTable(p, table)
 }

@@ -40,6 +40,10 @@ const (
 	fieldB
 	fieldPower
 	fieldToll
+	fieldInterface
+	fieldFarInterface
+	fieldAddress
+	fieldFarAddress
 	fieldCount
 )
 
@@ -62,32 +66,36 @@ var fieldNames = [fieldCount]struct{ name, plain, loose string }{
 	fieldCapacity: {"capacity", "capacity linkspeedraw bandwidth bw/cap", "linkspeed capacities portspeed interfacespeed linerate"},
 	fieldWeight: {"weight",
 		"weight igpmetric/igpweight/igpcost isismetric/isiscost/isisweight ospfcost/ospfmetric/ospfweight metric cost", "igp"},
-	fieldAmount:    {"amount", "amount demand volume/traffic/value", "demands demandvalue flow rate trips load size"},
-	fieldID:        {"id", "id", "node router site"},
-	fieldCircuit:   {"circuit", "circuitid/circuit/cktid linkid/edgeid/demandid/flowid", "link linkname circuitname"},
-	fieldDelay:     {"delay", "delay latency propagationdelay/onewaydelay/onewaylatency", ""},
-	fieldRisk:      {"risk_groups", "riskgroups/riskgroup srlg/srlgs sharedrisk/sharedriskgroup/sharedrisklinkgroup", ""},
-	fieldPrice:     {"upgrade_price", "upgradeprice upgradecost unitprice", "price"},
-	fieldDirection: {"direction", "directed/undirected/bidirectional/bidir dirflag direction", ""},
-	fieldPriority:  {"priority", "priority prio", "class"},
-	fieldMaxHops:   {"max_hops", "maxhops hoplimit/maxhopcount", ""},
-	fieldMaxDelay:  {"max_delay", "maxdelay maxlatency delaylimit/latencylimit/delaybound/latencybound", ""},
-	fieldSeries:    {"time", "", "matrix time timestamp datetime period interval hour date day slot timeslot week month year epoch snapshot"},
-	fieldUnit:      {"unit", "", "unit units"},
-	fieldLabel:     {"label", "label name", ""},
-	fieldX:         {"x", "longitude/lon/lng x", "xcoord long"},
-	fieldY:         {"y", "latitude/lat y", "ycoord"},
-	fieldPosition:  {"pos", "pos", ""},
-	fieldTransit:   {"transit", "transit", ""},
-	fieldZone:      {"zone", "", "zoneid"},
-	fieldType:      {"type", "", "type nodetype"},
-	fieldLanes:     {"lanes", "", "lanes numberoflanes"},
-	fieldLength:    {"length", "length", ""},
-	fieldSpeed:     {"free_speed", "", "freespeed"},
-	fieldFreeFlow:  {"free_flow_time", "freeflowtime", "vdffftt vdffftt1"},
-	fieldB:         {"bpr_b", "bprb", "vdfalpha vdfalpha1"},
-	fieldPower:     {"bpr_power", "bprpower", "vdfbeta vdfbeta1"},
-	fieldToll:      {"toll", "toll", ""},
+	fieldAmount:       {"amount", "amount demand volume/traffic/value", "demands demandvalue flow rate trips load size"},
+	fieldID:           {"id", "id", "node router site"},
+	fieldCircuit:      {"circuit", "circuitid/circuit/cktid linkid/edgeid/demandid/flowid", "link linkname circuitname"},
+	fieldDelay:        {"delay", "delay latency propagationdelay/onewaydelay/onewaylatency", ""},
+	fieldRisk:         {"risk_groups", "riskgroups/riskgroup srlg/srlgs sharedrisk/sharedriskgroup/sharedrisklinkgroup", ""},
+	fieldPrice:        {"upgrade_price", "upgradeprice upgradecost unitprice", "price"},
+	fieldDirection:    {"direction", "directed/undirected/bidirectional/bidir dirflag direction", ""},
+	fieldPriority:     {"priority", "priority prio", "class"},
+	fieldMaxHops:      {"max_hops", "maxhops hoplimit/maxhopcount", ""},
+	fieldMaxDelay:     {"max_delay", "maxdelay maxlatency delaylimit/latencylimit/delaybound/latencybound", ""},
+	fieldSeries:       {"time", "", "matrix time timestamp datetime period interval hour date day slot timeslot week month year epoch snapshot"},
+	fieldUnit:         {"unit", "", "unit units"},
+	fieldLabel:        {"label", "label name", ""},
+	fieldX:            {"x", "longitude/lon/lng x", "xcoord long"},
+	fieldY:            {"y", "latitude/lat y", "ycoord"},
+	fieldPosition:     {"pos", "pos", ""},
+	fieldTransit:      {"transit", "transit", ""},
+	fieldZone:         {"zone", "", "zoneid"},
+	fieldType:         {"type", "", "type nodetype"},
+	fieldLanes:        {"lanes", "", "lanes numberoflanes"},
+	fieldLength:       {"length", "length", ""},
+	fieldSpeed:        {"free_speed", "", "freespeed"},
+	fieldFreeFlow:     {"free_flow_time", "freeflowtime", "vdffftt vdffftt1"},
+	fieldB:            {"bpr_b", "bprb", "vdfalpha vdfalpha1"},
+	fieldPower:        {"bpr_power", "bprpower", "vdfbeta vdfbeta1"},
+	fieldToll:         {"toll", "toll", ""},
+	fieldInterface:    {"interface", "interface/frominterface/localinterface/sourceinterface/srcinterface/ainterface/interfacea/aendinterface", ""},
+	fieldFarInterface: {"to_interface", "tointerface/remoteinterface/targetinterface/dstinterface/destinationinterface/binterface/zinterface/interfaceb/interfacez/bendinterface/zendinterface", ""},
+	fieldAddress:      {"address", "address/fromaddress/localaddress/localip/fromip", ""},
+	fieldFarAddress:   {"to_address", "toaddress/remoteaddress/remoteip/toip", ""},
 }
 
 func (f field) String() string { return fieldNames[f].name }

@@ -97,6 +97,8 @@ func (r *record) dropSerialID() {
 // describeLink gives the last link the optional attributes that the record has.
 func (r *record) describeLink() {
 	r.SetLinkID(r.id(), r.line)
+	r.SetEnds(part.End{Interface: string(r.lenient(fieldInterface)), Address: string(r.lenient(fieldAddress))},
+		part.End{Interface: string(r.lenient(fieldFarInterface)), Address: string(r.lenient(fieldFarAddress))})
 	if delay, ok := optional(r, fieldDelay, duration); ok {
 		r.SetDelay(delay)
 	}

@@ -17,6 +17,7 @@ func (r *tableReader) links() error {
 	r.guessCapacity()
 	r.findDirection()
 	r.use(fieldFrom, fieldTo, fieldCapacity, fieldUnit, fieldWeight, fieldID, fieldCircuit, fieldDelay, fieldRisk, fieldPrice, fieldDirection)
+	r.use(fieldInterface, fieldFarInterface, fieldAddress, fieldFarAddress)
 	r.useUnit(fieldCapacity, &r.CapacityUnits)
 	isGMNS := squeeze(l.of(fieldFrom).name) == "fromnodeid" && squeeze(l.of(fieldTo).name) == "tonodeid"
 	if isGMNS || l.has(fieldFreeFlow) {

@@ -40,6 +40,17 @@ func (p *Part) SetLinkID(id []byte, line int) {
 	}
 }
 
+// An End is the interface at one end of a link.
+type End struct{ Interface, Address string }
+
+// SetEnds gives the last link the interfaces at its From and To nodes. The second
+// counts only if the link is undirected.
+func (p *Part) SetEnds(from, to End) {
+	if from != (End{}) || to != (End{}) {
+		setLast(&p.ends, len(p.Links), [2]End{from, to}, [2]End{})
+	}
+}
+
 // SetDelay gives the last link its delay in milliseconds.
 func (p *Part) SetDelay(ms float64) { setLast(&p.LinkAttrs.Delay, len(p.Links), ms, math.NaN()) }
 
@@ -114,6 +125,28 @@ func (j *joiner) placeLinkAttributes() {
 		j.noticef(j.net, "%s", notice)
 	}
 	j.base.LinkAttrs = a.Select(j.origin)
+	j.placeEnds()
+}
+
+func (j *joiner) placeEnds() {
+	a := &j.base.LinkAttrs
+	for e, row := range j.origin {
+		if row < 0 || row >= len(j.net.ends) {
+			continue
+		}
+		end := j.net.ends[row][0]
+		if e > 0 && j.origin[e-1] == row {
+			end = j.net.ends[row][1]
+		}
+		if end.Interface != "" {
+			setLast(&a.Interface, e+1, end.Interface, "")
+		}
+		if end.Address != "" {
+			setLast(&a.Address, e+1, end.Address, "")
+		}
+	}
+	pad(&a.Interface, len(j.origin), "")
+	pad(&a.Address, len(j.origin), "")
 }
 
 // fillUnknown gives a value to the links that lack what others have, and says so.

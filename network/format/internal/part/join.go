@@ -26,6 +26,7 @@ type joiner struct {
 	net     *Part   // has the links
 	traffic []*Part // have the demands
 	hosts   *Part   // orders a positional matrix
+	routes  *Part   // has admissible paths
 	places  []*Part // have coordinates
 
 	base    network.Instance // without demands
@@ -129,6 +130,11 @@ func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
 	}
 	if err := j.checkDemands(matrices); err != nil {
 		return nil, err
+	}
+	if j.routes != nil {
+		if err := j.applyRoutes(matrices); err != nil {
+			return nil, err
+		}
 	}
 	instances := make([]*network.Instance, len(matrices))
 	for i, m := range matrices {

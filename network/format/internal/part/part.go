@@ -36,6 +36,8 @@ type Part struct {
 	Matrices []Matrix
 	// LinkAttrs may be shorter than Links. An unknown delay or price is NaN.
 	LinkAttrs network.LinkAttributes
+	// Routes are the admissible paths that a file of paths lists.
+	Routes []Route
 	// Choices are the caller's, and the same for all parts.
 	Choices *Choices
 	// Used tells where each field came from, and Ignored names the other columns
@@ -77,7 +79,8 @@ type Part struct {
 	// PriceUnit is the capacity that a price buys, or 0 for 1 of the instance's unit.
 	PriceUnit float64
 
-	listed  []int // indices into Nodes, in the order of listing
+	listed  []int    // indices into Nodes, in the order of listing
+	ends    [][2]End // may be shorter than Links
 	byName  map[string]int
 	small   []int32 // 1 + the index of the node with that number
 	large   map[int64]int

@@ -63,6 +63,8 @@ func (j *joiner) assignRole(p *Part) error {
 	j.notices = append(j.notices, p.File.Notices...)
 	switch {
 	case p == j.net:
+	case len(p.Routes) > 0:
+		j.routes = p
 	case len(p.Matrices) > 0, p.Grid != nil:
 		j.traffic = append(j.traffic, p)
 	case p.IsHosts && j.hosts != nil:

@@ -2,6 +2,7 @@ package write
 
 import (
 	"bufio"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,58 +20,70 @@ func csvCell(name string) string {
 	return name
 }
 
-// CSVLinks writes a link list.
-func CSVLinks(w *bufio.Writer, in *network.Instance) {
-	ids := names(in, csvCell)
-	put(w, "from,to,capacity,weight\n")
-	for _, link := range in.Links {
-		put(w, ids[link.From], ",", ids[link.To], ",", number(link.Capacity), ",", number(link.Weight), "\n")
+// resultExtras returns the columns that follow those which every result has: the
+// id, if any of the n links or demands has one, and the unit.
+func resultExtras(r *network.Result, n int, id func(i int) string) (list []attribute) {
+	for i := range n {
+		if id(i) != "" {
+			list = append(list, attribute{"id", id})
+			break
+		}
 	}
+	if r.Unit != "" {
+		list = append(list, attribute{"unit", func(int) string { return string(r.Unit) }})
+	}
+	return list
 }
 
-// CSVDemands writes a demand list.
-func CSVDemands(w *bufio.Writer, in *network.Instance) {
-	ids := names(in, csvCell)
-	put(w, "from,to,amount\n")
-	for _, demand := range in.Demands {
-		put(w, ids[demand.From], ",", ids[demand.To], ",")
-		putNumber(w, demand.Amount)
-		put(w, "\n")
+// inUnit returns a flow, an amount or a capacity in a result's unit.
+func inUnit(r *network.Result, x float64) string {
+	if x == network.Unlimited {
+		return "unlimited"
+	} else if r.Unit.Size() == 1 {
+		return number(x)
 	}
+	return rounded(r.Unit.Of(x))
 }
 
 // Loads writes a row for each link of a result.
 func Loads(w *bufio.Writer, r *network.Result) {
-	weighted := false
-	for _, link := range r.Links {
-		weighted = weighted || link.Weight != 0
+	var extras []attribute
+	if slices.ContainsFunc(r.Links, func(link network.LinkFlow) bool { return link.Weight != 0 }) {
+		extras = append(extras, attribute{"weight", func(e int) string { return number(r.Links[e].Weight) }})
 	}
-	put(w, "link,from,to,capacity,flow,utilization,price")
-	if weighted {
-		put(w, ",weight")
-	}
+	extras = append(extras, resultExtras(r, len(r.Links), func(e int) string { return r.Links[e].ID })...)
+	csvHeader(w, "link,from,to,capacity,flow,utilization,price", extras)
 	for e, link := range r.Links {
-		put(w, "\n", strconv.Itoa(e), ",", csvCell(link.From), ",", csvCell(link.To), ",", number(link.Capacity), ",",
-			number(link.Flow), ",", number(link.Utilization()), ",", number(link.Price))
-		if weighted {
-			put(w, ",", number(link.Weight))
-		}
+		put(w, strconv.Itoa(e), ",", csvCell(link.From), ",", csvCell(link.To), ",", inUnit(r, link.Capacity), ",",
+			inUnit(r, link.Flow), ",", number(link.Utilization()), ",", number(link.Price))
+		csvEnd(w, extras, e)
 	}
-	put(w, "\n")
 }
 
 // Paths writes a row for each path of a result, whose link indices must be valid.
 func Paths(w *bufio.Writer, r *network.Result) {
-	put(w, "demand,from,to,amount,flow,share,hops,nodes,links\n")
+	var circuits []string // of the current path
+	extras := resultExtras(r, min(len(r.DemandIDs), len(r.Demands)), func(i int) string {
+		if i >= len(r.DemandIDs) {
+			return ""
+		}
+		return r.DemandIDs[i]
+	})
+	if slices.ContainsFunc(r.Links, func(link network.LinkFlow) bool { return link.ID != "" }) {
+		extras = append(extras, attribute{"circuits", func(int) string { return strings.Join(circuits, " > ") }})
+	}
+	csvHeader(w, "demand,from,to,amount,flow,share,hops,nodes,links", extras)
 	for i, demand := range r.Demands {
 		for _, path := range demand.Paths {
 			nodes, links := []string{demand.From}, []string{}
+			circuits = circuits[:0]
 			for _, e := range path.Links {
-				nodes, links = append(nodes, r.Links[e].To), append(links, strconv.Itoa(int(e)))
+				nodes, links, circuits = append(nodes, r.Links[e].To), append(links, strconv.Itoa(int(e))), append(circuits, r.Links[e].ID)
 			}
-			put(w, strconv.Itoa(i), ",", csvCell(demand.From), ",", csvCell(demand.To), ",", number(demand.Amount), ",",
-				number(path.Flow), ",", number(path.Flow/demand.Amount), ",", strconv.Itoa(len(links)), ",",
-				csvCell(strings.Join(nodes, " > ")), ",", strings.Join(links, " "), "\n")
+			put(w, strconv.Itoa(i), ",", csvCell(demand.From), ",", csvCell(demand.To), ",", inUnit(r, demand.Amount), ",",
+				inUnit(r, path.Flow), ",", number(path.Flow/demand.Amount), ",", strconv.Itoa(len(links)), ",",
+				csvCell(strings.Join(nodes, " > ")), ",", strings.Join(links, " "))
+			csvEnd(w, extras, i)
 		}
 	}
 }

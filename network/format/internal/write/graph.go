@@ -18,7 +18,16 @@ func GraphML(w *bufio.Writer, in *network.Instance) {
   <key id="transit" for="node" attr.name="transit" attr.type="boolean"><default>true</default></key>
   <key id="capacity" for="edge" attr.name="capacity" attr.type="double"/>
   <key id="weight" for="edge" attr.name="weight" attr.type="double"/>
-  <graph edgedefault="directed">
+`)
+	attributes := linkAttributes(in, 1)
+	for _, a := range attributes {
+		kind := "double"
+		if a.name == "circuit_id" || a.name == "risk_groups" || a.name == "interface" || a.name == "address" {
+			kind = "string"
+		}
+		put(w, `  <key id="`, a.name, `" for="edge" attr.name="`, a.name, `" attr.type="`, kind, "\"/>\n")
+	}
+	put(w, `  <graph edgedefault="directed">
     <data key="name">`, xmlText(in.Name), "</data>\n")
 	data := func(key, value string) { put(w, `<data key="`, key, `">`, value, "</data>") }
 	for v, node := range in.Nodes {
@@ -32,10 +41,13 @@ func GraphML(w *bufio.Writer, in *network.Instance) {
 		}
 		put(w, "</node>\n")
 	}
-	for _, link := range in.Links {
+	for e, link := range in.Links {
 		put(w, `    <edge source="`, ids[link.From], `" target="`, ids[link.To], `">`)
 		data("capacity", number(link.Capacity))
 		data("weight", number(link.Weight))
+		for _, a := range attributes {
+			data(a.name, xmlText(a.value(e)))
+		}
 		put(w, "</edge>\n")
 	}
 	put(w, "  </graph>\n</graphml>\n")
@@ -52,7 +64,7 @@ func xmlText(s string) string {
 func DOT(w *bufio.Writer, in *network.Instance) {
 	escaper := strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 	quote := func(s string) string { return `"` + escaper.Replace(s) + `"` }
-	ids := names(in, quote)
+	ids, attributes := names(in, quote), linkAttributes(in, 1)
 	put(w, "digraph ", quote(in.Name), " {\n")
 	for v, node := range in.Nodes {
 		put(w, "  ", ids[v])
@@ -64,8 +76,12 @@ func DOT(w *bufio.Writer, in *network.Instance) {
 		}
 		put(w, ";\n")
 	}
-	for _, link := range in.Links {
-		put(w, "  ", ids[link.From], " -> ", ids[link.To], ` [capacity="`, number(link.Capacity), `", cost="`, number(link.Weight), "\"];\n")
+	for e, link := range in.Links {
+		put(w, "  ", ids[link.From], " -> ", ids[link.To], ` [capacity="`, number(link.Capacity), `", cost="`, number(link.Weight), `"`)
+		for _, a := range attributes {
+			put(w, ", ", a.name, "=", quote(a.value(e)))
+		}
+		put(w, "];\n")
 	}
 	put(w, "}\n")
 }

@@ -54,6 +54,12 @@ func jsonLinkAttributes(w *bufio.Writer, in *network.Instance, e int) {
 	if id := in.LinkID(e); id != "" {
 		put(w, `, "id": `, jsonString(id))
 	}
+	if name := in.LinkInterface(e); name != "" {
+		put(w, `, "interface": `, jsonString(name))
+	}
+	if address := in.LinkAddress(e); address != "" {
+		put(w, `, "address": `, jsonString(address))
+	}
 	if delays := in.Delays(); delays != nil {
 		put(w, `, "delay": `, number(delays[e]))
 	}

@@ -38,7 +38,7 @@ func RepetitaLabels(in *network.Instance) []string {
 	return labels
 }
 
-// RepetitaGraph writes a .graph file, with every delay 1.
+// RepetitaGraph writes a .graph file, in which an unknown delay is 1.
 func RepetitaGraph(w *bufio.Writer, in *network.Instance) {
 	fmt.Fprintf(w, "NODES %d\nlabel x y\n", len(in.Nodes))
 	for v, label := range RepetitaLabels(in) {
@@ -50,7 +50,14 @@ func RepetitaGraph(w *bufio.Writer, in *network.Instance) {
 	}
 	fmt.Fprintf(w, "\nEDGES %d\nlabel src dest weight bw delay\n", len(in.Links))
 	for e, link := range in.Links {
-		fmt.Fprintf(w, "edge_%d %d %d %s %s 1\n", e, link.From, link.To, number(link.Weight), number(link.Capacity))
+		label, delay := in.LinkID(e), 1.0
+		if label == "" || label[0] == '#' || strings.ContainsFunc(label, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }) {
+			label = "edge_" + strconv.Itoa(e)
+		}
+		if delays := in.Delays(); delays != nil {
+			delay = delays[e]
+		}
+		fmt.Fprintf(w, "%s %d %d %s %s %s\n", label, link.From, link.To, number(link.Weight), number(link.Capacity), number(delay))
 	}
 }
 
