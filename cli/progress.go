@@ -4,8 +4,11 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"strings"
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -47,6 +50,36 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
 }
 
+// terminalWidth returns the number of columns, or 0 if it is unknown.
+func terminalWidth(w io.Writer) int {
+	file, ok := w.(*os.File)
+	if !ok {
+		return 0
+	}
+	width, _, _ := term.GetSize(int(file.Fd())) // it is 0 after an error
+	return width
+}
+
+// fitLine shortens a line of fields, which two spaces separate, to less than a
+// width. The last field, the gap, is kept: the fields before it go one by one, and
+// of the first only its end stays, which has the round.
+func fitLine(line string, width int) string {
+	fields := strings.Split(line, "  ")
+	excess := func() int { return utf8.RuneCountInString(strings.Join(fields, "  ")) - width + 1 }
+	if width <= 0 || len(fields) < 2 {
+		return line
+	}
+	for excess() > 0 && len(fields) > 2 {
+		fields = slices.Delete(fields, len(fields)-2, len(fields)-1)
+	}
+	if first := []rune(fields[0]); excess() >= len(first) {
+		return fields[1]
+	} else if excess() > 0 {
+		fields[0] = "…" + string(first[excess()+1:])
+	}
+	return strings.Join(fields, "  ")
+}
+
 // round shows the state after a round. It suits Options.Progress.
 func (p *progress) round(s network.Sample) {
 	p.show(fmt.Sprintf("%s round %d  congestion %s  lower bound %s  gap %s",
@@ -66,7 +99,7 @@ func (p *progress) show(line string) {
 
 func (p *progress) flush() {
 	if p.terminal {
-		p.live = p.pending
+		p.live = fitLine(p.pending, terminalWidth(p.w))
 		// Wrapping is off while the line is drawn, so that it can be erased.
 		fmt.Fprintf(p.w, "\r\x1b[K\x1b[?7l%s\x1b[?7h", p.live)
 	} else {
