@@ -93,7 +93,11 @@ func (cs *columns) attribute(name []byte) *column {
 	if c, ok := cs.byName[string(name)]; ok {
 		return c
 	}
-	c := newColumn(string(name), attributeHeading(string(name)), choices(cs.part))
+	return cs.add(string(name), attributeHeading(string(name)))
+}
+
+func (cs *columns) add(name string, h heading) *column {
+	c := newColumn(name, h, choices(cs.part))
 	if len(cs.list) < maxAttributes {
 		cs.list, cs.byName[c.name] = append(cs.list, c), c
 	}

@@ -57,6 +57,7 @@ func readJSON(p *part.Part) error {
 // conclude names the format, and tells what was ignored.
 func (r *jsonReader) conclude() {
 	switch {
+	case r.Format == frrFormat:
 	case r.seen["max_segments"] && len(r.Links) == 0 && len(r.Matrices) == 0:
 		r.Format, r.Aside = "ROADEF scenario", "a ROADEF scenario goes to segments --scenario"
 	case r.lists.slots > 0:
@@ -106,6 +107,8 @@ func (r *jsonReader) topField(key []byte) error {
 		read = func() error { return r.setting(name) }
 	case "graph":
 		read = r.graph
+	case "ted":
+		read = r.teDatabase
 	case "nodes":
 		read = func() error { return r.json.Array(r.node) }
 	case "links":
