@@ -55,5 +55,6 @@ run going.`,
 	steer.register(cmd, 0)
 	output.register(cmd)
 	cmd.Flags().StringVar(&events, "events", "", "write rounds and steps to this `file` as JSON Lines")
+	markOutput(cmd, "events", ".jsonl", ".json")
 	return cmd
 }

@@ -56,6 +56,7 @@ original-limit, and cluster, which runs a billboard algorithm on real processes.
 	flags.StringSliceVar(&f.algorithms, "algorithms", []string{"equalize", "shift", "radzik", "garg-koenemann"}, "`names` to run; 'mcfboard algorithms' lists them")
 	flags.StringVar(&f.format, "format", "table", "table, csv, markdown or json")
 	flags.StringArrayVar(&f.plots, "plot", nil, "draw gap against time and rounds in this .svg or .png `file`")
+	markOutput(cmd, "plot", ".svg", ".png")
 	flags.Lookup("out").Usage = "write the comparison to this JSON `file`, which 'mcfboard report' draws"
 	flags.Lookup("json").Usage = "the same as --format json"
 	timeout := flags.Lookup("timeout")

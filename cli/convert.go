@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"compress/gzip"
 	"context"
 	"io"
 	"os"
@@ -66,6 +65,8 @@ file: NAME.demands for repetita, otherwise NAME.demands.csv.`,
 	flags.StringVar(&f.to, "to", "", "the `format` to write (default: by the extension of --out, else json)")
 	flags.StringVar(&f.out, "out", "", "write to this `file` (default: standard output)")
 	flags.StringVar(&f.demandsOut, "demands-out", "", "write the demands to this `file` (default: beside --out)")
+	markOutput(cmd, "out", ".json", ".csv", ".graph", ".graphml", ".dot", ".gv", ".mps", ".lp")
+	markOutput(cmd, "demands-out", ".csv", ".demands")
 	flags.StringVar(&f.objective, "objective", "congestion", "the LP's `objective`: congestion, max-flow, max-flow-uncapped or min-cost")
 	flags.StringVar(&f.result, "result", "", "convert this result `file` instead of an instance")
 	flags.BoolVar(&f.json, "json", false, "with --out, print the files written and the notices as JSON")
@@ -89,6 +90,8 @@ func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
 		return network.Invalidf("--objective applies only to --to mps and --to lp")
 	case f.demandsOut != "" && (isLP || isTable || to == format.JSON):
 		return network.Invalidf("--demands-out does not apply to --to %s, which is one file", to)
+	case f.demandsOut == standardStream && f.out == "":
+		return network.Invalidf("--demands-out - needs --out, since the network would go to standard output too")
 	case f.json && f.out == "" && to != format.JSON:
 		return network.Invalidf("--json needs --out, since the converted file would go to standard output too")
 	case isTable:
@@ -214,16 +217,14 @@ func convertBeside(out string, to format.Format) string {
 // input or one another.
 func convertCheck(taken []string, outputs ...string) error {
 	for _, out := range outputs {
-		if out == "" {
+		if out == "" || out == standardStream {
 			continue
 		}
 		if err := atomicfile.Check(out); err != nil {
 			return network.Invalidf("%w", err)
 		}
 		for _, other := range taken {
-			a, errA := os.Stat(out)
-			b, errB := os.Stat(other)
-			if filepath.Clean(out) == filepath.Clean(other) || errA == nil && errB == nil && a.Mode().IsRegular() && os.SameFile(a, b) {
+			if sameFile(other, out) {
 				return network.Invalidf("writing %s would replace a file of this conversion; choose another name with --out or --demands-out", out)
 			}
 		}
@@ -238,17 +239,10 @@ func (f *convertFlags) note(notices ...string) {
 
 // write fills the file at path, or standard output if path is empty.
 func (f *convertFlags) write(cmd *cobra.Command, path string, fill func(io.Writer) error) error {
-	if path == "" {
-		return fill(convertWriter{cmd.Context(), cmd.OutOrStdout()})
+	if path != "" {
+		f.written.Files = append(f.written.Files, path)
 	}
-	f.written.Files = append(f.written.Files, path)
-	return atomicfile.Write(path, 0o666, func(w io.Writer) error {
-		if w = (convertWriter{cmd.Context(), w}); !strings.HasSuffix(path, ".gz") {
-			return fill(w)
-		}
-		zipped := gzip.NewWriter(w)
-		return cmp.Or(fill(zipped), zipped.Close())
-	})
+	return writeOutput(cmp.Or(path, standardStream), func(w io.Writer) error { return fill(convertWriter{cmd.Context(), w}) })
 }
 
 // A convertWriter fails after a signal, so that no partial file takes the name.

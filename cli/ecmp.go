@@ -42,6 +42,7 @@ func (f *ecmpFlags) register(cmd *cobra.Command) {
 	f.input.register(cmd)
 	f.output.register(cmd)
 	cmd.Flags().StringVar(&f.weightsOut, "weights-out", "", "write the weights to this CSV `file`")
+	markOutput(cmd, "weights-out", ".csv")
 }
 
 func (f *ecmpFlags) registerBound(cmd *cobra.Command) {

@@ -1,16 +1,12 @@
 package cli
 
 import (
-	"compress/gzip"
-	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format"
 	"github.com/mcfboard/mcfboard/network/generate"
@@ -67,6 +63,7 @@ type generateOutput struct {
 
 func (f *generateOutput) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.out, "out", "", "write the instance to this `file` (default: standard output)")
+	markOutput(cmd, "out", ".json")
 	cmd.Flags().BoolVar(&f.json, "json", false, "with --out, print the summary as JSON")
 }
 
@@ -76,20 +73,9 @@ func (f *generateOutput) write(cmd *cobra.Command, in *network.Instance) error {
 		_, err := format.Write(w, in, format.JSON)
 		return err
 	}
-	if f.out == "" || f.out == "-" {
-		return fill(cmd.OutOrStdout())
-	}
-	if err := atomicfile.Check(f.out); err != nil {
-		return network.Invalidf("--out: %w", err)
-	}
-	err := atomicfile.Write(f.out, 0o666, func(w io.Writer) error {
-		if filepath.Ext(f.out) != ".gz" {
-			return fill(w)
-		}
-		zipped := gzip.NewWriter(w)
-		return errors.Join(fill(zipped), zipped.Close())
-	})
-	if err != nil {
+	if f.out == "" || f.out == standardStream {
+		return writeOutput(standardStream, fill)
+	} else if err := writeOutput(f.out, fill); err != nil {
 		return err
 	}
 	if f.json {
@@ -97,6 +83,6 @@ func (f *generateOutput) write(cmd *cobra.Command, in *network.Instance) error {
 			"name": in.Name, "file": f.out, "nodes": len(in.Nodes), "links": len(in.Links), "demands": len(in.Demands),
 		})
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s: %d nodes, %d links, %d demands\n", f.out, len(in.Nodes), len(in.Links), len(in.Demands))
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s: %d nodes, %d links, %d demands\n", f.out, len(in.Nodes), len(in.Links), len(in.Demands))
 	return err
 }

@@ -1,13 +1,9 @@
 package cli
 
 import (
-	"path/filepath"
-	"slices"
-
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/generate"
 )
@@ -157,20 +153,18 @@ func newGenerateUpsilon(name, short string, build func(int) (*network.Instance, 
 			if startOut == "" {
 				return output.write(cmd, in)
 			}
-			if slices.Contains([]string{"-", filepath.Clean(output.out)}, filepath.Clean(startOut)) {
-				return network.Invalidf("--start-out needs a file of its own")
-			}
-			if err := atomicfile.Check(startOut); err != nil {
-				return network.Invalidf("--start-out: %w", err)
+			if startOut == standardStream && output.out == "" {
+				return network.Invalidf("--start-out - needs --out, since the instance would go to standard output too")
 			}
 			if err := output.write(cmd, in); err != nil {
 				return err
 			}
-			return atomicfile.Write(startOut, 0o666, start.Write)
+			return writeOutput(startOut, start.Write)
 		},
 	}
 	cmd.Flags().IntVarP(&size, "size", "L", 8, "L, the number of commodities; a path has about as many links")
 	cmd.Flags().StringVar(&startOut, "start-out", "", "write the thesis's starting flow to this result `file`, for --start")
+	markOutput(cmd, "start-out", ".json")
 	output.register(cmd)
 	return cmd
 }

@@ -69,7 +69,7 @@ func (f *httpFlags) listen(cmd *cobra.Command, interactive bool) (*httpView, err
 func (f *httpFlags) token() (string, error) {
 	token, origin := os.Getenv(httpTokenVariable), "$"+httpTokenVariable
 	if f.tokenFile != "" {
-		data, err := os.ReadFile(f.tokenFile)
+		data, err := readWhole(f.tokenFile)
 		if err != nil {
 			return "", network.Invalidf("--http-token-file: %w", err)
 		}

@@ -58,7 +58,7 @@ func (f *keysFlags) options() (transport.KeyOptions, error) {
 		options.Validity = time.Duration(f.days) * 24 * time.Hour
 	}
 	if f.natsCA != "" {
-		text, err := os.ReadFile(f.natsCA)
+		text, err := readWhole(f.natsCA)
 		if err != nil {
 			return options, network.Invalidf("--nats-ca: %w", err)
 		}

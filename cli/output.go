@@ -23,6 +23,7 @@ type outputFlags struct {
 
 func (f *outputFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.out, "out", "", "write the full result to this JSON `file`")
+	markOutput(cmd, "out", ".json")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the summary as JSON")
 }
 

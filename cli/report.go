@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -49,7 +48,9 @@ rounds, and shows failovers and where the time went.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.out, "out", "", "write the page to this `file` (default: report.html, unless --csv is given)")
+	markOutput(cmd, "out", ".html", ".htm")
 	flags.StringVar(&f.csv, "csv", "", "write a row for each kept round to this `file`")
+	markOutput(cmd, "csv", ".csv")
 	flags.StringArrayVar(&f.network, "network", nil, "take the nodes' coordinates from this network `file`; repeat it for a separate file of nodes")
 	flags.BoolVar(&f.json, "json", false, "print the names of the written files as JSON")
 	f.steer.register(cmd, 5*time.Minute)
@@ -67,14 +68,11 @@ func (f *reportFlags) outputs(inputs []string) ([]reportOutput, error) {
 	if f.out == "" && f.csv == "" {
 		f.out = "report.html"
 	}
-	if strings.EqualFold(filepath.Ext(f.out), ".csv") {
-		return nil, network.Invalidf("--out writes HTML; use --csv %s for the history", f.out)
-	}
 	outputs := slices.DeleteFunc([]reportOutput{{"out", f.out, dashboard.WriteReport}, {"csv", f.csv, dashboard.WriteCSV}},
 		func(o reportOutput) bool { return o.path == "" })
 	taken := slices.Concat(inputs, f.network)
 	for _, o := range outputs {
-		if slices.ContainsFunc(taken, func(path string) bool { return reportSameFile(path, o.path) }) {
+		if slices.ContainsFunc(taken, func(path string) bool { return path != standardStream && sameFile(path, o.path) }) {
 			return nil, network.Invalidf("--%s %s would overwrite another of this command's files", o.flag, o.path)
 		}
 		if err := atomicfile.Check(o.path); err != nil {
@@ -85,12 +83,6 @@ func (f *reportFlags) outputs(inputs []string) ([]reportOutput, error) {
 	return outputs, nil
 }
 
-func reportSameFile(a, b string) bool {
-	first, _ := os.Stat(a)
-	second, _ := os.Stat(b)
-	return filepath.Clean(a) == filepath.Clean(b) || os.SameFile(first, second)
-}
-
 func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	outputs, err := f.outputs(args)
 	if err != nil {
@@ -98,7 +90,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	load := f.loadFiles
 	// A cluster that only the environment names does not hide a file.
-	if _, err := os.Stat(args[0]); cmd.Flags().Changed("cluster") || f.steer.url != "" && err != nil && filepath.Ext(args[0]) == "" {
+	if _, err := os.Stat(args[0]); cmd.Flags().Changed("cluster") || f.steer.url != "" && err != nil && filepath.Ext(args[0]) == "" && args[0] != standardStream {
 		load = f.loadRuns
 	}
 	archives, err := load(cmd, args)
@@ -107,10 +99,10 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	written := map[string]string{}
 	for _, o := range outputs {
-		if err := atomicfile.Write(o.path, 0o666, func(w io.Writer) error { return o.write(w, archives) }); err != nil {
+		if err := writeOutput(o.path, func(w io.Writer) error { return o.write(w, archives) }); err != nil {
 			return err
 		}
-		if written[o.flag] = o.path; !f.json {
+		if written[o.flag] = o.path; !f.json && o.path != standardStream {
 			fmt.Fprintln(cmd.OutOrStdout(), "wrote", display.Text(o.path))
 		}
 	}

@@ -1,20 +1,16 @@
 package cli
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/internal/view/comparison"
 	"github.com/mcfboard/mcfboard/internal/view/watch"
 	"github.com/mcfboard/mcfboard/network"
@@ -47,18 +43,16 @@ func (f *reportFlags) loadFiles(cmd *cobra.Command, paths []string) (archives []
 
 // reportRead returns the result or else the comparison that a file holds.
 func reportRead(path string) (*network.Result, *comparison.File, error) {
-	file, err := os.Open(path)
+	text, err := textfile.Open(path)
 	if err != nil {
-		return nil, nil, network.Invalidf("%w", err)
+		return nil, nil, err
 	}
-	defer file.Close()
-	text := bufio.NewReader(transform.NewReader(file, unicode.BOMOverride(encoding.Nop.NewDecoder())))
-	start, _ := text.Peek(text.Size()) // the readers below meet any error again
-	if !regexp.MustCompile(`"format"\s*:\s*"` + comparison.Format + `"`).Match(start) {
-		r, err := network.ReadResult(text, path)
+	defer text.Close()
+	if !regexp.MustCompile(`"format"\s*:\s*"` + comparison.Format + `"`).Match(text.Head()) {
+		r, err := network.ReadResult(text, text.Name)
 		return r, nil, err
 	}
-	compared, err := comparison.Read(text, path)
+	compared, err := comparison.Read(text, text.Name)
 	if err == nil && len(compared.Rows) == 0 {
 		err = network.Invalidf("%s: the comparison has no rows", path)
 	}

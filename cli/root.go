@@ -86,6 +86,9 @@ func markStart(cmd *cobra.Command, started *bool) {
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			*started = true
+			if err := checkFiles(cmd, args); err != nil {
+				return err
+			}
 			return run(cmd, args)
 		}
 	}

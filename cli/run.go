@@ -67,6 +67,7 @@ Ctrl-C ends the run on its next round, with that round's result.`,
 	flags.BoolVar(&f.resume, "resume", false, "continue the unfinished run in --data-dir")
 	flags.DurationVar(&f.interval, "round-interval", 0, "least time per round, for watching")
 	flags.StringVar(&f.events, "events", "", "write process starts, rounds and steps to this `file` as JSON Lines")
+	markOutput(cmd, "events", ".jsonl", ".json")
 	flags.BoolVar(&f.series, "series", false, "play every matrix of the input, each from the flows of the one before")
 	flags.BoolVar(&f.wait, "wait", false, "stay up for 'mcfboard update' until cancelled")
 	flags.BoolVar(&f.detach, "detach", false, "with --cluster: print the run's id and leave it running")

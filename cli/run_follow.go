@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -15,7 +16,6 @@ import (
 
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -39,8 +39,14 @@ const runEagerRounds = 50
 
 func newRunFollower(cmd *cobra.Command, events string, keepEvents bool, output *outputFlags) (*runFollower, error) {
 	f := &runFollower{progress: newProgress(cmd, "", runEagerRounds), cmd: cmd, output: output}
-	if events == "" {
+	switch {
+	case events == "":
 		return f, nil
+	case events == standardStream:
+		f.events = os.Stdout
+		return f, nil
+	case strings.HasSuffix(events, ".gz"):
+		return nil, network.Invalidf("--events %s: events are written as they happen, so they cannot be compressed", events)
 	}
 	mode := os.O_TRUNC
 	if keepEvents {
@@ -164,14 +170,14 @@ func (f *runFollower) watch(ctx context.Context, client *coordinator.Client, id 
 }
 
 func (f *runFollower) writeInterim(ctx context.Context, client *coordinator.Client, id string) error {
-	if f.output.out == "" {
+	if f.output.out == "" || f.output.out == standardStream {
 		return nil
 	}
 	result, err := client.Result(ctx, id)
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(f.output.out, 0o666, result.Write)
+	return writeOutput(f.output.out, result.Write)
 }
 
 // runCancelPatience is how long a cluster may take to accept a cancellation.

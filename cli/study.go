@@ -71,7 +71,9 @@ With too large a step a method oscillates, and runs until --max-rounds.`,
 	flags.DurationVar(&f.timeout, "timeout", 0, "stop after this time, such as 30s (default: no limit)")
 	flags.Uint64Var(&f.opts.Seed, "seed", option.DefaultSeed, "seed of every random choice")
 	flags.StringVar(&f.out, "out", "", "write the rows to this `file`: CSV, or JSON if it ends in .json")
+	markOutput(cmd, "out", ".csv", ".json")
 	flags.StringArrayVar(&f.plots, "plot", nil, "draw rounds against L in this .svg or .png `file`")
+	markOutput(cmd, "plot", ".svg", ".png")
 	flags.BoolVar(&f.json, "json", false, "print the rows as JSON")
 	return cmd
 }

@@ -3,6 +3,7 @@ package network
 import (
 	"bufio"
 	"bytes"
+	"compress/gzip"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,9 +19,12 @@ import (
 	"github.com/mcfboard/mcfboard/internal/base/jsonkeys"
 )
 
-// LoadResult reads a result file. Its errors name the file and match
-// [ErrInvalid].
+// LoadResult reads a result file, or standard input for "-". Its errors name the
+// file and match [ErrInvalid].
 func LoadResult(path string) (*Result, error) {
+	if path == "-" {
+		return ReadResult(os.Stdin, "stdin")
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, Invalidf("%w", err)
@@ -29,11 +33,15 @@ func LoadResult(path string) (*Result, error) {
 	return ReadResult(file, path)
 }
 
-// ReadResult reads what [Result.Write] or [Result.WriteSummary] wrote. Errors
-// give name and the line, and match [ErrInvalid]. Only [Verify] tells whether
-// the content is true.
+// ReadResult reads what [Result.Write] or [Result.WriteSummary] wrote, which may
+// be gzipped. Errors give name and the line, and match [ErrInvalid]. Only [Verify]
+// tells whether the content is true.
 func ReadResult(r io.Reader, name string) (*Result, error) {
-	text := &lineCounter{r: transform.NewReader(bufio.NewReaderSize(r, 1<<16), unicode.BOMOverride(encoding.Nop.NewDecoder()))}
+	r, err := unzipped(bufio.NewReaderSize(r, 1<<16))
+	if err != nil {
+		return nil, Invalidf("%s: %w", name, err)
+	}
+	text := &lineCounter{r: transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder()))}
 	own := fieldsByTag(&Result{})
 	keys := jsonkeys.Checker{Within: func(key string) bool { return key == "links" || key == "demands" || own[key] != nil }}
 	decoder := json.NewDecoder(io.TeeReader(text, &keys))
@@ -54,6 +62,13 @@ func ReadResult(r io.Reader, name string) (*Result, error) {
 		ahead = bytes.TrimLeft(ahead, ", \t\r\n")
 	}
 	return nil, Invalidf("%s:%d: %w", name, 1+text.lines-bytes.Count(ahead, []byte{'\n'}), err)
+}
+
+func unzipped(r *bufio.Reader) (io.Reader, error) {
+	if magic, _ := r.Peek(2); string(magic) == "\x1f\x8b" {
+		return gzip.NewReader(r)
+	}
+	return r, nil
 }
 
 type lineCounter struct {

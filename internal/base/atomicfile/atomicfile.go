@@ -4,6 +4,7 @@ package atomicfile
 
 import (
 	"bufio"
+	"compress/gzip"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -11,21 +12,36 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // Write replaces the file at path with what fill writes. A new file gets perm,
 // an existing one keeps its mode, and a symbolic link is followed. A device or
-// a pipe, such as /dev/stdout, is written in place.
+// a pipe, such as /dev/stdout, is written in place, and "-" is standard output. A
+// name that ends in .gz is compressed.
 func Write(path string, perm fs.FileMode, fill func(io.Writer) error) error {
+	if strings.EqualFold(filepath.Ext(path), ".gz") {
+		fill = zipped(fill)
+	}
 	if err := write(path, perm, fill); err != nil {
 		return describe(path, err)
 	}
 	return nil
 }
 
+func zipped(fill func(io.Writer) error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		zipper := gzip.NewWriter(w)
+		return errors.Join(fill(zipper), zipper.Close())
+	}
+}
+
 // Check reports whether Write could create path, so that a long computation can
 // fail before it starts. It changes nothing.
 func Check(path string) error {
+	if path == "-" {
+		return nil
+	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return describe(path, errors.New("it is a folder"))
 	} else if err == nil && !info.Mode().IsRegular() {
@@ -47,6 +63,9 @@ func describe(path string, err error) error {
 }
 
 func write(path string, perm fs.FileMode, fill func(io.Writer) error) error {
+	if path == "-" {
+		return fillBuffered(os.Stdout, fill)
+	}
 	if info, err := os.Stat(path); err == nil {
 		if !info.Mode().IsRegular() {
 			return writeInPlace(path, fill)

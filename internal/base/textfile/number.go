@@ -170,3 +170,13 @@ func Unit(unit string) (float64, error) {
 	}
 	return 0, fmt.Errorf("%s is not a unit such as G, Mbps or kbit/s", Quote(unit))
 }
+
+// InUnit parses a capacity or an amount that is meant for an instance, and returns
+// what the instance holds for it. A bare number is in the instance's unit.
+func InUnit(text string, unit network.Unit) (float64, error) {
+	x, hasUnit, err := Quantity([]byte(text))
+	if !hasUnit {
+		x *= unit.Size()
+	}
+	return x, err
+}

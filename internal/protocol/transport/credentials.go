@@ -141,9 +141,13 @@ func readCredentials(path string) (source string, data []byte, err error) {
 	if path[0] == '{' {
 		return "", nil, fmt.Errorf("credentials are given as the path of a file; their content belongs in %s", EnvCredentialsJSON)
 	}
-	file, err := os.Open(path)
+	file := os.Stdin
+	if path != "-" {
+		if file, err = os.Open(path); err == nil {
+			defer file.Close()
+		}
+	}
 	if err == nil {
-		defer file.Close()
 		data, err = io.ReadAll(io.LimitReader(file, maxCredentialsBytes))
 	}
 	if err != nil {

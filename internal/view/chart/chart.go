@@ -55,6 +55,9 @@ const (
 )
 
 func formatOf(path string) (Format, error) {
+	if path == "-" {
+		return SVG, nil
+	}
 	format := Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
 	if format != SVG && format != PNG {
 		return "", network.Invalidf("cannot draw %s: the name must end in .svg or .png", path)
@@ -75,7 +78,7 @@ func Check(path string) error {
 }
 
 // Save writes the plots atomically, two in a row, in the format that path's
-// extension names.
+// extension names. For "-" it writes SVG to standard output.
 func Save(path string, plots ...Plot) error {
 	format, err := formatOf(path)
 	if err != nil {
