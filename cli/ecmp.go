@@ -33,6 +33,7 @@ splits it equally among its next hops.`,
 // ecmpFlags are the flags that all ecmp commands have.
 type ecmpFlags struct {
 	input      inputFlags
+	scenarios  scenarioFlags
 	output     outputFlags
 	limits     solverFlags
 	weightsOut string
@@ -40,6 +41,7 @@ type ecmpFlags struct {
 
 func (f *ecmpFlags) register(cmd *cobra.Command) {
 	f.input.register(cmd)
+	f.scenarios.register(cmd)
 	f.output.register(cmd)
 	cmd.Flags().StringVar(&f.weightsOut, "weights-out", "", "write the weights to this CSV `file`")
 	markOutput(cmd, "weights-out", ".csv")
@@ -50,17 +52,15 @@ func (f *ecmpFlags) registerBound(cmd *cobra.Command) {
 	cmd.Flags().DurationVar(&f.limits.timeout, "timeout", 0, "stop refining the bounds after this time (default: no limit)")
 }
 
-// load checks the files to write, and reads INPUT.
-func (f *ecmpFlags) load(cmd *cobra.Command, args []string) (*network.Instance, error) {
-	if err := f.output.check(); err != nil {
-		return nil, err
-	}
-	if f.weightsOut != "" {
-		if err := atomicfile.Check(f.weightsOut); err != nil {
-			return nil, network.Invalidf("--weights-out: %w", err)
-		}
-	}
-	return f.input.load(cmd, args)
+func (f *ecmpFlags) load(cmd *cobra.Command, args []string) (s ecmp.Scenarios, err error) {
+	s.FirstMatrix = f.scenarios.matrices.first
+	s.Series, s.Failures, err = f.scenarios.load(cmd, &f.input, args)
+	return s, err
+}
+
+// wantsWorstCase reports whether there is more than one scenario.
+func (f *ecmpFlags) wantsWorstCase(s ecmp.Scenarios) bool {
+	return len(s.Series) > 1 || len(f.scenarios.failures) > 0
 }
 
 // evaluate runs a command that has its weights without a search.
@@ -69,17 +69,23 @@ func (f *ecmpFlags) evaluate(cmd *cobra.Command, args []string, choose func(*net
 	if err != nil {
 		return err
 	}
-	in, err := f.load(cmd, args)
+	scenarios, err := f.load(cmd, args)
 	if err != nil {
 		return err
 	}
+	in := scenarios.Series[0]
 	weights, err := choose(in)
 	if err != nil {
 		return err
 	}
 	ctx, cancel := f.limits.limit(cmd.Context())
 	defer cancel()
-	r, err := ecmp.Evaluate(ctx, in, weights, opts.Gap)
+	var r *network.Result
+	if f.wantsWorstCase(scenarios) {
+		r, err = ecmp.EvaluateWorstCase(ctx, scenarios, weights, opts.Gap)
+	} else {
+		r, err = ecmp.Evaluate(ctx, in, weights, opts.Gap)
+	}
 	if err != nil {
 		return err
 	}
@@ -109,7 +115,8 @@ func newECMPEvalCommand() *cobra.Command {
 		Short: "Show the loads under given weights, and how far they are from the optimum",
 		Long: `Eval splits traffic equally at each hop among the links on shortest paths. It
 reports the congestion, the sum of 2^utilization over the links, and the most
-traffic that these paths can carry within the capacities.`,
+traffic that these paths can carry within the capacities. With --failures or
+several matrices, it reports the worst case over them.`,
 		Example: `  mcfboard ecmp eval examples/backbone.json
   mcfboard ecmp eval examples/backbone.json --weights inverse-capacity --out ecmp.json`,
 		Args: cobra.MinimumNArgs(1),
@@ -156,13 +163,13 @@ towards that sink, and evaluates them.`,
 }
 
 // ecmpCells returns the three objectives as text.
-func ecmpCells(o ecmp.Objectives) (congestion, cost, flow string) {
-	cost, flow = display.Number(o.SumCost), display.Number(o.MaxFlow)
+func ecmpCells(unit network.Unit, o ecmp.Objectives) (congestion, cost, flow string) {
+	cost, flow = display.Number(o.SumCost), unit.Number(o.MaxFlow)
 	if o.SumCost == math.MaxFloat64 {
 		cost = "2^" + display.Number(o.Log2SumCost)
 	}
 	if o.MaxFlowBound > o.MaxFlow*1.0002 {
-		flow += " to " + display.Number(o.MaxFlowBound)
+		flow += " to " + unit.Number(o.MaxFlowBound)
 	}
 	return display.Number(o.Congestion), cost, flow
 }
@@ -172,15 +179,18 @@ func ecmpDescribe(w io.Writer, r *network.Result) error {
 	if err := r.DecodeExtra(&d); err != nil {
 		return err
 	}
-	congestion, cost, flow := ecmpCells(ecmp.Objectives{
+	if d.WorstCase != nil {
+		return ecmpDescribeWorstCase(w, r, d)
+	}
+	congestion, cost, flow := ecmpCells(r.Unit, ecmp.Objectives{
 		Congestion: r.Congestion, SumCost: d.SumCost, Log2SumCost: d.Log2SumCost, MaxFlow: d.MaxFlow, MaxFlowBound: d.MaxFlowBound,
 	})
-	flow += " of " + display.Number(d.TotalDemand)
+	flow += " of " + r.Unit.Format(d.TotalDemand)
 	var effort [][]string
 	if d.Start != nil {
-		a, b, c := ecmpCells(*d.Start)
+		a, b, c := ecmpCells(r.Unit, *d.Start)
 		congestion, cost, flow = congestion+" (was "+a+")", cost+" (was "+b+")", flow+" (was "+c+")"
-		effort = [][]string{{"weights changed", strconv.Itoa(len(d.Changes)) + " of " + strconv.Itoa(len(r.Links))}, planEffort(r, d.Evaluations, "evaluation")}
+		effort = ecmpEffort(r, d)
 	}
 	facts := append([][]string{{"ECMP congestion", congestion}}, planDistance(r, d.Optimum)...)
 	facts = append(facts, []string{"sum of 2^utilization", cost}, []string{"most traffic carried", flow})
@@ -190,5 +200,44 @@ func ecmpDescribe(w io.Writer, r *network.Result) error {
 	if err := printLoadedLinks(w, r); err != nil {
 		return err
 	}
-	return ecmpPrintChanges(w, d.Changes)
+	return ecmpPrintChanges(w, r, d.Changes)
+}
+
+// ecmpShownScenarios is how many of the worst scenarios are listed on the terminal.
+const ecmpShownScenarios = 5
+
+func ecmpDescribeWorstCase(w io.Writer, r *network.Result, d ecmp.Details) error {
+	worst, first := display.Number(d.WorstCase.Congestion), display.Number(r.Congestion)
+	var effort [][]string
+	if d.Start != nil {
+		worst, first = worst+" (was "+display.Number(*d.WorstCase.Start)+")", first+" (was "+display.Number(d.Start.Congestion)+")"
+		effort = ecmpEffort(r, d)
+	}
+	intact := "intact"
+	if d.Matrices > 0 {
+		intact += ", matrix " + strconv.Itoa(d.FirstMatrix)
+	}
+	facts := [][]string{
+		{"worst ECMP congestion", worst},
+		{"no routing does better than", display.Number(d.WorstCase.LowerBound)},
+		{"above the optimum by at most", display.Gap(d.WorstCase.Gap)},
+		{"mean of " + display.Count(d.WorstCase.Scenarios, "scenario"), display.Number(d.WorstCase.Mean)},
+		{intact, first},
+	}
+	if err := planFacts(w, append(facts, effort...)); err != nil {
+		return err
+	}
+	var rows [][]string
+	for _, o := range d.WorstScenarios[:min(ecmpShownScenarios, len(d.WorstScenarios))] {
+		rows = append(rows, []string{o.Scenario, display.Number(o.Congestion), o.Name})
+	}
+	fmt.Fprintln(w)
+	if err := display.Table(w, []string{"worst scenarios", "congestion", "fullest link"}, rows); err != nil {
+		return err
+	}
+	return ecmpPrintChanges(w, r, d.Changes)
+}
+
+func ecmpEffort(r *network.Result, d ecmp.Details) [][]string {
+	return [][]string{{"weights changed", fmt.Sprintf("%d of %d", len(d.Changes), len(r.Links))}, planEffort(r, d.Evaluations, "evaluation")}
 }

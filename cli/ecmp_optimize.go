@@ -25,9 +25,13 @@ func newECMPOptimizeCommand() *cobra.Command {
 		Short: "Search for whole weights that bring ECMP near the optimum",
 		Long: `Optimize searches on all cores for weights between 1 and 65535. It ends at
 --timeout, or sooner if the congestion comes within --gap of the optimum; both
-exit with 0. The result is never worse than the start.`,
+exit with 0. The result is never worse than the start.
+
+With --failures or several matrices, it lowers the highest congestion in any of
+these scenarios.`,
 		Example: `  mcfboard ecmp optimize examples/backbone.json --timeout 2s --weights-out weights.csv
   mcfboard ecmp optimize examples/backbone.json --max-changes 2 --max-rounds 20
+  mcfboard ecmp optimize examples/backbone.json --failures links --timeout 2s
   mcfboard ecmp optimize examples/backbone.json --objective sum-cost --out ecmp.json`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: f.run,
@@ -54,10 +58,11 @@ func (f *ecmpOptimizeFlags) run(cmd *cobra.Command, args []string) error {
 	if opts.MaxWeight < 1 || opts.MaxWeight > ecmp.MaxWeight {
 		return network.Invalidf("--max-weight %d is not between 1 and %d", opts.MaxWeight, ecmp.MaxWeight)
 	}
-	in, err := f.load(cmd, args)
+	scenarios, err := f.load(cmd, args)
 	if err != nil {
 		return err
 	}
+	in := scenarios.Series[0]
 	if opts.Start, err = f.start.load(in); err != nil {
 		return err
 	}
@@ -68,7 +73,7 @@ func (f *ecmpOptimizeFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	shown := newProgress(cmd, "ecmp", 0)
 	opts.Progress = func(s network.Sample, o ecmp.Objectives) {
-		switch _, cost, flow := ecmpCells(o); opts.Objective {
+		switch _, cost, flow := ecmpCells(in.Unit, o); opts.Objective {
 		case ecmp.SumCost:
 			shown.show(fmt.Sprintf("ecmp round %d  sum of costs %s", s.Round, cost))
 		case ecmp.MaxFlow:
@@ -79,7 +84,12 @@ func (f *ecmpOptimizeFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	ctx, cancel := f.limits.limit(cmd.Context())
 	defer cancel()
-	r, err := ecmp.Optimize(ctx, in, opts)
+	var r *network.Result
+	if f.wantsWorstCase(scenarios) {
+		r, err = ecmp.OptimizeWorstCase(ctx, scenarios, opts)
+	} else {
+		r, err = ecmp.Optimize(ctx, in, opts)
+	}
 	shown.close()
 	if err != nil {
 		return err
@@ -90,7 +100,7 @@ func (f *ecmpOptimizeFlags) run(cmd *cobra.Command, args []string) error {
 // ecmpShownChanges is the most changes that are listed on the terminal.
 const ecmpShownChanges = 20
 
-func ecmpPrintChanges(w io.Writer, changes []ecmp.Change) error {
+func ecmpPrintChanges(w io.Writer, r *network.Result, changes []ecmp.Change) error {
 	if len(changes) == 0 {
 		return nil
 	}
@@ -100,7 +110,7 @@ func ecmpPrintChanges(w io.Writer, changes []ecmp.Change) error {
 	}
 	var rows [][]string
 	for _, c := range changes {
-		rows = append(rows, []string{c.From + " -> " + c.To, display.Number(c.Old), display.Number(c.New)})
+		rows = append(rows, []string{r.Links[c.Link].Name(), display.Number(c.Old), display.Number(c.New)})
 	}
 	fmt.Fprintln(w)
 	return display.Table(w, []string{"changed weights", "old", "new"}, rows)

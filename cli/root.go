@@ -48,6 +48,7 @@ func commandGroups() []commandGroup {
 			newFurcateCommand(),
 			newMigrateCommand(),
 			newUnsplitCommand(),
+			newUpgradeCommand(),
 		}},
 	}
 }

@@ -47,22 +47,22 @@ func (f *verifyFlags) run(cmd *cobra.Command, args []string) error {
 	if migrateIsPlan(f.path) {
 		return migrateVerify(cmd, args, f.path, f.json)
 	}
-	in, err := f.input.load(cmd, args)
-	if err != nil {
-		return err
-	}
 	result, err := network.LoadResult(f.path)
 	if err != nil {
 		return err
 	}
-	report, err := verify.Result(cmd.Context(), in, result)
+	series, err := f.load(cmd, args, result)
+	if err != nil {
+		return err
+	}
+	report, err := verify.Series(cmd.Context(), series, result)
 	switch {
 	case errors.Is(err, verify.ErrUnknownKind):
 		return network.Invalidf("%s: this mcfboard cannot check results of kind %q", f.path, result.Kind)
 	case errors.Is(err, context.Canceled):
 		return fmt.Errorf("%w before the check was complete", errStopped)
 	case err != nil:
-		return fmt.Errorf("%s is wrong: %v%s", f.path, err, whatIfHint(in, result)) //nolint:errorlint // a false result is exit 1 whatever the cause
+		return fmt.Errorf("%s is wrong: %v%s", f.path, err, whatIfHint(series[0], result)) //nolint:errorlint // a false result is exit 1 whatever the cause
 	case !f.json:
 		return verifyPrint(cmd.OutOrStdout(), result, report)
 	}
@@ -70,6 +70,20 @@ func (f *verifyFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	return result.WriteSummary(cmd.OutOrStdout())
+}
+
+// load reads INPUT: one matrix, or those that the result says it is for.
+func (f *verifyFlags) load(cmd *cobra.Command, args []string, r *network.Result) ([]*network.Instance, error) {
+	first, count := verify.Matrices(r)
+	if count == 0 {
+		in, err := f.input.load(cmd, args)
+		return []*network.Instance{in}, err
+	}
+	series, err := f.input.loadSeries(cmd, args)
+	if err != nil {
+		return nil, err
+	}
+	return (&matrixRange{first, first + count - 1}).of(series)
 }
 
 func verifyPrint(w io.Writer, r *network.Result, report *verify.Report) error {

@@ -50,11 +50,19 @@ type Details struct {
 	MaxFlow      float64 `json:"max_flow"`
 	MaxFlowBound float64 `json:"max_flow_bound"`
 
-	// The rest is set by [Optimize] only.
+	// These are set by [Optimize] only.
 	Objective   Objective   `json:"objective,omitempty"`
 	Start       *Objectives `json:"start,omitempty"`
 	Evaluations int64       `json:"evaluations,omitempty"`
 	Changes     []Change    `json:"changes,omitempty"`
+
+	// These are set by [EvaluateWorstCase] and [OptimizeWorstCase] only. All other
+	// fields are then about the first matrix on the intact network.
+	WorstCase      *WorstCase `json:"worst_case,omitempty"`
+	WorstScenarios []Outcome  `json:"worst_scenarios,omitempty"`
+	// Matrices and FirstMatrix are set if there are several matrices.
+	Matrices    int `json:"matrices,omitempty"`
+	FirstMatrix int `json:"first_matrix,omitempty"`
 }
 
 // A Change is a link whose weight differs from the start.

@@ -275,9 +275,11 @@ func (o *optimizer) report() {
 }
 
 // verdict returns why the search ends here, or "".
-func (o *optimizer) verdict(ctx context.Context) network.Status {
-	switch s := o.sample(); {
-	case len(o.in.Demands) == 0, o.Objective == Congestion && s.Gap() <= o.Gap, o.Objective == MaxFlow && s.Congestion <= 1:
+func (o *optimizer) verdict(ctx context.Context) network.Status { return o.verdictAt(ctx, o.sample()) }
+
+func (o *optimizer) verdictAt(ctx context.Context, s network.Sample) network.Status {
+	switch {
+	case s.Congestion == 0, o.Objective == Congestion && s.Gap() <= o.Gap, o.Objective == MaxFlow && s.Congestion <= 1:
 		return network.Converged
 	case o.MaxChanges != nil && *o.MaxChanges == 0, o.MaxWeight == 1:
 		return network.Exhausted

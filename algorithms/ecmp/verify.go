@@ -2,6 +2,7 @@ package ecmp
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -16,6 +17,11 @@ import (
 // from their prices. For a result of [Optimize] it also checks the weights'
 // range, the listed changes, and that the start was no better.
 func Verify(in *network.Instance, r *network.Result) error {
+	return VerifySeries(context.Background(), []*network.Instance{in}, r)
+}
+
+// verifyFirst checks all but a worst case.
+func verifyFirst(in *network.Instance, r *network.Result) error {
 	var (
 		d Details
 		p proof
@@ -140,7 +146,8 @@ func verifySearch(in *network.Instance, r *network.Result, d Details) error {
 	}
 	const slack = 1 + network.Tolerance
 	if noWorse := map[Objective]bool{
-		Congestion: r.Congestion <= d.Start.Congestion*slack, SumCost: d.Log2SumCost <= d.Start.Log2SumCost*slack, MaxFlow: d.MaxFlow*slack >= d.Start.MaxFlow,
+		Congestion: r.Congestion <= d.Start.Congestion*slack || d.WorstCase != nil,
+		SumCost:    d.Log2SumCost <= d.Start.Log2SumCost*slack, MaxFlow: d.MaxFlow*slack >= d.Start.MaxFlow,
 	}; !noWorse[d.Objective] {
 		return fmt.Errorf("the objective %q is unknown, or worse than at the start", d.Objective)
 	}

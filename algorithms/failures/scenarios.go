@@ -20,7 +20,7 @@ type Failure struct {
 // eachLink fails each link with its reverse, and parallel links one by one. It
 // skips those that carry nothing.
 func eachLink(in *network.Instance, names *planning.Names) (list []Failure) {
-	reverse := reverses(in, names)
+	reverse := names.Reverses()
 	for e, link := range in.Links {
 		links, arrow := []int{e}, "->"
 		if reverse[e] >= 0 {
@@ -41,24 +41,6 @@ func eachLink(in *network.Instance, names *planning.Names) (list []Failure) {
 		list = append(list, Failure{Name: name, Links: links})
 	}
 	return list
-}
-
-// reverses returns each link's reverse, or -1: the link back that has its circuit
-// id, or else the first link back that is left.
-func reverses(in *network.Instance, names *planning.Names) []int {
-	reverse := slices.Repeat([]int{-1}, len(in.Links))
-	for _, byID := range []bool{true, false} {
-		for e, link := range in.Links {
-			if reverse[e] >= 0 || link.From == link.To || byID && in.LinkID(e) == "" {
-				continue
-			}
-			back := names.Between(link.To, link.From)
-			if k := slices.IndexFunc(back, func(f int) bool { return reverse[f] < 0 && (!byID || in.LinkID(f) == in.LinkID(e)) }); k >= 0 {
-				reverse[e], reverse[back[k]] = back[k], e
-			}
-		}
-	}
-	return reverse
 }
 
 func eachNode(in *network.Instance) (list []Failure) {

@@ -10,6 +10,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
+	"github.com/mcfboard/mcfboard/algorithms/upgrade"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -17,6 +18,8 @@ import (
 type kind struct {
 	// check returns a sentence for each claim that it has found true.
 	check func(context.Context, *network.Instance, *network.Result) ([]string, error)
+	// checkSeries takes its place for a kind that may span several matrices.
+	checkSeries func(context.Context, []*network.Instance, *network.Result) ([]string, error)
 	// fields are the top-level keys that the kind adds to a result.
 	fields []string
 	// unchecked are those of its fields that check takes on trust, as in Report.
@@ -33,6 +36,7 @@ func kinds() map[string]kind {
 		ecmp.Kind:     ecmpKind(),
 		failures.Kind: failuresKind(),
 		furcate.Kind:  furcateKind(),
+		upgrade.Kind:  upgradeKind(),
 		unsplit.Kind:  unsplitKind(),
 	}
 	for _, name := range objective.Kinds() {

@@ -11,6 +11,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
+	"github.com/mcfboard/mcfboard/algorithms/upgrade"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -86,6 +87,15 @@ func samples() []sample {
 				return failures.Sweep(ctx, in, failures.Options{EachLink: true, EachRiskGroup: true, Groups: groups, Weights: ecmp.OwnWeights(in), Listed: 2})
 			},
 		},
+		{
+			name: "ecmp worst case", scale: 2, witnesses: []string{"links.weight", "admission", "changes", "proof"},
+			solve: func(ctx context.Context, in *network.Instance) (*network.Result, error) {
+				scenarios := ecmp.Scenarios{Series: []*network.Instance{in}, Failures: failures.Set{EachLink: true}}
+				return ecmp.OptimizeWorstCase(ctx, scenarios, ecmp.Options{MaxRounds: 2, Searches: 1})
+			},
+		},
+		{name: "upgrade", solve: upgradeBy(0), witnesses: []string{"proof"}, optional: []string{"target", "status"}},
+		{name: "upgrade by modules", solve: upgradeBy(4), witnesses: []string{"proof"}, optional: []string{"target", "duplex", "status"}},
 		{name: "furcate", solve: furcateTo("c", furcate.Options{Degree: 2})},
 		{name: "furcate unsplittable", solve: furcateTo("c", furcate.Options{Degree: 2, Unsplittable: true})},
 		{
@@ -126,5 +136,12 @@ func furcateTo(sink string, opts furcate.Options) func(context.Context, *network
 			return nil, err
 		}
 		return furcate.Route(ctx, part, opts)
+	}
+}
+
+func upgradeBy(module float64) func(context.Context, *network.Instance) (*network.Result, error) {
+	return func(ctx context.Context, in *network.Instance) (*network.Result, error) {
+		needs := upgrade.Requirements{Target: 0.8, Failures: failures.Set{EachLink: true}, Module: module, Duplex: module > 0}
+		return upgrade.Plan(ctx, []*network.Instance{in}, upgrade.Options{Requirements: needs})
 	}
 }

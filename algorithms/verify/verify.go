@@ -34,6 +34,20 @@ type Report struct {
 // gap that was asked for, so read Gap rather than trust [network.Converged].
 // Only a sweep of failures takes long enough to heed ctx.
 func Result(ctx context.Context, in *network.Instance, r *network.Result) (*Report, error) {
+	return Series(ctx, []*network.Instance{in}, r)
+}
+
+// Matrices returns the number of the first matrix of a series that a result is
+// for, and how many they are. The count is 0 for a result of one matrix.
+func Matrices(r *network.Result) (first, count int) {
+	if json.Unmarshal(r.Extra["first_matrix"], &first) != nil || json.Unmarshal(r.Extra["matrices"], &count) != nil {
+		return 0, 0
+	}
+	return first, count
+}
+
+// Series is [Result] for the matrices that [Matrices] names.
+func Series(ctx context.Context, series []*network.Instance, r *network.Result) (*Report, error) {
 	k, known := kinds()[r.Kind]
 	if !known {
 		return nil, network.Invalidf("%w %q", ErrUnknownKind, r.Kind)
@@ -44,14 +58,24 @@ func Result(ctx context.Context, in *network.Instance, r *network.Result) (*Repo
 	if !slices.Contains(commonStatuses, r.Status) && !slices.Contains(k.statuses, r.Status) {
 		return nil, fmt.Errorf("%s cannot have the status %q", describeKind(r.Kind), r.Status)
 	}
-	checked, err := k.check(ctx, in, r)
+	checked, err := k.run(ctx, series, r)
 	if err == nil {
-		err = network.VerifyCost(in, r)
+		err = network.VerifyCost(series[0], r)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return &Report{Checked: checked, Unchecked: unchecked(in, r, k)}, nil
+	return &Report{Checked: checked, Unchecked: unchecked(series[0], r, k)}, nil
+}
+
+func (k kind) run(ctx context.Context, series []*network.Instance, r *network.Result) ([]string, error) {
+	switch {
+	case k.checkSeries != nil:
+		return k.checkSeries(ctx, series, r)
+	case len(series) != 1:
+		return nil, fmt.Errorf("%s is for one matrix, not %d", describeKind(r.Kind), len(series))
+	}
+	return k.check(ctx, series[0], r)
 }
 
 // Kinds returns every Result.Kind that [Result] checks, in order. The first is

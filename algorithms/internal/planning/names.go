@@ -46,6 +46,25 @@ func (n *Names) Node(id string) (int, error) {
 // Between returns the links from one node to another, in order.
 func (n *Names) Between(from, to int) []int { return n.links[[2]int{from, to}] }
 
+// Reverses returns each link's reverse, or -1: the link back that has its circuit
+// id, or else the first link back that is left.
+func (n *Names) Reverses() []int {
+	in := n.in
+	reverse := slices.Repeat([]int{-1}, len(in.Links))
+	for _, byID := range []bool{true, false} {
+		for e, link := range in.Links {
+			if reverse[e] >= 0 || link.From == link.To || byID && in.LinkID(e) == "" {
+				continue
+			}
+			back := n.Between(link.To, link.From)
+			if k := slices.IndexFunc(back, func(f int) bool { return reverse[f] < 0 && (!byID || in.LinkID(f) == in.LinkID(e)) }); k >= 0 {
+				reverse[e], reverse[back[k]] = back[k], e
+			}
+		}
+	}
+	return reverse
+}
+
 // Links returns the links from one ID to another, and with bothWays also those
 // back. It is an error if there is none.
 func (n *Names) Links(from, to string, bothWays bool) ([]int, error) {

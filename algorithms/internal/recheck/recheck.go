@@ -143,6 +143,10 @@ func (r *Routing) Send(dag DAG, amount func(demand int) float64, flow []float64)
 	for _, i := range r.Demands[dag.Order[0]] {
 		held[r.in.Demands[i].From] += amount(i)
 	}
+	r.pass(dag, held, flow)
+}
+
+func (r *Routing) pass(dag DAG, held, flow []float64) {
 	for _, v := range slices.Backward(dag.Order) {
 		for _, e := range dag.Hops[v] {
 			share := held[v] / float64(len(dag.Hops[v]))
@@ -166,6 +170,32 @@ func (r *Routing) Flows() []float64 {
 	flow := make([]float64, len(r.in.Links))
 	r.Each(func(dag DAG) { r.Send(dag, func(i int) float64 { return r.in.Demands[i].Amount }, flow) })
 	return flow
+}
+
+// FlowsOfEach returns the link flows of ECMP under each of several matrices on the
+// same nodes. It leaves out the demands that have no path.
+func (r *Routing) FlowsOfEach(series []*network.Instance) (flows [][]float64) {
+	dags := map[int]DAG{}
+	for _, matrix := range series {
+		flow, held := make([]float64, len(r.in.Links)), make([][]float64, len(r.in.Nodes))
+		for _, demand := range matrix.Demands {
+			if held[demand.To] == nil {
+				held[demand.To] = make([]float64, len(r.in.Nodes))
+			}
+			held[demand.To][demand.From] += demand.Amount
+		}
+		for target := range held {
+			if held[target] == nil {
+				continue
+			}
+			if _, known := dags[target]; !known {
+				dags[target] = r.Towards(target)
+			}
+			r.pass(dags[target], held[target], flow)
+		}
+		flows = append(flows, flow)
+	}
+	return flows
 }
 
 // Congestion returns the largest flow/capacity.

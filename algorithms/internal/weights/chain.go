@@ -134,10 +134,10 @@ func (c *chain) between(low, high float64) float64 {
 // priced returns lengths capacity^-byCapacity with mean 1, plus the prices
 // scaled so that the highest is emphasis.
 func (c *chain) priced(byCapacity, emphasis float64) []float64 {
-	length := make([]float64, c.g.Links)
+	length := make([]float64, c.Graph.Links)
 	var sum float64
 	for _, e := range c.usable {
-		length[e] = math.Pow(c.g.Inverse[e], byCapacity)
+		length[e] = math.Pow(c.Graph.Inverse[e], byCapacity)
 		sum += length[e]
 	}
 	highest := max(slices.Max(c.Prices), math.SmallestNonzeroFloat64)

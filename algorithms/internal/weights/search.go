@@ -36,13 +36,35 @@ type Search struct {
 	states []*state
 	// records has the best weights so far for each goal.
 	records [goals]Find
-	// A cycle has one round to begin, and then length rounds to cool.
-	cycle, age, length int
+	schedule
+}
+
+// A schedule counts rounds. A cycle has one to begin, and then length to cool.
+type schedule struct{ cycle, age, length int }
+
+// progress goes from 0 to 1 as a cycle cools.
+func (s *schedule) progress() float64 { return float64(s.age-1) / float64(s.length-1) }
+
+// advance ends a round, and reports whether the chains should join their best.
+func (s *schedule) advance() bool {
+	if s.age++; s.age > s.length {
+		s.cycle, s.age, s.length = s.cycle+1, 0, min(s.length+s.length/2, longestCycle)
+	}
+	return s.age%4 == 0 && 4*s.age > 3*s.length
 }
 
 // New prepares a search.
 func New(p *Problem) *Search {
-	g, s := p.Graph, &Search{length: firstCycle}
+	s := &Search{chains: newChains(p), schedule: schedule{length: firstCycle}}
+	targets := newTargets(p.Graph, p.Targets)
+	for range min(parallel.Workers(), len(s.chains)) {
+		s.states = append(s.states, newState(p.Graph, targets))
+	}
+	return s
+}
+
+func newChains(p *Problem) (chains []*chain) {
+	g := p.Graph
 	var usable []int32
 	for e := range g.Links {
 		if g.Usable(e) {
@@ -50,16 +72,12 @@ func New(p *Problem) *Search {
 		}
 	}
 	for i, goal := range p.Goals {
-		s.chains = append(s.chains, &chain{
+		chains = append(chains, &chain{
 			Problem: p, usable: usable, random: rand.New(rand.NewPCG(p.Seed, uint64(i))), land: landscape{goal: goal, g: g},
 			current: slices.Clone(p.Start), heat: make([]float64, g.Links), trialHeat: make([]float64, g.Links),
 		})
 	}
-	targets := newTargets(g, p.Targets)
-	for range min(parallel.Workers(), len(s.chains)) {
-		s.states = append(s.states, newState(g, targets))
-	}
-	return s
+	return chains
 }
 
 // A Find is a set of weights, and its value under a goal.
@@ -78,7 +96,7 @@ func (s *Search) Round(ctx context.Context) (records []Find) {
 		if s.age == 0 {
 			s.begin(ctx, i)
 		} else {
-			c.anneal(ctx, float64(s.age-1)/float64(s.length-1))
+			c.anneal(ctx, s.progress())
 		}
 	})
 	for goal := range goals {
@@ -88,9 +106,7 @@ func (s *Search) Round(ctx context.Context) (records []Find) {
 			records = append(records, *record)
 		}
 	}
-	if s.age++; s.age > s.length {
-		s.cycle, s.age, s.length = s.cycle+1, 0, min(s.length+s.length/2, longestCycle)
-	} else if s.age%4 == 0 && 4*s.age > 3*s.length {
+	if s.advance() {
 		s.follow()
 	}
 	return records

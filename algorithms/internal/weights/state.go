@@ -23,6 +23,8 @@ type state struct {
 	targets []target
 	// work counts the nodes visited, a measure of time that never varies.
 	work int64
+	// sampled marks a scenario that counts in the mean of a [Robust] search.
+	sampled bool
 
 	// What has changed since the last commit, oldest first.
 	oldWeights []was[int32]
@@ -129,14 +131,16 @@ func (s *state) tight(t *target, v int32, arc graph.Arc) bool {
 	return t.dist[arc.Node]+int64(s.weight[arc.Link]) == t.dist[v] && s.open(t, arc.Node)
 }
 
-// set changes the weight of a usable link.
+// set changes the weight of a link.
 func (s *state) set(e, weight int32) {
 	old := s.weight[e]
 	if weight == old {
 		return
 	}
 	s.oldWeights = append(s.oldWeights, was[int32]{&s.weight[e], old})
-	s.weight[e] = weight
+	if s.weight[e] = weight; !s.g.Usable(int(e)) {
+		return
+	}
 	u, v := s.g.From[e], s.g.To[e]
 	s.work += int64(len(s.targets)+s.g.Links) / 8
 	for i := range s.targets {
