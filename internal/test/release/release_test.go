@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"sync"
 	"testing"
 
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
@@ -26,12 +27,26 @@ func must[T any](value T, err error) T {
 
 func file(name string) string { return filepath.Join("testdata", "files", name) }
 
+var built struct {
+	sync.Mutex
+	path string
+}
+
+func binary(t *testing.T) string {
+	built.Lock()
+	defer built.Unlock()
+	if built.path == "" {
+		built.path = testnet.Binary(t)
+	}
+	return built.path
+}
+
 // mcfboard runs this tree's command, which must exit with one code, and returns
 // its two outputs.
 func mcfboard(t *testing.T, code int, args ...string) (stdout, stderr string) {
 	t.Helper()
 	var out, errs bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), testnet.Binary(t), args...)
+	cmd := exec.CommandContext(t.Context(), binary(t), args...)
 	cmd.Stdout, cmd.Stderr = &out, &errs
 	if err := cmd.Run(); cmd.ProcessState.ExitCode() != code {
 		t.Fatalf("%q: %v, want exit code %d\n%s", args, err, code, &errs)

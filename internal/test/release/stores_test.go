@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"github.com/mcfboard/mcfboard/internal/solve/registry"
-	"github.com/mcfboard/mcfboard/internal/test/testnet"
 )
 
 // freePorts returns the first of four free ports, below those that the system
@@ -56,7 +55,7 @@ func get(url string) ([]byte, error) {
 func serve(t *testing.T) (cluster, site string) {
 	port := freePorts()
 	cluster, site = fmt.Sprint("127.0.0.1:", port), fmt.Sprint("127.0.0.1:", port+3)
-	replica := exec.CommandContext(t.Context(), testnet.Binary(t), "billboard", "--name", "b1", "--log-level", "error",
+	replica := exec.CommandContext(t.Context(), binary(t), "billboard", "--name", "b1", "--log-level", "error",
 		"--listen", cluster, "--http", site, "--data-dir", unpack(t, "finished"), "--credentials", file("keys/billboard.json"))
 	replica.Stderr = os.Stderr
 	if err := replica.Start(); err != nil {
