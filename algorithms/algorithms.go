@@ -82,5 +82,7 @@ func route(entry registry.Entry, p *solver.Problem, m *solver.Monitor) ([][]netw
 	if err != nil {
 		return nil, err
 	}
-	return rounds.Solve(method, p, m), nil
+	var routes [][]network.Path
+	err = rounds.Catch(func() { routes = rounds.Solve(method, p, m) })
+	return routes, err
 }

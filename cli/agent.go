@@ -13,6 +13,7 @@ import (
 func newAgentCommand() *cobra.Command {
 	var role roleFlags
 	var cluster clusterFlags
+	var methods methodFlags
 	cmd := &cobra.Command{
 		Use:   "agent",
 		Short: "Host agents for a standing cluster",
@@ -26,6 +27,9 @@ such processes at any time: the results stay the same.` + roleEnvironmentHelp,
 			if err != nil {
 				return err
 			}
+			if err := methods.add(); err != nil {
+				return err
+			}
 			conn, err := cluster.connectAs(cmd.Context(), transport.Agent, role.name, logger)
 			if err != nil {
 				return roleOutcome(cmd, err)
@@ -37,5 +41,6 @@ such processes at any time: the results stay the same.` + roleEnvironmentHelp,
 	}
 	role.register(cmd, "HOST-PID")
 	cluster.register(cmd)
+	methods.register(cmd)
 	return cmd
 }

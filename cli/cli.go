@@ -10,7 +10,10 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/method"
 	"github.com/mcfboard/mcfboard/internal/base/display"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/child"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -25,8 +28,17 @@ const (
 // errStopped marks an error that says a limit or a signal ended the work early.
 var errStopped = errors.New("stopped")
 
-// Main runs the command that os.Args names, and returns its exit code.
-func Main() int {
+// Main runs the command that os.Args names, and returns its exit code. Every
+// command has the methods beside the built-in algorithms. A program that gives any
+// calls Main first thing in main, as [algorithms.Register] explains.
+func Main(methods ...method.Method) int {
+	for _, m := range methods {
+		if err := algorithms.Register(m); err != nil {
+			fmt.Fprintln(os.Stderr, "mcfboard:", err)
+			return exitFailed
+		}
+	}
+	defer child.StopAll()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// The first signal asks for the best result so far. The second kills.

@@ -115,7 +115,14 @@ func (f *runFlags) load(cmd *cobra.Command, args []string) (in *network.Instance
 	if job.Options, err = f.solving.options(); err != nil {
 		return nil, job, err
 	}
-	entry, err := stage.Entry(job.Options.Algorithm)
+	find := stage.Entry
+	if f.cluster.url != "" {
+		find = stage.BoardEntry
+		if len(f.solving.methods.commands) > 0 {
+			notice(cmd, "--method is not sent to a standing cluster: its agent processes run only what their own --method names")
+		}
+	}
+	entry, err := find(job.Options.Algorithm)
 	if err != nil || len(args) == 0 {
 		return nil, job, err
 	}

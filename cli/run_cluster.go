@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
+	"github.com/mcfboard/mcfboard/internal/solve/registry"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -98,11 +99,14 @@ func (f *runFlags) resumeRun(ctx context.Context, cmd *cobra.Command, client *co
 		{"algorithm", was.Algorithm, now.Algorithm}, {"gap", was.Gap, now.Gap}, {"max-rounds", was.MaxRounds, now.MaxRounds},
 		{"seed", was.Seed, now.Seed}, {"constants", was.Constants, now.Constants}, {"epsilon", was.Epsilon, now.Epsilon},
 		{"randomized", was.Randomized, now.Randomized}, {"min-cost-flow", was.MinCostFlow, now.MinCostFlow},
-		{"increase-limit", was.IncreaseLimit, now.IncreaseLimit},
+		{"increase-limit", was.IncreaseLimit, now.IncreaseLimit}, {"stale", was.Stale, now.Stale}, {"sleep", was.Sleep, now.Sleep},
 	} {
 		if cmd.Flags().Changed(flag.name) && flag.was != flag.now {
 			return network.Invalidf("the run in %s has --%s %v, which cannot change; to go on otherwise, give its result to --start", f.dataDir, flag.name, flag.was)
 		}
+	}
+	if _, err := registry.Find(was.Algorithm); err != nil && run.Status != network.Converged {
+		return network.Invalidf("the run in %s needs its method: give --method %s=COMMAND", f.dataDir, was.Algorithm)
 	}
 	// A run without a round may lack its instance, and Resume then ends it.
 	if in != nil && run.Last.Board > 0 {

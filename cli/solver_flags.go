@@ -16,6 +16,7 @@ type solverFlags struct {
 	opts    option.Options
 	timeout time.Duration
 	start   string
+	methods methodFlags
 }
 
 // registerLimits adds the flags that say when to stop, and --seed.
@@ -36,6 +37,9 @@ func (f *solverFlags) registerVariants(cmd *cobra.Command) {
 	flags.BoolVar(&f.opts.Randomized, "randomized", false, "run the method's randomized variant")
 	flags.BoolVar(&f.opts.MinCostFlow, "min-cost-flow", false, "gdr: reroute by min-cost flows in place of shortest paths")
 	flags.StringVar((*string)(&f.opts.IncreaseLimit), "increase-limit", "", "gdr family: thesis (default) or original")
+	flags.IntVar(&f.opts.Stale, "stale", 0, "gdr family, outside methods: each agent reads a board up to so many `rounds` old")
+	flags.Float64Var(&f.opts.Sleep, "sleep", 0, "gdr family, outside methods: the `chance` that an agent misses a round")
+	f.methods.register(cmd)
 }
 
 // register adds all solver flags, with the given default algorithm.
@@ -46,9 +50,12 @@ func (f *solverFlags) register(cmd *cobra.Command, algorithm string) {
 	f.registerVariants(cmd)
 }
 
-// options checks the flags, and reads the file that --start names.
+// options checks the flags, adds the methods of --method, and reads the file that --start names.
 func (f *solverFlags) options() (option.Options, error) {
 	opts := f.opts
+	if err := f.methods.add(); err != nil {
+		return opts, err
+	}
 	if f.timeout < 0 {
 		return opts, network.Invalidf("--timeout %v is negative", f.timeout)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"runtime"
@@ -74,6 +75,7 @@ type childConfig struct {
 	Name        string
 	Credentials *transport.Credentials
 	Folder      dataFolder
+	Methods     addedMethods
 }
 
 // childReport is what a launched replica tells.
@@ -105,6 +107,9 @@ type Local struct {
 // while it is initialized, before main. So any program or test can call Launch,
 // but the init functions of packages that come earlier run in every copy.
 func Launch(ctx context.Context, config LaunchConfig) (*Local, error) {
+	if supervisor.IsChild() {
+		return nil, errors.New("a launched process has reached Launch: the program must register its methods first thing in main")
+	}
 	if config.Replicas < 0 || config.Replicas > maxReplicas {
 		return nil, network.Invalidf("the replicas must number from 1 to %d, not %d", maxReplicas, config.Replicas)
 	}
@@ -154,7 +159,7 @@ func (l *Local) start(ctx context.Context) error {
 func (l *Local) specs() []supervisor.Spec {
 	var specs []supervisor.Spec
 	add := func(role transport.Role, name string, env ...string) {
-		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder}
+		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder, Methods: methodsOfParent()}
 		specs = append(specs, supervisor.Spec{Role: string(role), Name: name, Config: config, Env: env})
 	}
 	for _, name := range replicaNames(l.folder.Replicas) {

@@ -17,11 +17,17 @@ import (
 	"github.com/mcfboard/mcfboard/internal/protocol/transport"
 )
 
-// A process that Launch started never reaches the host program's main.
+// A process that Launch started runs the host program only until that has
+// registered its methods. Without any, it never reaches main.
 func init() {
-	if supervisor.IsChild() {
-		os.Exit(runChild(supervisor.Attach()))
+	if !supervisor.IsChild() {
+		return
 	}
+	c := &child{parent: supervisor.Attach(), book: newAddressBook()}
+	if err := c.parent.Receive(&c.childConfig); err != nil || c.Credentials == nil {
+		os.Exit(1)
+	}
+	c.Methods.await(func() { os.Exit(c.run()) })
 }
 
 type child struct {
@@ -36,12 +42,8 @@ const (
 	orphanPatience = 500 * time.Millisecond
 )
 
-// runChild serves until the parent is gone, and returns the exit code.
-func runChild(parent *supervisor.Parent) int {
-	c := &child{parent: parent, book: newAddressBook()}
-	if err := parent.Receive(&c.childConfig); err != nil || c.Credentials == nil {
-		return 1
-	}
+// run serves until the parent is gone, and returns the exit code.
+func (c *child) run() int {
 	ctx, orphaned := context.WithCancel(context.Background())
 	defer orphaned()
 	c.receiveAddresses() // the first list comes at once

@@ -14,6 +14,9 @@ const (
 	DefaultSeed    = 1
 )
 
+// maxStale bounds the size of a notice, which holds every board that may be read.
+const maxStale = 64
+
 // Constants chooses between a method's printed step sizes and practical ones.
 type Constants string
 
@@ -72,6 +75,12 @@ type Options struct {
 	MinCostFlow   bool          `json:"min_cost_flow,omitempty"`
 	IncreaseLimit IncreaseLimit `json:"increase_limit,omitempty"`
 
+	// Stale makes each agent read, in each round, a board that is from 0 to so many
+	// rounds old. Sleep is the chance that it misses the round. Both are drawn from
+	// Seed, and are for the gdr family and outside methods.
+	Stale int     `json:"stale,omitempty"`
+	Sleep float64 `json:"sleep,omitempty"`
+
 	// Start is an earlier result to go on from. Its links and demands are
 	// matched by name, so it may be for a somewhat different instance.
 	Start *network.Result `json:"-"`
@@ -89,6 +98,10 @@ func (o Options) Complete() (Options, error) {
 		return o, network.Invalidf("the limit of %d rounds is negative", o.MaxRounds)
 	case !(o.Epsilon >= 0 && o.Epsilon < 1):
 		return o, network.Invalidf("epsilon %v is not between 0 and 1", o.Epsilon)
+	case o.Stale < 0 || o.Stale > maxStale:
+		return o, network.Invalidf("a board can be from 0 to %d rounds stale, not %d", maxStale, o.Stale)
+	case !(o.Sleep >= 0 && o.Sleep < 1):
+		return o, network.Invalidf("the chance of sleep %v is not at least 0 and below 1", o.Sleep)
 	case o.Constants != "" && o.Constants != Tuned && o.Constants != Paper:
 		return o, network.Invalidf("constants %q are neither %q nor %q", o.Constants, Tuned, Paper)
 	case o.IncreaseLimit != "" && o.IncreaseLimit != OriginalLimit && o.IncreaseLimit != ThesisLimit:

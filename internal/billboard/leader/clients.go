@@ -86,6 +86,12 @@ func (l *Leader) create(now time.Time, m *wire.Create, reply answer) {
 		respond(now)
 		return
 	}
+	if err := l.checkOffered(m.Spec); err != nil {
+		if l.awake > rollCallTime {
+			reply(nil, err) // until then the client asks again
+		}
+		return
+	}
 	l.env.Log("run submitted", "run", m.Run, "algorithm", clip(m.Spec.Options.Algorithm, maxNameLength), "commodities", m.Stage.Commodities)
 	m.Created = now
 	l.commit(m, respond)

@@ -14,6 +14,7 @@ type member struct {
 	// cores is 0, and key unknown, for an owner that this leader has not heard.
 	cores int
 	key   wire.Key
+	hello *wire.Hello
 	// heard is Leader.awake at its last message.
 	heard   time.Duration
 	compute time.Duration
@@ -61,6 +62,7 @@ func (c *crew) join(key wire.Key, hello *wire.Hello, awake time.Duration) bool {
 		return false
 	}
 	m.key, m.cores, m.heard = key, min(max(hello.Cores, 1), maxCores), awake
+	m.hello = hello
 	c.version++
 	return true
 }

@@ -102,6 +102,7 @@ func (l *Leader) move(now time.Time, run *ledger.Run, ld *lead) {
 			l.start(now, run, ld)
 		}
 	case !run.NeedsAgents():
+	case outdated && !knows(run):
 	case outdated:
 		l.env.Log("restarting a step, since its method has changed", "run", run.ID, "from", run.Revision, "to", revision)
 		l.propose(ld, &wire.Restart{Place: run.Place(), Revision: revision})
@@ -109,21 +110,14 @@ func (l *Leader) move(now time.Time, run *ledger.Run, ld *lead) {
 		if ld.ready(run) && (now.Sub(ld.gather.began) >= run.Spec.Interval || run.Stop != "") {
 			l.decide(now, run, ld)
 		}
-	case ld.gather.checked != l.crew.version && l.crew.present() > 0:
+	case ld.gather.checked != l.crew.version && l.able(run).present() > 0:
 		ld.gather.checked = l.crew.version
-		if l.crew.orphaned(run.Owners) {
+		if l.able(run).orphaned(run.Owners) {
 			l.env.Log("reassigning shards", "run", run.ID)
 			ld.reassigned = true
-			l.propose(ld, &wire.Assign{Place: run.Place(), Epoch: run.Epoch, Owners: l.crew.assign(run.Owners, false)})
+			l.propose(ld, &wire.Assign{Place: run.Place(), Epoch: run.Epoch, Owners: l.able(run).assign(run.Owners, false)})
 		}
 	}
-}
-
-// revisionFor returns the revision of a run's method in this build, and whether
-// the run's board is of another.
-func revisionFor(run *ledger.Run) (revision int, outdated bool) {
-	entry, err := stage.Entry(run.Spec.Options.Algorithm)
-	return entry.Revision, err == nil && entry.Revision != run.Revision
 }
 
 func (ld *lead) ready(run *ledger.Run) bool {
@@ -137,7 +131,7 @@ func (l *Leader) propose(ld *lead, entry wire.Message) {
 
 // staffed reports whether there are enough processes to start a stage.
 func (l *Leader) staffed(run *ledger.Run, ld *lead) bool {
-	present := l.crew.present()
+	present := l.able(run).present()
 	return present > 0 && (present >= run.Spec.Agents || run.Stage.Number > 0 || ld.inherited || l.awake-ld.moved > crewPatience)
 }
 
@@ -157,7 +151,7 @@ func (l *Leader) start(now time.Time, run *ledger.Run, ld *lead) {
 		ld.origin = now
 	}
 	entry.Seconds = now.Sub(ld.origin).Seconds()
-	entry.Owners, ld.balanced, ld.saved = l.crew.assign(entry.Owners, true), l.crew.version, now
+	entry.Owners, ld.balanced, ld.saved = l.able(run).assign(entry.Owners, true), l.crew.version, now
 	l.propose(ld, entry)
 }
 
@@ -179,12 +173,12 @@ func (l *Leader) keepLimits(now time.Time, run *ledger.Run, ld *lead) {
 			entry = &wire.Fail{Run: run.ID, Reason: "its instance never arrived in full"}
 		}
 	case run.Stop == "":
-		if run.Spec.Timeout > 0 && now.Sub(ld.origin) >= run.Spec.Timeout && (run.Phase > ledger.Starting || len(l.crew.members) == 0) {
+		if run.Spec.Timeout > 0 && now.Sub(ld.origin) >= run.Spec.Timeout && (run.Phase > ledger.Starting || len(l.able(run).members) == 0) {
 			entry = &wire.Cancel{Run: run.ID, Status: network.TimedOut}
 		}
 	case run.Spec.Resumable:
 		// It waits for agents, since failing would lose all that it has done.
-	case run.Phase <= ledger.Collecting && len(l.crew.members) == 0 && stalled > l.config.AgentTimeout:
+	case run.Phase <= ledger.Collecting && len(l.able(run).members) == 0 && stalled > l.config.AgentTimeout:
 		entry = &wire.Fail{Run: run.ID, Reason: "it was stopped while no agent process was there to hand in its flows"}
 	}
 	if entry != nil {
@@ -202,8 +196,10 @@ func (l *Leader) obstacle(run *ledger.Run, ld *lead) string {
 	case ld.index != run.Index || l.awake-ld.moved < noteAfter:
 	case (run.Phase == ledger.Starting || run.NeedsAgents()) && len(l.crew.members) == 0:
 		return "waiting for an agent process: none is connected"
+	case (run.Phase == ledger.Starting || run.NeedsAgents()) && l.lacking(run) != "":
+		return l.lacking(run)
 	case run.Phase == ledger.Starting && !l.staffed(run, ld):
-		return fmt.Sprintf("waiting for agent processes: %d of %d are connected", l.crew.present(), max(run.Spec.Agents, 1))
+		return fmt.Sprintf("waiting for agent processes: %d of %d are connected", l.able(run).present(), max(run.Spec.Agents, 1))
 	}
 	return ""
 }

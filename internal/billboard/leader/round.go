@@ -144,9 +144,9 @@ func (l *Leader) proposeRound(now time.Time, run *ledger.Run, ld *lead, entry *w
 	if entry.Save = l.saveDue(now, run, ld); entry.Save {
 		ld.saved = now
 	}
-	if ld.balanced != l.crew.version && l.crew.settled() && len(l.crew.members) > 0 {
+	if ld.balanced != l.crew.version && l.crew.settled() && l.able(run).present() > 0 {
 		ld.balanced = l.crew.version
-		if owners := l.crew.assign(run.Owners, true); !slices.Equal(owners, run.Owners) {
+		if owners := l.able(run).assign(run.Owners, true); !slices.Equal(owners, run.Owners) {
 			entry.Owners, ld.reassigned = owners, true
 		}
 	}

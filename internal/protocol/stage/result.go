@@ -122,7 +122,7 @@ func (u *Unpacked) Next(at wire.Place, spec wire.Spec, packed []byte) (wire.Stag
 	if err != nil {
 		return wire.Stage{}, nil, err
 	}
-	entry, err := Entry(spec.Options.Algorithm)
+	entry, err := BoardEntry(spec.Options.Algorithm)
 	if err != nil {
 		return wire.Stage{}, nil, err
 	}

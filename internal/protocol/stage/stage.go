@@ -4,7 +4,7 @@
 package stage
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"reflect"
 
@@ -50,6 +50,17 @@ func Entry(name string) (registry.Entry, error) {
 	return entry, err
 }
 
+// BoardEntry is [Entry] for a process that steps no agent. It takes a name that it
+// does not know for an outside method that agent processes have.
+func BoardEntry(name string) (registry.Entry, error) {
+	if _, err := registry.Find(name); err != nil {
+		if entry, valid := registry.Elsewhere(name); valid {
+			return entry, nil
+		}
+	}
+	return Entry(name)
+}
+
 // Methods lists the billboard algorithms of this process.
 func Methods() (methods []wire.Method) {
 	for _, e := range registry.Entries() {
@@ -87,7 +98,7 @@ func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Res
 
 // prepare fails if the method would refuse the options or the instance.
 func prepare(opts option.Options, in *network.Instance) (*solver.Problem, error) {
-	entry, err := Entry(opts.Algorithm)
+	entry, err := BoardEntry(opts.Algorithm)
 	if err != nil {
 		return nil, err
 	}
@@ -169,7 +180,7 @@ type Setup struct {
 
 // NewSetup builds the method for a stage with demands.
 func NewSetup(s wire.Stage, opts option.Options, part []byte) (*Setup, error) {
-	entry, err := Entry(opts.Algorithm)
+	entry, err := BoardEntry(opts.Algorithm)
 	if err != nil {
 		return nil, err
 	}
@@ -178,7 +189,7 @@ func NewSetup(s wire.Stage, opts option.Options, part []byte) (*Setup, error) {
 		return nil, err
 	}
 	g := graph.New(net.Instance)
-	method, err := entry.Method(rounds.Common{Graph: g, Options: opts, Commodities: s.Commodities, TotalDemand: s.TotalDemand})
+	method, err := entry.Method(rounds.Common{Network: net.Instance, Graph: g, Options: opts, Commodities: s.Commodities, TotalDemand: s.TotalDemand})
 	return &Setup{Method: method, Graph: g, Prices: prices, Revision: entry.Revision}, err
 }
 
@@ -190,10 +201,14 @@ func Guard(work func() error) (err error) {
 			err = fmt.Errorf("panic: %v", cause)
 		}
 	}()
-	return work()
+	if failure := rounds.Catch(func() { err = work() }); failure != nil {
+		return failure
+	}
+	return err
 }
 
-// Each guards work(worker, i) for every i below n, as in parallel.For.
+// Each guards work(worker, i) for every i below n, as in parallel.For, and
+// returns one of the errors.
 func Each(workers, n int, work func(worker, i int) error) error {
 	errs := make([]error, workers)
 	parallel.For(workers, n, func(worker, i int) {
@@ -201,5 +216,5 @@ func Each(workers, n int, work func(worker, i int) error) error {
 			errs[worker] = Guard(func() error { return work(worker, i) })
 		}
 	})
-	return errors.Join(errs...)
+	return cmp.Or(errs...)
 }

@@ -6,7 +6,7 @@ import (
 )
 
 func distributedEntries() []Entry {
-	const rerouting = PaperConstants | IncreaseLimit | WarmStart
+	const rerouting = PaperConstants | IncreaseLimit | WarmStart | Asynchronous
 	return []Entry{
 		{
 			Name: "dgd", Family: "distributed-incremental", Source: "Awerbuch, Khandekar and Rao; thesis §9.1",

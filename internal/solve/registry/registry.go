@@ -6,13 +6,14 @@ import (
 	"strings"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/child"
 	"github.com/mcfboard/mcfboard/internal/solve/rounds"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
 
 // A Feature is an option that only some algorithms take.
-type Feature uint8
+type Feature uint16
 
 // The features, each named after the option that it allows.
 const (
@@ -21,6 +22,7 @@ const (
 	MinCostFlow
 	IncreaseLimit
 	WarmStart
+	Asynchronous
 )
 
 // An Entry is one algorithm. Exactly one of Solve and Method is set.
@@ -37,10 +39,14 @@ type Entry struct {
 
 	Solve  solver.Sequential
 	Method func(rounds.Common) (rounds.Method, error)
+	// Command is set if a child process plays the Method.
+	Command *child.Command
 }
 
 // Entries returns every algorithm.
-func Entries() []Entry {
+func Entries() []Entry { return append(builtIn(), Added()...) }
+
+func builtIn() []Entry {
 	return slices.Concat(defaultEntries(), distributedEntries(), sequentialEntries())
 }
 
@@ -67,6 +73,7 @@ func (e Entry) Accepts(opts option.Options) error {
 		{opts.Randomized, Randomized, "has no randomized variant"},
 		{opts.MinCostFlow, MinCostFlow, "has no min-cost-flow variant"},
 		{opts.IncreaseLimit != "", IncreaseLimit, "has no increase limit"},
+		{opts.Stale > 0 || opts.Sleep > 0, Asynchronous, "needs every agent to read every board; stale and sleeping agents are for gdr, gdr-plus, bdr and outside methods"},
 		{opts.Start != nil, WarmStart, "cannot start from an earlier result"},
 	} {
 		if asked.is && e.Features&asked.feature == 0 {

@@ -1,6 +1,8 @@
 package rounds
 
 import (
+	"cmp"
+
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
@@ -63,14 +65,18 @@ func NewLocal(method Method, p *solver.Problem, shards int) *Local {
 	return l
 }
 
-// Step plays one round.
+// Step plays one round. It passes a [Fail] of any shard on to its caller.
 func (l *Local) Step() {
 	for _, post := range l.posts {
 		clear(post)
 	}
+	failures := make([]error, len(l.agents))
 	parallel.For(len(l.posts), len(l.agents), func(worker, s int) {
-		l.agents[s].Step(l.Board.Notice, l.posts[worker])
+		failures[s] = Catch(func() { l.agents[s].Step(l.Board.Notice, l.posts[worker]) })
 	})
+	if err := cmp.Or(failures...); err != nil {
+		Fail(err)
+	}
 	sum := l.posts[0]
 	for _, post := range l.posts[1:] {
 		for i, x := range post {

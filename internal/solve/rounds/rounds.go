@@ -21,7 +21,9 @@ import (
 
 // Common is what the board and every agent know from the start.
 type Common struct {
-	Graph *graph.Graph
+	// Network has no demands, and Graph is its flat form.
+	Network *network.Instance
+	Graph   *graph.Graph
 	// Options has its defaults filled in, and no Start or Progress.
 	Options option.Options
 	// Commodities, at least 1, and TotalDemand are sums over all agents.
@@ -33,7 +35,7 @@ type Common struct {
 func CommonOf(p *solver.Problem) Common {
 	opts := p.Options
 	opts.Start, opts.Progress = nil, nil
-	return Common{p.Graph, opts, len(p.Commodities), p.TotalDemand}
+	return Common{Network: p.Instance.SelectDemands(nil), Graph: p.Graph, Options: opts, Commodities: len(p.Commodities), TotalDemand: p.TotalDemand}
 }
 
 // A Board is the whole replicated state of a run after one round. It is plain

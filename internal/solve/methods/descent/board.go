@@ -50,6 +50,9 @@ func (m *method) Next(b *rounds.Board, sum []int64) *rounds.Board {
 		length[e] = float64(weight*length[e]) + float64((1-weight)*probe[e])
 	}
 	next.Notice = m.notice(t, r.after, m.normalize(length))
+	if m.late.Any() {
+		next.Notice = m.appendPast(next.Notice, b)
+	}
 	return next
 }
 

@@ -64,16 +64,20 @@ type terms struct {
 const termCount = 6
 
 // A notice is its terms, the total flows, and the probe: lengths of volume 1 that
-// the agents price for the certificate, and use for nothing else.
+// the agents price for the certificate, and use for nothing else. Under
+// asynchrony the round and earlier boards follow.
 func (m *method) notice(t terms, flow, probe []float64) []float64 {
 	notice := make([]float64, 0, termCount+2*m.g.Links)
 	notice = append(notice, t.sharpness, t.accuracy, t.step, t.scale, t.share, t.ceiling)
 	return append(append(notice, flow...), probe...)
 }
 
+func termsOf(notice []float64) terms {
+	return terms{sharpness: notice[0], accuracy: notice[1], step: notice[2], scale: notice[3], share: notice[4], ceiling: notice[5]}
+}
+
 func (m *method) read(notice []float64) (t terms, flow, probe []float64) {
-	t = terms{notice[0], notice[1], notice[2], notice[3], notice[4], notice[5]}
-	return t, notice[termCount:][:m.g.Links], notice[termCount+m.g.Links:]
+	return termsOf(notice), notice[termCount:][:m.g.Links], notice[termCount+m.g.Links:][:m.g.Links]
 }
 
 // A post is LinkVectors vectors by link, and then these sums.
@@ -148,10 +152,14 @@ type method struct {
 	commodities int
 	totalDemand float64
 	seed        uint64
+	late        rounds.Asynchrony
 }
 
 func newMethod(c rounds.Common, f framework) *method {
-	return &method{f, c.Graph, c.Commodities, c.TotalDemand, c.Options.Seed}
+	return &method{
+		framework: f, g: c.Graph, commodities: c.Commodities, totalDemand: c.TotalDemand,
+		seed: c.Options.Seed, late: rounds.AsynchronyOf(c.Options),
+	}
 }
 
 func (m *method) Width() int { return LinkVectors*m.g.Links + sumCount }

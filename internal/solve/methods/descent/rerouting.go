@@ -162,12 +162,24 @@ func (m *move) withdraw(amount, cost float64) {
 	m.cost, m.moved = kept*m.cost+cost, true
 }
 
-func (f *rerouting) act(w *workspace, a *agent, t terms) bool {
-	p := f.pace(t)
+// plan returns an agent's move before anything has moved.
+func plan(w *workspace, a *agent, p pace) move {
 	m := move{workspace: w, a: a, margin: max(p.margin, rounding), budget: min(p.decrease*a.Amount, infinity)}
 	for _, l := range a.flow {
 		m.cost += l.flow * w.length[l.link]
 	}
+	return m
+}
+
+// wouldMove reports whether the board at hand shows the agent a path that is cheap enough.
+func (f *rerouting) wouldMove(w *workspace, a *agent, t terms) bool {
+	m := plan(w, a, f.pace(t))
+	return w.fromSource.Dist[a.To] <= m.limit()
+}
+
+func (f *rerouting) act(w *workspace, a *agent, t terms) bool {
+	p := f.pace(t)
+	m := plan(w, a, p)
 	if w.fromSource.Dist[a.To] > m.limit() {
 		return false
 	}

@@ -47,9 +47,8 @@ func (m *method) Agents(own []solver.Commodity, start [][]network.Path) rounds.A
 func (s *shard) Step(notice []float64, post []int64) {
 	m, w := s.m, s.w
 	t, total, probe := m.read(notice)
-	m.lengths(w.length, total, t.sharpness)
-	copy(w.open, w.length)
-	w.seed, w.total, w.nonce = m.seed, total, 0
+	s.look(t, total)
+	late := m.late.Any() && t.sharpness > 0
 	flow, handed, sums := m.split(post)
 	flowScale, handedScale, costScale := m.flowScale(t.share), m.flowScale(1), rounds.ScaleFor(t.ceiling)
 	for i := range s.agents {
@@ -60,16 +59,31 @@ func (s *shard) Step(notice []float64, post []int64) {
 		}
 		sums[sumCost] += costScale.Fix(a.Amount * w.fromSource.Dist[a.To])
 		sums[sumProbeCost] += costScale.Fix(a.Amount * s.probe.Dist[a.To])
-		if t.sharpness == 0 {
+		switch {
+		case t.sharpness == 0:
 			s.begin(a)
-		} else if m.act(w, a, t) {
+		case late && m.framework.(*rerouting).wouldMove(w, a, t), !late && m.act(w, a, t):
 			sums[sumBusy]++
 		}
+	}
+	if late {
+		s.actLate(notice)
+	}
+	for i := range s.agents {
+		a := &s.agents[i]
 		if a.routed > 0 {
 			add(flow, a.flow, flowScale)
 		}
 		add(handed, a.handed, handedScale)
 	}
+}
+
+// look makes a board the one that agents act on.
+func (s *shard) look(t terms, total []float64) {
+	w := s.w
+	s.m.lengths(w.length, total, t.sharpness)
+	copy(w.open, w.length)
+	w.seed, w.total, w.nonce = s.m.seed, total, 0
 }
 
 // begin is round 1. An agent that was given no flow takes its shortest path.
