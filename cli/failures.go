@@ -9,19 +9,21 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms/failures"
+	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/network"
 )
 
 type failuresFlags struct {
-	input   inputFlags
-	output  outputFlags
-	limits  solverFlags
-	weights planWeights
-	opts    failures.Options
-	groups  string
-	noECMP  bool
-	top     int
-	listed  int
+	input    inputFlags
+	output   outputFlags
+	limits   solverFlags
+	weights  planWeights
+	opts     failures.Options
+	groups   string
+	policies string
+	noECMP   bool
+	top      int
+	listed   int
 }
 
 func newFailuresCommand() *cobra.Command {
@@ -52,6 +54,7 @@ To study one failure in full, give --fail to solve or ecmp eval.`,
 	flags.BoolVar(&f.opts.EachRiskGroup, "risk-groups", false, "fail each risk group that the links table names")
 	flags.BoolVar(&f.opts.EachNode, "nodes", false, "fail each node")
 	flags.StringVar(&f.groups, "groups", "", "fail each risk group in this `file`")
+	flags.StringVar(&f.policies, "policies", "", "apply the waypoints in this `file` to ECMP: a result of segments, with its weights, or a CSV")
 	flags.BoolVar(&f.noECMP, "no-ecmp", false, "leave out the congestion under ECMP")
 	flags.IntVar(&f.listed, "list", 20, "keep so many overloaded links and moved demands of each failure in the result; 0 keeps all")
 	flags.IntVar(&f.top, "top", 10, "list so many failures in each table; 0 lists all")
@@ -67,6 +70,8 @@ func (f *failuresFlags) run(cmd *cobra.Command, args []string) error {
 		return network.Invalidf("--top %d is negative", f.top)
 	case f.listed < 0:
 		return network.Invalidf("--list %d is negative", f.listed)
+	case f.noECMP && f.policies != "":
+		return network.Invalidf("--policies has no use with --no-ecmp")
 	case f.noECMP && cmd.Flags().Changed("weights"):
 		return network.Invalidf("--weights has no use with --no-ecmp")
 	}
@@ -80,6 +85,9 @@ func (f *failuresFlags) run(cmd *cobra.Command, args []string) error {
 	opts := f.opts
 	opts.Gap, opts.MaxRounds, opts.Listed = limits.Gap, limits.MaxRounds, cmp.Or(f.listed, -1)
 	if opts.Weights, err = f.loadWeights(cmd, in); err != nil {
+		return err
+	}
+	if err := f.loadPolicies(cmd, in, &opts); err != nil {
 		return err
 	}
 	if opts.Groups, err = f.loadGroups(cmd, in); err != nil {
@@ -107,6 +115,33 @@ func (f *failuresFlags) loadWeights(cmd *cobra.Command, in *network.Instance) ([
 		return nil, nil
 	}
 	return f.weights.load(in)
+}
+
+// loadPolicies reads --policies. A result brings the weights that it was made for.
+func (f *failuresFlags) loadPolicies(cmd *cobra.Command, in *network.Instance, opts *failures.Options) error {
+	if f.policies == "" {
+		return nil
+	}
+	policies, weights, err := segments.LoadPolicies(in, f.policies)
+	if err != nil {
+		return err
+	}
+	if weights != nil && !cmd.Flags().Changed("weights") {
+		opts.Weights = weights
+	}
+	waypoints, err := segments.Waypoints(in, policies)
+	if err != nil {
+		return fmt.Errorf("%s: %w", f.policies, err)
+	}
+	for i, list := range waypoints {
+		if len(list) > 0 {
+			opts.Steered = append(opts.Steered, failures.Steered{Demand: i, Waypoints: list})
+		}
+	}
+	if idle := len(policies) - len(opts.Steered); idle > 0 {
+		notice(cmd, "%s: %d of its %d policies steer no demand of the input", f.policies, idle, len(policies))
+	}
+	return nil
 }
 
 // loadGroups reads --groups, and warns of slips in the names of all risk groups.

@@ -33,6 +33,9 @@ func failuresPrint(w io.Writer, r *network.Result, top int) error {
 	if t.Skipped > 0 {
 		fmt.Fprintf(w, "; stopped before %d more", t.Skipped)
 	}
+	if len(t.Steered) > 0 {
+		fmt.Fprintf(w, "; ECMP is with the waypoints of %s", display.Count(len(t.Steered), "demand"))
+	}
 	fmt.Fprintln(w)
 	intact := failures.Scenario{Congestion: r.Congestion, LowerBound: r.LowerBound, ECMPCongestion: t.ECMPCongestion}
 	intact.Name = "(no failure)"

@@ -47,6 +47,7 @@ func commandGroups() []commandGroup {
 			newFailuresCommand(),
 			newFurcateCommand(),
 			newMigrateCommand(),
+			newSegmentsCommand(),
 			newUnsplitCommand(),
 			newUpgradeCommand(),
 		}},

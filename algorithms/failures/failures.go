@@ -31,6 +31,8 @@ type Options struct {
 	Groups                            []Failure
 	// Weights, unless nil, has one ECMP weight per link.
 	Weights []float64
+	// Steered gives some demands waypoints, under which the ECMP figures then hold.
+	Steered []Steered
 	// Gap is certified for every failure. It is 1% if 0.
 	Gap float64
 	// MaxRounds limits each solve; 0 sets no limit.
@@ -56,6 +58,8 @@ type Details struct {
 	Listed      int     `json:"listed,omitempty"`
 	// ECMPCongestion is that of the intact network, and nil without weights.
 	ECMPCongestion *float64 `json:"ecmp_congestion,omitempty"`
+	// Steered is as in [Options].
+	Steered []Steered `json:"steered_demands,omitempty"`
 	// Skipped counts the failures that the sweep was stopped before.
 	Skipped int `json:"skipped"`
 	// Scenarios are ranked by Congestion, highest first.
@@ -137,9 +141,12 @@ type sweep struct {
 	// table and outages are nil without weights.
 	table   *spf.Table
 	outages *weights.Outages
-	warm    *warmStart
-	paths   pathIndex
-	loads   loadKeeper
+	// steering is nil without waypoints, and legs is its intact routing.
+	steering *steering
+	legs     legTable
+	warm     *warmStart
+	paths    pathIndex
+	loads    loadKeeper
 }
 
 const defaultListed = 20
@@ -166,6 +173,14 @@ func newSweep(in *network.Instance, opts Options) (*sweep, error) {
 		own = RiskGroups(in)
 	}
 	s.list, s.EachRiskGroup = slices.Concat(standard(in, s.names, s.EachLink, s.EachNode), own, s.Groups), len(own) > 0
+	if len(s.Steered) > 0 {
+		if s.steering, err = newSteering(in, s.names, opts); err != nil {
+			return nil, err
+		}
+		s.legs, err = s.steering.route(in, nil)
+		s.table = s.legs.Table
+		return s, err
+	}
 	if s.Weights != nil {
 		if s.table, err = spf.NewTable(in, s.Weights); err != nil {
 			return nil, err
@@ -212,7 +227,7 @@ func (s *sweep) run(ctx context.Context) (Details, error) {
 	})
 	d := Details{
 		EachLink: s.EachLink, EachNode: s.EachNode, EachRiskGroup: s.EachRiskGroup, Groups: append([]Failure{}, s.Groups...),
-		ScenarioGap: s.Gap, Listed: s.Listed, Skipped: len(s.list) - len(done),
+		ScenarioGap: s.Gap, Listed: s.Listed, Steered: s.Steered, Skipped: len(s.list) - len(done),
 		Scenarios: make([]Scenario, len(done)), Loads: &Loads{Scenarios: s.loads.result(done)},
 	}
 	for rank, i := range done {
@@ -235,12 +250,27 @@ func (s *sweep) study(ctx context.Context, f Failure, loads *ScenarioLoads) (Sce
 	}
 	lost := o.losses(&scenario)
 	if s.table != nil {
-		loads.ECMP = s.outages.Flows(o.linkDown, len(lost) > 0)
+		var moves []Move
+		if loads.ECMP, moves, err = s.underECMP(o, lost); err != nil {
+			return scenario, err
+		}
 		scenario.ECMPCongestion = new(s.table.Graph.Congestion(loads.ECMP))
-		scenario.ECMP = newEffect(o.rest, loads.ECMP, ecmpMoves(s.table, o.linkDown), lost, s.Listed)
+		scenario.ECMP = newEffect(o.rest, loads.ECMP, moves, lost, s.Listed)
 	}
 	loads.Optimized = make([]float64, len(s.in.Links))
 	s.warm.solve(ctx, o, lost, &scenario, loads.Optimized)
 	scenario.Optimized = newEffect(o.rest, loads.Optimized, s.paths.moves(o.linkDown), lost, s.Listed)
 	return scenario, nil
+}
+
+// underECMP returns the link flows after a failure, and the traffic that it moves.
+func (s *sweep) underECMP(o outage, lost []int) ([]float64, []Move, error) {
+	if s.steering == nil {
+		return s.outages.Flows(o.linkDown, len(lost) > 0), ecmpMoves(s.table, o.linkDown), nil
+	}
+	after, err := s.steering.route(o.rest, lost)
+	if err != nil {
+		return nil, nil, err
+	}
+	return after.Flows(), s.legs.moves(o.linkDown), nil
 }

@@ -32,7 +32,7 @@ func Verify(ctx context.Context, in *network.Instance, r *network.Result) error 
 	if err := cmp.Or(network.Verify(in, r), r.DecodeExtra(&c.Details)); err != nil {
 		return err
 	}
-	if err := cmp.Or(c.verifyHeader(), c.verifyScope(), c.verifyIntactECMP(), c.indexLoads()); err != nil {
+	if err := cmp.Or(c.verifyHeader(), c.verifyScope(), c.readWaypoints(), c.verifyIntactECMP(), c.indexLoads()); err != nil {
 		return err
 	}
 	errs := make([]error, len(c.Scenarios))
@@ -54,6 +54,11 @@ type checker struct {
 	// routing and dags are the intact network's ECMP, and nil without weights.
 	routing *recheck.Routing
 	dags    []recheck.DAG
+	// stops has the nodes of each steered demand. routing is for the segments,
+	// intactLegs, and owners has the demand of each.
+	stops      map[int][]int
+	intactLegs *network.Instance
+	owners     []int
 	// loads has those of each scenario, and no flows where none are kept.
 	loads []ScenarioLoads
 }
@@ -96,7 +101,8 @@ func (c *checker) verifyIntactECMP() (err error) {
 		}
 		return nil
 	}
-	if c.routing, err = recheck.NewRouting(c.in, c.r.Links); err != nil {
+	c.intactLegs, c.owners = c.legs(c.in.Links, nil)
+	if c.routing, err = recheck.NewRouting(c.intactLegs, c.r.Links); err != nil {
 		return err
 	}
 	c.routing.Each(func(dag recheck.DAG) { c.dags = append(c.dags, dag) })

@@ -36,7 +36,7 @@ func (c *checker) verifyECMP(a aftermath, s Scenario, loads []float64) error {
 	} else if !weighted {
 		return nil
 	}
-	routing, err := recheck.NewRouting(a.rest, c.r.Links)
+	routing, err := c.routingAfter(a)
 	if err != nil {
 		return err
 	}
@@ -69,8 +69,9 @@ func (c *checker) crossingByECMP(a aftermath) []float64 {
 			}
 			meets[v] = sum / float64(len(dag.Hops[v]))
 		}
-		for _, i := range c.routing.Demands[dag.Order[0]] {
-			crossing[i] = c.in.Demands[i].Amount * meets[c.in.Demands[i].From]
+		for _, leg := range c.routing.Demands[dag.Order[0]] {
+			i, d := c.owners[leg], c.intactLegs.Demands[leg]
+			crossing[i] += (d.Amount - crossing[i]) * meets[d.From]
 		}
 	}
 	return crossing

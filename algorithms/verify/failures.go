@@ -25,6 +25,9 @@ func checkFailures(ctx context.Context, in *network.Instance, r *network.Result)
 	if d.ECMPCongestion != nil {
 		checked = append(checked, "the congestion under ECMP, intact and after each failure")
 	}
+	if len(d.Steered) > 0 {
+		checked = append(checked, "ECMP follows the waypoints that the result gives "+display.Count(len(d.Steered), "demand"))
+	}
 	if d.ScenarioGap > 0 {
 		checked = append(checked, "the demands that each failure moves, and the links that it overloads")
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/failures"
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
 	"github.com/mcfboard/mcfboard/algorithms/upgrade"
 	"github.com/mcfboard/mcfboard/network"
@@ -37,6 +38,7 @@ func kinds() map[string]kind {
 		failures.Kind: failuresKind(),
 		furcate.Kind:  furcateKind(),
 		upgrade.Kind:  upgradeKind(),
+		segments.Kind: segmentsKind(),
 		unsplit.Kind:  unsplitKind(),
 	}
 	for _, name := range objective.Kinds() {

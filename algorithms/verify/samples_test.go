@@ -10,6 +10,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/failures"
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
 	"github.com/mcfboard/mcfboard/algorithms/upgrade"
 	"github.com/mcfboard/mcfboard/network"
@@ -96,6 +97,18 @@ func samples() []sample {
 		},
 		{name: "upgrade", solve: upgradeBy(0), witnesses: []string{"proof"}, optional: []string{"target", "status"}},
 		{name: "upgrade by modules", solve: upgradeBy(4), witnesses: []string{"proof"}, optional: []string{"target", "duplex", "status"}},
+		{
+			name: "segments", scale: 1.03, solve: steer, witnesses: []string{"links.weight", "present"},
+			optional: []string{"max_segments", "max_hops", "max_changes", "forced_load"},
+		},
+		{
+			name: "failures with waypoints", scale: 1.03, witnesses: []string{"links.weight", "listed"},
+			optional: []string{"scenario_gap", "failure_loads"},
+			solve: func(ctx context.Context, in *network.Instance) (*network.Result, error) {
+				steered := []failures.Steered{{Demand: 0, Waypoints: []string{"d"}}, {Demand: 3, Waypoints: []string{"e", "a"}}}
+				return failures.Sweep(ctx, in, failures.Options{EachNode: true, Weights: ecmp.OwnWeights(in), Steered: steered, Listed: 2})
+			},
+		},
 		{name: "furcate", solve: furcateTo("c", furcate.Options{Degree: 2})},
 		{name: "furcate unsplittable", solve: furcateTo("c", furcate.Options{Degree: 2, Unsplittable: true})},
 		{
@@ -144,4 +157,9 @@ func upgradeBy(module float64) func(context.Context, *network.Instance) (*networ
 		needs := upgrade.Requirements{Target: 0.8, Failures: failures.Set{EachLink: true}, Module: module, Duplex: module > 0}
 		return upgrade.Plan(ctx, []*network.Instance{in}, upgrade.Options{Requirements: needs})
 	}
+}
+
+func steer(ctx context.Context, in *network.Instance) (*network.Result, error) {
+	present := []segments.Policy{{From: "b", To: "c", Waypoints: []string{"e"}}}
+	return segments.Optimize(ctx, []*network.Instance{in}, segments.Options{MaxSegments: 2, MaxHops: 6, Present: present, MaxChanges: new(4), MaxRounds: 20})
 }

@@ -1,0 +1,104 @@
+package segments
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/solve/paths"
+	"github.com/mcfboard/mcfboard/internal/solve/segment"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// A bound is a congestion that no routing gets below, and the prices in one slot
+// that prove it.
+type bound struct {
+	value  float64
+	slot   int
+	prices []float64
+}
+
+// rest returns a slot's instance with capacity 0 on the links that are down.
+func (m *model) rest(slot int) *network.Instance {
+	in := *m.series[slot]
+	in.Links = slices.Clone(in.Links)
+	for _, e := range m.Periods[slot].Down {
+		in.Links[e].Capacity = 0
+	}
+	in.DemandAttrs = network.DemandAttributes{}
+	return &in
+}
+
+func (m *model) rule(slot int) *segment.Rule {
+	return &segment.Rule{
+		Table: m.problem.Slots[slot].Table, Segments: m.MaxSegments,
+		Limit: func(c paths.Demand) segment.Extent { return m.problem.Demands[m.members[slot][c.ID]].Limit },
+	}
+}
+
+// offer keeps prices if they prove more for segment routing than the best so far.
+func (r *run) offer(p *solver.Problem, slot int, length []float64) {
+	prices := solver.Prices(p.Graph.Capacity, length, make([]float64, len(length)))
+	newFinder, paid := r.rule(slot).Under(prices), make([]float64, len(p.Sources))
+	parallel.For(parallel.Workers(), len(paid), func(_, s int) {
+		finder := newFinder()
+		for _, c := range p.Commodities[p.Sources[s].Lo:p.Sources[s].Hi] {
+			paid[s] += c.Amount * finder.Distance(paths.Demand{Commodity: c})
+		}
+	})
+	var total float64
+	for _, x := range paid {
+		total += x
+	}
+	if total > r.bound.value {
+		r.bound = bound{total, slot, prices}
+	}
+}
+
+// eachOpenSlot calls solve for the slots whose bound could still be the highest,
+// fullest first. Together they get a part of the time left.
+func (r *run) eachOpenSlot(part float64, solve func(ctx context.Context, p *solver.Problem, slot int) error) error {
+	ctx := r.ctx
+	if deadline, ok := ctx.Deadline(); ok {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Duration(part*float64(time.Until(deadline))))
+		defer cancel()
+	}
+	slots, reached := make([]int, len(r.series)), make([]float64, len(r.series))
+	for t := range slots {
+		slots[t], reached[t] = t, r.search.CongestionIn(t)
+	}
+	slices.SortStableFunc(slots, func(a, b int) int { return cmp.Compare(reached[b], reached[a]) })
+	for k, t := range slots {
+		if reached[t] <= r.bound.value*(1+r.boundGap()) || k > 0 && ctx.Err() != nil {
+			break
+		}
+		p, err := solver.NewProblem(r.rest(t), algorithms.Options{Gap: r.boundGap(), NoShorten: true})
+		if err == nil {
+			err = solve(ctx, p, t)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// boundGap is how closely the split problems are solved.
+func (r *run) boundGap() float64 { return min(max(r.Gap/4, 2.5e-4), 1e-3) }
+
+// boundByFreeFlow offers the prices of the optimum with free splitting. They come
+// quickly, and often segment routing can do as well.
+func (r *run) boundByFreeFlow() error {
+	return r.eachOpenSlot(0.2, func(ctx context.Context, p *solver.Problem, slot int) error {
+		free, err := algorithms.Solve(ctx, p.Instance, p.Options)
+		if err == nil {
+			r.offer(p, slot, free.Prices())
+		}
+		return err
+	})
+}
