@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms"
-	"github.com/mcfboard/mcfboard/algorithms/ecmp"
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
@@ -50,7 +49,7 @@ func TestEveryFailureMatchesTheLP(t *testing.T) {
 	cuts := 0
 	for seed := range uint64(60) {
 		in := testnet.Scaled(testnet.Random(seed), []float64{1, 1e9, 1e-6}[seed%3], 1)
-		opts := Options{EachLink: true, EachNode: true, Weights: ecmp.UnitWeights(in), Gap: 1e-3}
+		opts := Options{EachLink: true, EachNode: true, Weights: slices.Repeat([]float64{1}, len(in.Links)), Gap: 1e-3}
 		opts.Groups = []Failure{{Name: "mixed", Links: []int{0, len(in.Links) - 1}, Nodes: []string{in.Nodes[0].ID}}}
 		r, d := swept(t.Context(), t, in, opts)
 		if err := Verify(t.Context(), in, r); err != nil || r.Status != network.Converged {
@@ -79,7 +78,7 @@ func TestEveryFailureMatchesTheLP(t *testing.T) {
 
 func TestSweepOfABackboneVerifies(t *testing.T) {
 	in, _ := testnet.Shared(t, "Geant2012")
-	r, _ := swept(t.Context(), t, in, Options{EachLink: true, EachNode: true, Weights: ecmp.OwnWeights(in)})
+	r, _ := swept(t.Context(), t, in, Options{EachLink: true, EachNode: true, Weights: ownWeights(in)})
 	if err := Verify(t.Context(), in, r); err != nil || r.Status != network.Converged {
 		t.Errorf("%s, %v", r.Status, err)
 	}
@@ -103,7 +102,7 @@ func TestCircuitsFailByTheirIDs(t *testing.T) {
 		Demands:   []network.Demand{{From: 0, To: 1, Amount: 20}},
 		LinkAttrs: network.LinkAttributes{ID: []string{"x", "y", "y", "x"}, RiskGroups: [][]string{{"duct"}, {"duct"}, nil, nil}},
 	}
-	r, d := swept(t.Context(), t, in, Options{Weights: ecmp.UnitWeights(in)})
+	r, d := swept(t.Context(), t, in, Options{Weights: slices.Repeat([]float64{1}, len(in.Links))})
 	var got []Failure
 	for _, s := range d.Scenarios {
 		got = append(got, s.Failure)
@@ -183,7 +182,7 @@ func TestVerifyRejectsFalseClaims(t *testing.T) {
 		},
 		"order": func(d *Details) { slices.Reverse(d.Scenarios) },
 	} {
-		r, d := swept(t.Context(), t, in, Options{Weights: ecmp.OwnWeights(in)})
+		r, d := swept(t.Context(), t, in, Options{Weights: ownWeights(in)})
 		spoil(&d)
 		r.Extra = nil
 		if err := r.SetExtra(d); err != nil || Verify(t.Context(), in, r) == nil {
@@ -235,7 +234,7 @@ func BenchmarkLinkSweep(b *testing.B) {
 				}
 			})
 		})
-		for sum, opts := range map[*time.Duration]Options{&warm: {}, &withECMP: {Weights: ecmp.OwnWeights(in)}} {
+		for sum, opts := range map[*time.Duration]Options{&warm: {}, &withECMP: {Weights: ownWeights(in)}} {
 			timed(sum, func() {
 				if r, err := Sweep(b.Context(), in, opts); err != nil || r.Status != network.Converged {
 					b.Errorf("the sweep did not converge: %v", err)
@@ -263,4 +262,12 @@ func ExampleSweep() {
 	// Output:
 	// a -> b #2: 2.0
 	// a -> b #1: 0.5
+}
+
+// ownWeights is that of package ecmp, which imports this one.
+func ownWeights(in *network.Instance) (weights []float64) {
+	for _, link := range in.Links {
+		weights = append(weights, link.Weight)
+	}
+	return weights
 }
