@@ -62,13 +62,17 @@ type run struct {
 	restarts int
 }
 
-// Solve is a [solver.Sequential].
-func (method Method) Solve(p *solver.Problem, m *solver.Monitor) ([][]network.Path, error) {
-	r := &run{
+func (method Method) newRun(p *solver.Problem, m *solver.Monitor) *run {
+	return &run{
 		p: p, m: m, table: routing.NewTable(p, m, p.Graph.Inverse), lengths: newLengths(p.Graph, method.exponential),
 		random: rand.New(rand.NewPCG(p.Options.Seed, 0)), tuned: p.Options.Constants == option.Tuned,
 		flow: make([]float64, p.Graph.Links),
 	}
+}
+
+// Solve is a [solver.Sequential].
+func (method Method) Solve(p *solver.Problem, m *solver.Monitor) ([][]network.Path, error) {
+	r := method.newRun(p, m)
 	phase, err := method.newPhase(r)
 	if err != nil {
 		return nil, err
