@@ -17,8 +17,8 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/raft"
-	raftboltdb "github.com/hashicorp/raft-boltdb/v2"
 	"github.com/nats-io/nats.go"
+	"go.etcd.io/bbolt"
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/coordinator"
@@ -32,7 +32,7 @@ import (
 
 // The bare cluster has the processes and connections of a real one, and does the
 // least that a round must: a broadcast, a post from each agent process, and a commit
-// to hashicorp/raft on its stock bbolt store.
+// to hashicorp/raft that appends to a bbolt file.
 const (
 	bareBoard   = "mcfboard.board.bare"
 	barePosts   = "mcfboard.post.bare"
@@ -48,13 +48,30 @@ type idleMachine struct{ raft.MockFSM }
 
 func (*idleMachine) Apply(*raft.Log) any { return nil }
 
+// A bareStore writes each batch of entries in one transaction, and reads from memory.
+type bareStore struct {
+	*raft.InmemStore
+	file *bbolt.DB
+}
+
+func (s bareStore) StoreLogs(entries []*raft.Log) error {
+	must(0, s.file.Update(func(tx *bbolt.Tx) error {
+		log := must(tx.CreateBucketIfNotExists([]byte("log")))
+		for _, entry := range entries {
+			must(0, log.Put(binary.BigEndian.AppendUint64(nil, entry.Index), entry.Data))
+		}
+		return nil
+	}))
+	return s.InmemStore.StoreLogs(entries)
+}
+
 func serveBareReplica(args []string) {
 	name, folder, peers := args[0], args[1], must(standing.ParsePeers(args[2]))
 	links := must(standing.Open(context.Background(), standing.Config{Name: name, Peers: peers, Credentials: must(transport.LoadCredentials(""))}))
 	config := raft.DefaultConfig()
 	config.LocalID, config.Logger, config.SnapshotInterval = raft.ServerID(name), hclog.NewNullLogger(), time.Hour
-	store := must(raftboltdb.NewBoltStore(filepath.Join(folder, name+".db")))
-	node := must(raft.NewRaft(config, new(idleMachine), must(raft.NewLogCache(512, store)), store, raft.NewDiscardSnapshotStore(), links.Raft))
+	store := bareStore{raft.NewInmemStore(), must(bbolt.Open(filepath.Join(folder, name+".db"), 0o600, nil))}
+	node := must(raft.NewRaft(config, new(idleMachine), store, store, raft.NewDiscardSnapshotStore(), links.Raft))
 	var members raft.Configuration
 	for _, name := range slices.Sorted(maps.Keys(peers)) {
 		members.Servers = append(members.Servers, raft.Server{ID: raft.ServerID(name), Address: raft.ServerAddress(peers[name])})
