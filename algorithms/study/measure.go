@@ -15,7 +15,7 @@ import (
 	"github.com/mcfboard/mcfboard/network/generate"
 )
 
-func (s Study) measure(ctx context.Context, c contestant, l int, opts Options) (Row, error) {
+func (s Study) measure(ctx context.Context, c curve, l int, opts Options) (Row, error) {
 	p, method, err := s.setUp(c, l, opts)
 	if err != nil {
 		return Row{}, err
@@ -43,7 +43,7 @@ func (s Study) measure(ctx context.Context, c contestant, l int, opts Options) (
 	return row, ctx.Err()
 }
 
-func (s Study) setUp(c contestant, l int, opts Options) (*solver.Problem, rounds.Method, error) {
+func (s Study) setUp(c curve, l int, opts Options) (*solver.Problem, rounds.Method, error) {
 	build := generate.Upsilon
 	if s == Rerouting {
 		build = generate.UpsilonPrime
@@ -74,7 +74,7 @@ func (s Study) setUp(c contestant, l int, opts Options) (*solver.Problem, rounds
 }
 
 // describe returns a run's row, but for what is measured.
-func (s Study) describe(c contestant, p *solver.Problem, opts Options) Row {
+func (s Study) describe(c curve, p *solver.Problem, opts Options) Row {
 	row := Row{Study: s, Algorithm: c.name, L: len(p.Commodities), Links: p.Graph.Links, Epsilon: opts.Epsilon, Source: c.source}
 	x := symbols{l: float64(row.L), epsilon: row.Epsilon, logM: math.Log(float64(row.Links))}
 	if c.rerouting != nil {

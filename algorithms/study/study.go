@@ -84,7 +84,7 @@ type Row struct {
 
 // Algorithms returns the names that the study can run, and those that it runs by default.
 func (s Study) Algorithms() (all, standard []string) {
-	for _, c := range s.contestants() {
+	for _, c := range s.curves() {
 		if all = append(all, c.name); !c.extra {
 			standard = append(standard, c.name)
 		}
@@ -134,7 +134,7 @@ func (s Study) Run(ctx context.Context, opts Options) ([]Row, error) {
 	}
 	var rows []Row
 	for _, l := range opts.Sizes {
-		for _, c := range s.contestants() {
+		for _, c := range s.curves() {
 			if !slices.Contains(opts.Algorithms, c.name) {
 				continue
 			}

@@ -28,7 +28,7 @@ func ExampleStudy_Run() {
 
 func TestOneAgentGivesTheBoardsOfAll(t *testing.T) {
 	for _, s := range []Study{FirstPhase, Rerouting, Decrease} {
-		for _, c := range s.contestants() {
+		for _, c := range s.curves() {
 			if !c.symmetric() {
 				continue
 			}

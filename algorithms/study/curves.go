@@ -7,8 +7,8 @@ import (
 	"github.com/mcfboard/mcfboard/internal/solve/methods/descent"
 )
 
-// A contestant is one curve of a study. With neither framework set, it is shift.
-type contestant struct {
+// A curve is one algorithm of a study. With neither framework set, it is shift.
+type curve struct {
 	name        string
 	incremental *descent.Incremental
 	rerouting   *descent.Rerouting
@@ -20,7 +20,7 @@ type contestant struct {
 }
 
 // symmetric reports whether all agents are sure to act alike.
-func (c contestant) symmetric() bool {
+func (c curve) symmetric() bool {
 	return !c.variant.Randomized && (c.incremental != nil || c.rerouting != nil)
 }
 
@@ -32,7 +32,7 @@ type symbols struct {
 	growth, additive, decrease float64
 }
 
-func (s Study) contestants() []contestant {
+func (s Study) curves() []curve {
 	var (
 		dgd        = &descent.Incremental{Optimum: 1}
 		bd         = &descent.Incremental{Optimum: 1, Balanced: true}
@@ -45,25 +45,25 @@ func (s Study) contestants() []contestant {
 	)
 	switch s {
 	case FirstPhase:
-		return []contestant{
+		return []curve{
 			{name: "dgd", incremental: dgd, source: "Theorem 11", theory: stagesOfDGD},
 			{name: "dgd-shortest", incremental: &descent.Incremental{Optimum: 1, ShortestFirst: true}, extra: true},
 			{name: "bd", incremental: bd, source: "Lemma 15", theory: firstLinkOfBD},
 			{name: "bd-randomized", incremental: bd, variant: randomized, extra: true},
 		}
 	case Rerouting:
-		return []contestant{
+		return []curve{
 			{name: "gdr", rerouting: gdr, source: "Lemma 16", theory: func(x symbols) float64 { return draining(x, 2) }},
 			{name: "gdr-min-cost", rerouting: gdr, variant: minCost, extra: true},
 			{name: "gdr-plus", rerouting: gdrPlus, source: "Theorem 13", theory: func(x symbols) float64 { return x.l / 4 }},
 			{name: "gdr-plus-original", rerouting: gdrPlus, variant: original, extra: true},
 			{name: "gdr-plus-min-cost", rerouting: gdrPlus, variant: minCost, extra: true},
-			{name: "bdr", rerouting: bdr, source: "Theorem 14", theory: firstLinkOfBDR},
+			{name: "bdr", rerouting: bdr, source: "Theorem 14 corrected", theory: firstLinkOfBDR},
 			{name: "bdr-randomized", rerouting: bdr, variant: randomized, extra: true},
 			{name: "shift"},
 		}
 	case Decrease:
-		return []contestant{
+		return []curve{
 			{name: "gdr", rerouting: gdr, source: "Lemma 19", theory: func(x symbols) float64 { return draining(x, x.l) }},
 			{name: "gdr-plus", rerouting: gdrPlus},
 			// From about L = 24 on, bdr oscillates here at the default step.
@@ -90,8 +90,9 @@ func draining(x symbols, from float64) float64 {
 	return math.Log((1+x.epsilon)/from) / math.Log1p(-x.decrease)
 }
 
-// firstLinkOfBDR is the argument of Theorem 14 under the increase limit of §10.2:
-// how long a commodity's first link takes to carry 1-ε, if it is filled each round.
+// firstLinkOfBDR is our formula, and not that of Theorem 14, which lacks its ln L. It
+// follows the theorem's argument under the increase limit of §10.2: how long a
+// commodity's first link takes to carry 1-ε, if it is filled each round.
 func firstLinkOfBDR(x symbols) float64 {
 	return math.Log1p((1-x.epsilon)*x.growth/((1+x.growth)*x.additive)) / math.Log1p(x.growth)
 }
