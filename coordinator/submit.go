@@ -50,7 +50,7 @@ func (c *Client) Submit(ctx context.Context, in *network.Instance, job Job) (str
 	opts.Algorithm = cmp.Or(opts.Algorithm, algorithms.DefaultBillboard)
 	s, err := stage.Submit(id, in, opts.Start, job.Series, wire.Spec{
 		Name: in.Name, Options: opts, Shards: job.Shards, Agents: job.AgentProcesses,
-		Interval: job.RoundInterval, Timeout: job.Timeout, Stay: job.Wait, Resumable: job.Resumable,
+		Interval: job.RoundInterval, Timeout: job.Timeout, Wait: job.Wait, Resumable: job.Resumable,
 	})
 	if err != nil {
 		return "", err

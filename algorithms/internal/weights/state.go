@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/mcfboard/mcfboard/internal/base/minheap"
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/internal/solve/spf"
 )
@@ -32,7 +33,7 @@ type state struct {
 	oldLoads   []was[float64]
 	oldFlow    []float64
 
-	queue queue
+	queue minheap.Heap[int64, int32]
 	moved []int32
 	// mark holds the stamp of the last pass that met each node.
 	mark  []int64
@@ -97,7 +98,7 @@ func (s *state) reset(ctx context.Context, weight []int32) bool {
 			t.dist[v] = far
 		}
 		t.dist[t.node] = 0
-		s.queue.push(0, t.node)
+		s.queue.Push(0, t.node)
 		s.moved = s.moved[:0]
 		s.settle(t)
 		for j := len(s.moved) - 1; j > 0; j-- {
@@ -153,7 +154,7 @@ func (s *state) set(e, weight int32) {
 			s.lengthen(t, u, int64(weight-old))
 		} else if d := t.dist[v] + int64(weight); d < t.dist[u] {
 			s.setDist(t, u, d)
-			s.queue.push(d, u)
+			s.queue.Push(d, u)
 			s.settle(t)
 		}
 		s.reroute(t, u)
@@ -169,7 +170,7 @@ func (s *state) setDist(t *target, v int32, dist int64) {
 // nodes that it settles to moved.
 func (s *state) settle(t *target) {
 	for len(s.queue) > 0 {
-		dist, v := s.queue.pop()
+		dist, v := s.queue.Pop()
 		if dist != t.dist[v] {
 			continue
 		}
@@ -180,7 +181,7 @@ func (s *state) settle(t *target) {
 		for _, arc := range s.g.In(v) {
 			if d := dist + int64(s.weight[arc.Link]); d < t.dist[arc.Node] {
 				s.setDist(t, arc.Node, d)
-				s.queue.push(d, arc.Node)
+				s.queue.Push(d, arc.Node)
 			}
 		}
 	}
@@ -226,7 +227,7 @@ func (s *state) lengthen(t *target, u int32, rise int64) {
 		}
 		if best < t.dist[v] {
 			t.dist[v] = best
-			s.queue.push(best, v)
+			s.queue.Push(best, v)
 		}
 	}
 	risen := len(s.moved)
@@ -250,7 +251,7 @@ func (s *state) reroute(t *target, u int32) {
 		}
 	}
 	for len(s.queue) > 0 {
-		_, v := s.queue.pop()
+		_, v := s.queue.Pop()
 		s.split(t, v, true)
 	}
 }
@@ -277,7 +278,7 @@ func (s *state) compare(t *target, v int32, arc graph.Arc) {
 func (s *state) enqueue(t *target, v int32) {
 	if s.mark[v] != s.stamp && v != t.node {
 		s.mark[v] = s.stamp
-		s.queue.push(-t.dist[v], v)
+		s.queue.Push(-t.dist[v], v)
 	}
 }
 

@@ -98,7 +98,7 @@ func (l *Ledger) report(run *Run, churn float64) {
 
 // rest ends an idle run that has nothing to wait for.
 func (l *Ledger) rest(run *Run) {
-	if _, _, more := run.NextChange(); run.Phase == Idle && (run.Stop != "" || !more && !run.Spec.Stay) {
+	if _, _, more := run.NextChange(); run.Phase == Idle && (run.Stop != "" || !more && !run.Spec.Wait) {
 		l.end(run)
 	}
 }

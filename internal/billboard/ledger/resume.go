@@ -11,7 +11,7 @@ import (
 // takes to go on.
 func (r *Run) paused() bool {
 	_, _, more := r.NextChange()
-	return r.Spec.Resumable && r.Error == "" && r.Stop != "" && (r.Halted || more || r.Spec.Stay)
+	return r.Spec.Resumable && r.Error == "" && r.Stop != "" && (r.Halted || more || r.Spec.Wait)
 }
 
 // resume undoes a stop. The next boards are those that would have come without it.

@@ -27,8 +27,8 @@ type Spec struct {
 	// how many processes to wait for at the start.
 	Shards, Agents    int
 	Interval, Timeout time.Duration
-	// Stay keeps the run waiting for changes when it has none.
-	Stay bool
+	// Wait keeps the run waiting for changes when it has none.
+	Wait bool
 	// Resumable makes a run that is stopped keep what it takes to go on.
 	Resumable bool
 	// Series has one part for each change.

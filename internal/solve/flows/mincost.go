@@ -47,9 +47,9 @@ func (r *Solver) search(cost []float64) bool {
 	}
 	clear(r.settled)
 	dist[r.source] = 0
-	r.heap = append(r.heap[:0], label{0, r.source})
+	r.heap.Reset(0, r.source)
 	for len(r.heap) > 0 {
-		v := r.heap.pop()
+		_, v := r.heap.Pop()
 		if r.settled[v] {
 			continue
 		}
@@ -85,41 +85,6 @@ func (r *Solver) relax(v, w int32, s step, cost float64) {
 	}
 	if d < r.dist[w] {
 		r.dist[w], r.via[w] = d, s
-		r.heap.push(label{d, w})
+		r.heap.Push(d, w)
 	}
-}
-
-type label struct {
-	dist float64
-	node int32
-}
-
-// labelHeap is a binary min-heap that may hold a node more than once.
-type labelHeap []label
-
-func (h *labelHeap) push(l label) {
-	items := append(*h, l)
-	i := len(items) - 1
-	for ; i > 0 && items[(i-1)/2].dist > l.dist; i = (i - 1) / 2 {
-		items[i] = items[(i-1)/2]
-	}
-	items[i], *h = l, items
-}
-
-func (h *labelHeap) pop() int32 {
-	items := *h
-	n := len(items) - 1
-	top, last := items[0].node, items[n]
-	i := 0
-	for child := 1; child < n; child = 2*i + 1 {
-		if items[child+1].dist < items[child].dist {
-			child++
-		}
-		if items[child].dist >= last.dist {
-			break
-		}
-		items[i], i = items[child], child
-	}
-	items[i], *h = last, items[:n]
-	return top
 }

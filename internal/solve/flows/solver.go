@@ -3,7 +3,10 @@
 // calls unusable. Quantities may be in any unit.
 package flows
 
-import "github.com/mcfboard/mcfboard/internal/solve/graph"
+import (
+	"github.com/mcfboard/mcfboard/internal/base/minheap"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+)
 
 // dust is the share of a quantity below which a remainder is rounding.
 const dust = 1e-13
@@ -28,7 +31,7 @@ type Solver struct {
 	dist, potential []float64
 	via             []step
 	settled         []bool
-	heap            labelHeap
+	heap            minheap.Heap[float64, int32]
 }
 
 // A step is a residual arc: link e forwards, or ^e backwards.

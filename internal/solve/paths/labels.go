@@ -3,6 +3,7 @@ package paths
 import (
 	"slices"
 
+	"github.com/mcfboard/mcfboard/internal/base/minheap"
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
 )
 
@@ -27,7 +28,7 @@ type labelSearch struct {
 	labels []label
 	// settled lists each node's labels in order of length.
 	settled [][]int32
-	queue   queue
+	queue   minheap.Heap[float64, int32]
 }
 
 // A label is a path: its parent's, and then one link.
@@ -48,7 +49,7 @@ func (s *labelSearch) cheapest(source, target int32, limit budget) int32 {
 		}
 	}
 	for len(s.queue) > 0 {
-		i := s.queue.pop().item
+		_, i := s.queue.Pop()
 		if at := s.labels[i]; !s.dominated(at.node, at.used) {
 			if s.settle(i); at.node == target && at.used.within(limit) {
 				return i
@@ -63,7 +64,7 @@ func (s *labelSearch) restart(source int32) {
 		s.settled[l.node] = s.settled[l.node][:0]
 	}
 	s.source, s.labels = source, append(s.labels[:0], label{node: source, parent: -1})
-	s.queue = append(s.queue[:0], queued{})
+	s.queue.Reset(0, 0)
 }
 
 func (s *labelSearch) dominated(node int32, used budget) bool {
@@ -91,7 +92,7 @@ func (s *labelSearch) settle(i int32) {
 		}
 		if used.within(s.limit) && !s.dominated(arc.Node, used) {
 			next := label{length: at.length + s.length[arc.Link], used: used, node: arc.Node, link: arc.Link, parent: i}
-			s.queue.push(queued{next.length, int32(len(s.labels))})
+			s.queue.Push(next.length, int32(len(s.labels)))
 			s.labels = append(s.labels, next)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/internal/base/minheap"
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
 )
 
@@ -22,7 +23,7 @@ type frontier struct {
 	dist    []float64
 	parent  []int32
 	reached []int32
-	queue   queue
+	queue   minheap.Heap[float64, int32]
 	// work counts the links that it has looked at.
 	work int
 }
@@ -39,14 +40,15 @@ func (s *frontier) start(v int32) {
 		s.dist[u] = math.Inf(1)
 	}
 	s.dist[v], s.parent[v], s.work = 0, -1, 0
-	s.reached, s.queue = append(s.reached[:0], v), append(s.queue[:0], queued{0, v})
+	s.reached = append(s.reached[:0], v)
+	s.queue.Reset(0, v)
 }
 
 func (f *pairFinder) Distance(c Demand) float64 {
 	f.forward.start(c.From)
 	f.backward.start(c.To)
 	best := math.Inf(1)
-	for len(f.forward.queue) > 0 && len(f.backward.queue) > 0 && f.forward.queue[0].key+f.backward.queue[0].key < best {
+	for len(f.forward.queue) > 0 && len(f.backward.queue) > 0 && f.forward.queue[0].Key+f.backward.queue[0].Key < best {
 		if f.forward.work <= f.backward.work {
 			best = f.settle(&f.forward, &f.backward, c.To, best)
 		} else {
@@ -58,14 +60,14 @@ func (f *pairFinder) Distance(c Demand) float64 {
 
 // settle takes the nearest node off a queue, and returns the best distance so far.
 func (f *pairFinder) settle(s, other *frontier, end int32, best float64) float64 {
-	at := s.queue.pop()
-	if at.key > s.dist[at.item] {
+	dist, at := s.queue.Pop()
+	if dist > s.dist[at] {
 		return best
 	}
-	arcs := s.g.Out(at.item)
+	arcs := s.g.Out(at)
 	s.work += len(arcs)
 	for _, arc := range arcs {
-		v, d := arc.Node, at.key+f.length[arc.Link]
+		v, d := arc.Node, dist+f.length[arc.Link]
 		if d >= s.dist[v] || d >= best || s.g.NoTransit[v] && v != end {
 			continue
 		}
@@ -73,7 +75,7 @@ func (f *pairFinder) settle(s, other *frontier, end int32, best float64) float64
 			s.reached = append(s.reached, v)
 		}
 		s.dist[v], s.parent[v] = d, arc.Link
-		s.queue.push(queued{d, v})
+		s.queue.Push(d, v)
 		if through := d + other.dist[v]; through < best {
 			best, f.meeting = through, v
 		}
@@ -96,37 +98,4 @@ func (s *frontier) appendBack(links []int32, v int32) []int32 {
 		links = append(links, e)
 	}
 	return links
-}
-
-// A queue is a binary min-heap.
-type queue []queued
-
-type queued struct {
-	key  float64
-	item int32
-}
-
-func (q *queue) push(x queued) {
-	*q = append(*q, x)
-	heap, i := *q, len(*q)-1
-	for ; i > 0 && heap[(i-1)/2].key > x.key; i = (i - 1) / 2 {
-		heap[i] = heap[(i-1)/2]
-	}
-	heap[i] = x
-}
-
-func (q *queue) pop() queued {
-	heap, n := *q, len(*q)-1
-	top, last, i := heap[0], heap[n], 0
-	for child := 1; child < n; child = 2*i + 1 {
-		if heap[child+1].key < heap[child].key {
-			child++
-		}
-		if heap[child].key >= last.key {
-			break
-		}
-		heap[i], i = heap[child], child
-	}
-	heap[i], *q = last, heap[:n]
-	return top
 }

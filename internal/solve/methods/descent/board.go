@@ -19,7 +19,7 @@ func (m *method) First(prices []float64) *rounds.Board {
 		}
 		m.normalize(probe)
 	}
-	t := terms{share: 1}
+	t := parameters{share: 1}
 	for e := range plain {
 		t.ceiling += m.totalDemand * max(plain[e], probe[e])
 	}
@@ -43,7 +43,7 @@ func (m *method) Next(b *rounds.Board, sum []int64) *rounds.Board {
 		bound: rounds.ScaleFor(t.ceiling).Float(sums[sumCost]), busy: sums[sumBusy],
 	}
 	t.ceiling = next.Congestion
-	m.steer(next, &t, r)
+	m.adapt(next, &t, r)
 	// The lengths swing from round to round, and their running mean proves more.
 	weight := gapOf(next) / 2
 	for e := range length {
@@ -61,7 +61,7 @@ func (m *method) Next(b *rounds.Board, sum []int64) *rounds.Board {
 const trustedUnits = 1 << 33
 
 // offer keeps the lengths if the agents' cost under them is the best bound so far.
-func (m *method) offer(b *rounds.Board, t terms, cost int64, length []float64) {
+func (m *method) offer(b *rounds.Board, t parameters, cost int64, length []float64) {
 	bound := rounds.ScaleFor(t.ceiling).Float(cost)
 	if bound > b.LowerBound && cost/trustedUnits >= int64(m.commodities) {
 		b.LowerBound, b.Price = bound, slices.Clone(length)

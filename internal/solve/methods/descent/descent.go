@@ -6,7 +6,7 @@
 // An agent chooses its paths from its own flow and the board's total flows.
 // Beside those, the board sums the certificate, the flow that would be handed in,
 // and the number of agents at work. From these it scales the demands, ends a
-// phase and, with tuned constants, sets the accuracy.
+// phase and, with tuned constants, sets the accuracy and adapts the step.
 //
 // Departures from the text that hold for all five:
 //   - Round 1 only posts a first flow, since the board starts empty.
@@ -25,13 +25,13 @@ import (
 
 // A framework is what differs between the incremental and the rerouting methods.
 type framework interface {
-	// steer sets the terms of the next round. next.Round is one more than that
+	// adapt sets the parameters of the next round. next.Round is one more than that
 	// of the board before, and next.Memory is a copy of its memory.
-	steer(next *rounds.Board, t *terms, r outcome)
+	adapt(next *rounds.Board, t *parameters, r outcome)
 	// open gives an agent its state after round 1, in which it got a first flow.
 	open(a *agent)
 	// act is an agent's round. It reports whether the agent is still at work.
-	act(w *workspace, a *agent, t terms) bool
+	act(w *workspace, a *agent, t parameters) bool
 }
 
 // An outcome is what the board learns from a round.
@@ -44,8 +44,8 @@ type outcome struct {
 	busy int64
 }
 
-// terms are the few numbers in a notice that hold for all links.
-type terms struct {
+// parameters are the few numbers in a notice that hold for all links.
+type parameters struct {
 	// sharpness multiplies a link's utilization in the exponent of its length.
 	// It is 0 on the first board only.
 	sharpness float64
@@ -61,23 +61,23 @@ type terms struct {
 	ceiling float64
 }
 
-const termCount = 6
+const parameterCount = 6
 
-// A notice is its terms, the total flows, and the probe: lengths of volume 1 that
+// A notice is its parameters, the total flows, and the probe: lengths of volume 1 that
 // the agents price for the certificate, and use for nothing else. Under
 // asynchrony the round and earlier boards follow.
-func (m *method) notice(t terms, flow, probe []float64) []float64 {
-	notice := make([]float64, 0, termCount+2*m.g.Links)
+func (m *method) notice(t parameters, flow, probe []float64) []float64 {
+	notice := make([]float64, 0, parameterCount+2*m.g.Links)
 	notice = append(notice, t.sharpness, t.accuracy, t.step, t.scale, t.share, t.ceiling)
 	return append(append(notice, flow...), probe...)
 }
 
-func termsOf(notice []float64) terms {
-	return terms{sharpness: notice[0], accuracy: notice[1], step: notice[2], scale: notice[3], share: notice[4], ceiling: notice[5]}
+func parametersOf(notice []float64) parameters {
+	return parameters{sharpness: notice[0], accuracy: notice[1], step: notice[2], scale: notice[3], share: notice[4], ceiling: notice[5]}
 }
 
-func (m *method) read(notice []float64) (t terms, flow, probe []float64) {
-	return termsOf(notice), notice[termCount:][:m.g.Links], notice[termCount+m.g.Links:][:m.g.Links]
+func (m *method) read(notice []float64) (t parameters, flow, probe []float64) {
+	return parametersOf(notice), notice[parameterCount:][:m.g.Links], notice[parameterCount+m.g.Links:][:m.g.Links]
 }
 
 // A post is LinkVectors vectors by link, and then these sums.

@@ -1,6 +1,9 @@
 package descent
 
-import "github.com/mcfboard/mcfboard/internal/solve/graph"
+import (
+	"github.com/mcfboard/mcfboard/internal/base/minheap"
+	"github.com/mcfboard/mcfboard/internal/solve/graph"
+)
 
 // A label is a path from a frontier's root that no other path to the same node
 // beats in both length and capacity.
@@ -14,8 +17,8 @@ type label struct {
 	narrower int32
 }
 
-// A frontier holds, for every node, its shortest path from a root at each
-// threshold of capacity. One search so does the work of all the pruned Dijkstra
+// A frontier is a Pareto frontier: for every node, its shortest path from a root at
+// each threshold of capacity. One search so does the work of all the pruned Dijkstra
 // runs in Algorithm 6.
 type frontier struct {
 	g *graph.Graph
@@ -24,7 +27,7 @@ type frontier struct {
 	// widest is each node's last label or -1, and nearest its least length.
 	widest  []int32
 	nearest []float64
-	queue   []label
+	queue   minheap.Heap[float64, label]
 }
 
 // grow finds the labels of the paths from root that can go on to end within
@@ -37,9 +40,9 @@ func (f *frontier) grow(root, end int32, length, room, beyond []float64, limit f
 		f.widest[v], f.nearest[v] = -1, infinity
 	}
 	f.labels = f.labels[:0]
-	f.push(label{capacity: infinity, parent: -1, node: root})
+	f.queue.Reset(0, label{capacity: infinity, parent: -1, node: root})
 	for len(f.queue) > 0 {
-		l := f.pop()
+		_, l := f.queue.Pop()
 		if !f.improves(l.node, l.capacity) {
 			continue
 		}
@@ -56,7 +59,7 @@ func (f *frontier) grow(root, end int32, length, room, beyond []float64, limit f
 				continue
 			}
 			if capacity := min(l.capacity, room[arc.Link]); f.improves(arc.Node, capacity) {
-				f.push(label{length: reach, capacity: capacity, parent: index, link: arc.Link, node: arc.Node})
+				f.queue.Push(reach, label{length: reach, capacity: capacity, parent: index, link: arc.Link, node: arc.Node})
 			}
 		}
 	}
@@ -73,29 +76,4 @@ func (f *frontier) flush(flow []float64) {
 		flow[l.link] += l.sent
 		f.labels[l.parent].sent += l.sent
 	}
-}
-
-func (f *frontier) push(l label) {
-	f.queue = append(f.queue, l)
-	i := len(f.queue) - 1
-	for ; i > 0 && f.queue[(i-1)/2].length > l.length; i = (i - 1) / 2 {
-		f.queue[i] = f.queue[(i-1)/2]
-	}
-	f.queue[i] = l
-}
-
-func (f *frontier) pop() label {
-	q, n := f.queue, len(f.queue)-1
-	top, i := q[0], 0
-	for child := 1; child < n; child = 2*i + 1 {
-		if q[child+1].length < q[child].length {
-			child++
-		}
-		if q[child].length >= q[n].length {
-			break
-		}
-		q[i], i = q[child], child
-	}
-	q[i], f.queue = q[n], q[:n]
-	return top
 }

@@ -49,7 +49,7 @@ type stride struct {
 	tolerance float64
 }
 
-func (f *incremental) stride(t terms) stride {
+func (f *incremental) stride(t parameters) stride {
 	if f.paper {
 		step := f.epsilon * f.epsilon / f.logM
 		return stride{sharpness: f.logM / f.epsilon, quota: step, growth: step, start: f.epsilon, tolerance: f.epsilon}
@@ -83,7 +83,7 @@ func Phases(b *rounds.Board) int { return int(b.Memory[phasesDone]) }
 // that the count stays exact in a float64.
 const lastCounted = min(1<<52, math.MaxInt/2)
 
-func (f *incremental) steer(next *rounds.Board, t *terms, r outcome) {
+func (f *incremental) adapt(next *rounds.Board, t *parameters, r outcome) {
 	if t.sharpness == 0 {
 		next.Memory = make([]float64, memorySize)
 		t.share, t.scale, t.accuracy = 0, next.Congestion, 1
@@ -119,7 +119,7 @@ func (f *incremental) endPhase(next *rounds.Board) {
 
 func (f *incremental) open(*agent) {}
 
-func (f *incremental) act(w *workspace, a *agent, t terms) bool {
+func (f *incremental) act(w *workspace, a *agent, t parameters) bool {
 	goal := t.share * a.Amount
 	done := func() bool { return a.routed >= goal*(1-rounding) }
 	if done() {

@@ -117,7 +117,7 @@ func TestIncrementalRoundsAreBlockingFlowsWithinTheSpeedLimit(t *testing.T) {
 			x := printedFor(p)
 			step := x.epsilon * x.epsilon / math.Log(x.m)
 			watch(m, p, 60, func(before, after snapshot) {
-				terms, _, _ := m.read(before.board.Notice)
+				parameters, _, _ := m.read(before.board.Notice)
 				length := x.lengths(before.total, x.epsilon)
 				for i, c := range p.Commodities {
 					room := func(e int) float64 { return step * (before.flow[i][e] + x.epsilon*x.g.Capacity[e]/x.k) }
@@ -132,10 +132,10 @@ func TestIncrementalRoundsAreBlockingFlowsWithinTheSpeedLimit(t *testing.T) {
 					if cost := dot(after.flow[i], length) - dot(before.flow[i], length); cost > limit*value*(1+slack) {
 						t.Fatalf("%s on %s: added flow at a mean length of %v, above %v", v.name, in.Name, cost/value, limit)
 					}
-					if value > step*c.Amount/terms.scale*(1+slack) {
+					if value > step*c.Amount/parameters.scale*(1+slack) {
 						t.Fatalf("%s on %s: routed %v, more than a phase's quota", v.name, in.Name, value)
 					}
-					if after.routed[i] < terms.share*c.Amount*(1-slack) {
+					if after.routed[i] < parameters.share*c.Amount*(1-slack) {
 						blocked++
 						if x.distance(c, length, func(e int) bool { return added(e) < room(e)*(1-slack) }) < limit*(1-slack) {
 							t.Fatalf("%s on %s: commodity %d left a near-shortest path open", v.name, in.Name, i)

@@ -3,11 +3,11 @@ package descent
 import "github.com/mcfboard/mcfboard/internal/solve/rounds"
 
 // Under asynchrony, which only the rerouting methods take, a notice goes on with
-// the round and then with the terms and total flows of earlier boards, newest first.
+// the round and then with the parameters and total flows of earlier boards, newest first.
 // The certificate and the count of agents at work still follow the newest board.
 
-// viewSize is the length of a board's terms and total flows.
-func (m *method) viewSize() int { return termCount + m.g.Links }
+// viewSize is the length of a board's parameters and total flows.
+func (m *method) viewSize() int { return parameterCount + m.g.Links }
 
 // past returns what follows the probe in a notice under asynchrony.
 func (m *method) past(notice []float64) (round int, views []float64) {
@@ -45,8 +45,8 @@ func (s *shard) actLate(notice []float64) {
 		if age > 0 {
 			view = views[(age-1)*m.viewSize():]
 		}
-		t := termsOf(view)
-		s.look(t, view[termCount:m.viewSize()])
+		t := parametersOf(view)
+		s.look(t, view[parameterCount:m.viewSize()])
 		for i, a := range agents {
 			if i == 0 || a.From != agents[i-1].From {
 				s.w.fromSource.Grow(a.From, s.w.length)

@@ -40,8 +40,8 @@ type rerouting struct {
 	originalLimit, minCostFlow bool
 }
 
-// A pace is the constants of a round.
-type pace struct {
+// speedLimits are the constants of a round.
+type speedLimits struct {
 	// margin is α, by which a path must beat the agent's average cost.
 	margin float64
 	// growth is β, and additive is the additive limit per unit of capacity.
@@ -50,7 +50,7 @@ type pace struct {
 	decrease float64
 }
 
-func (f *rerouting) pace(t terms) (p pace) {
+func (f *rerouting) limits(t parameters) (p speedLimits) {
 	if f.paper {
 		p.margin = f.epsilon / (40 * f.logM)
 		p.growth = p.margin * f.epsilon / (20 * f.logM)
@@ -82,12 +82,12 @@ func (f *rerouting) mu(congestion float64) float64 {
 func (v Rerouting) PrintedLimits(c rounds.Common, congestion float64) (growth, additive, decrease float64) {
 	f := rerouting{Rerouting: v, sizes: sizesOf(c)}
 	f.paper = true
-	p := f.pace(terms{scale: f.mu(congestion)})
+	p := f.limits(parameters{scale: f.mu(congestion)})
 	return p.growth, p.additive, p.decrease
 }
 
 // increase returns Δ⁺, the most that an agent may add to its flow on a link.
-func (f *rerouting) increase(p pace, flow, capacity float64) float64 {
+func (f *rerouting) increase(p speedLimits, flow, capacity float64) float64 {
 	additive := p.additive * capacity
 	if f.originalLimit {
 		// This is (10.8), in a form that keeps a small β from being rounded away.
@@ -96,7 +96,7 @@ func (f *rerouting) increase(p pace, flow, capacity float64) float64 {
 	return p.growth*flow + (1+p.growth)*additive
 }
 
-func (f *rerouting) steer(next *rounds.Board, t *terms, r outcome) {
+func (f *rerouting) adapt(next *rounds.Board, t *parameters, r outcome) {
 	congestion := r.g.Congestion(r.after)
 	if t.sharpness == 0 {
 		t.scale, t.accuracy, t.step = infinity, min(0.5, gapOf(next)), min(0.25, gapOf(next))
@@ -115,7 +115,7 @@ func (f *rerouting) steer(next *rounds.Board, t *terms, r outcome) {
 
 // retune lengthens the step while it lowers the potential, and shortens it when
 // it overshoots. It sharpens the lengths once their smoothness is what holds the gap.
-func retune(t *terms, r outcome) {
+func retune(t *parameters, r outcome) {
 	top := r.g.Congestion(r.before)
 	var rise, mean float64
 	for e, inverse := range r.g.Inverse {
@@ -163,7 +163,7 @@ func (m *move) withdraw(amount, cost float64) {
 }
 
 // plan returns an agent's move before anything has moved.
-func plan(w *workspace, a *agent, p pace) move {
+func plan(w *workspace, a *agent, p speedLimits) move {
 	m := move{workspace: w, a: a, margin: max(p.margin, rounding), budget: min(p.decrease*a.Amount, infinity)}
 	for _, l := range a.flow {
 		m.cost += l.flow * w.length[l.link]
@@ -172,13 +172,13 @@ func plan(w *workspace, a *agent, p pace) move {
 }
 
 // wouldMove reports whether the board at hand shows the agent a path that is cheap enough.
-func (f *rerouting) wouldMove(w *workspace, a *agent, t terms) bool {
-	m := plan(w, a, f.pace(t))
+func (f *rerouting) wouldMove(w *workspace, a *agent, t parameters) bool {
+	m := plan(w, a, f.limits(t))
 	return w.fromSource.Dist[a.To] <= m.limit()
 }
 
-func (f *rerouting) act(w *workspace, a *agent, t terms) bool {
-	p := f.pace(t)
+func (f *rerouting) act(w *workspace, a *agent, t parameters) bool {
+	p := f.limits(t)
 	m := plan(w, a, p)
 	if w.fromSource.Dist[a.To] > m.limit() {
 		return false

@@ -79,7 +79,7 @@ func (s *shard) Step(notice []float64, post []int64) {
 }
 
 // look makes a board the one that agents act on.
-func (s *shard) look(t terms, total []float64) {
+func (s *shard) look(t parameters, total []float64) {
 	w := s.w
 	s.m.lengths(w.length, total, t.sharpness)
 	copy(w.open, w.length)

@@ -9,10 +9,10 @@ import (
 // byMaxFlows returns k times the congestion of the commodity that is worst off
 // alone, which is between 1 and k times the optimum.
 func byMaxFlows(r *run) float64 {
-	router := flows.NewSolver(r.p.Graph)
+	maxFlows := flows.NewSolver(r.p.Graph)
 	var worst float64
 	for _, c := range r.p.Commodities {
-		worst = max(worst, c.Amount/router.MaxFlow(c.From, c.To, math.Inf(1), r.p.Graph.Capacity))
+		worst = max(worst, c.Amount/maxFlows.MaxFlow(c.From, c.To, math.Inf(1), r.p.Graph.Capacity))
 		if r.m.Cancelled() {
 			return r.table.Least
 		}

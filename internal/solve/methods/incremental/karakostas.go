@@ -12,12 +12,12 @@ import (
 // It records every commodity's paths, which is the variant in Õ(ε⁻²(m² + kn)).
 func Karakostas() Method {
 	return Method{estimate: byWidestPaths, newPhase: func(r *run) (func() bool, error) {
-		t := &treeRouter{run: r, tree: graph.NewTree(r.p.Graph), below: make([]float64, r.p.Graph.Nodes)}
+		t := &sourceTree{run: r, tree: graph.NewTree(r.p.Graph), below: make([]float64, r.p.Graph.Nodes)}
 		return r.bySource(t.route), nil
 	}}
 }
 
-type treeRouter struct {
+type sourceTree struct {
 	*run
 	tree *graph.Tree
 	// below is the demand in each node's subtree.
@@ -25,7 +25,7 @@ type treeRouter struct {
 	path  []int32
 }
 
-func (t *treeRouter) route(span solver.Span) bool {
+func (t *sourceTree) route(span solver.Span) bool {
 	own := t.p.Commodities[span.Lo:span.Hi]
 	for left := 1.0; left > 0; {
 		share := min(left, 1/(t.grow(own)*t.scale))
@@ -47,7 +47,7 @@ func (t *treeRouter) route(span solver.Span) bool {
 }
 
 // grow builds the source's tree, and returns the congestion of its demands on it.
-func (t *treeRouter) grow(own []solver.Commodity) float64 {
+func (t *sourceTree) grow(own []solver.Commodity) float64 {
 	g := t.p.Graph
 	t.m.Work.ShortestPaths++
 	t.tree.Grow(own[0].From, t.lengths.of)

@@ -57,11 +57,11 @@ func Fleischer() Method {
 // A finder returns a short path, which is valid until its next call.
 type finder func(c solver.Commodity) []int32
 
-// A dose returns the most that one step may send for commodity i.
-type dose func(i int, path []int32) float64
+// A stepSize returns the most that one step may send for commodity i.
+type stepSize func(i int, path []int32) float64
 
 // route sends commodity i once, and reports whether it got to the end.
-func (r *run) route(i int, find finder, most dose) bool {
+func (r *run) route(i int, find finder, most stepSize) bool {
 	c := r.p.Commodities[i]
 	for left := c.Amount; left > 0; {
 		path := find(c)
@@ -78,7 +78,7 @@ func (r *run) route(i int, find finder, most dose) bool {
 	return true
 }
 
-func (r *run) byCommodity(find finder, most dose) func() bool {
+func (r *run) byCommodity(find finder, most stepSize) func() bool {
 	order, shuffle := r.order(len(r.p.Commodities))
 	return func() bool {
 		shuffle()
@@ -106,7 +106,7 @@ func (r *run) bySource(route func(solver.Span) bool) func() bool {
 
 func (r *run) saturate(_ int, path []int32) float64 { return r.bottleneck(path) }
 
-func (r *run) fixedUnit() dose {
+func (r *run) fixedUnit() stepSize {
 	g := r.p.Graph
 	if !r.tuned {
 		thinnest := math.MaxFloat64

@@ -19,35 +19,35 @@ func shareOf(p *solver.Problem) float64 {
 // squares is the potential (8.1), with the momentum β of (8.4).
 type squares struct {
 	momentum, share float64
-	// yield is the inverse of the weight of each commodity's squares: the square
+	// sensitivity is the inverse of the weight of each commodity's squares: the square
 	// of its demand as printed, and tuned the demand itself. Tuned, small and large
 	// demands so need queues of as many rounds to avoid a full link.
-	yield []float64
+	sensitivity []float64
 }
 
 func newSquares(p *solver.Problem, momentum float64) *squares {
 	q := &squares{momentum, shareOf(p), make([]float64, len(p.Commodities))}
 	for i, c := range p.Commodities {
-		if q.yield[i] = c.Amount; isPaper(p) {
-			q.yield[i] *= c.Amount
+		if q.sensitivity[i] = c.Amount; isPaper(p) {
+			q.sensitivity[i] *= c.Amount
 		}
 	}
 	return q
 }
 
-func (q *squares) bids(bids []bid, tail, head, before []float64) []bid {
+func (q *squares) requests(requests []request, tail, head, before []float64) []request {
 	share, carry := q.momentum*q.share, q.momentum-1
 	for i := range tail {
 		if flow := share*(tail[i]-head[i]) + carry*before[i]; flow > 0 {
-			bids = append(bids, bid{commodity: int32(i), flow: flow})
+			requests = append(requests, request{commodity: int32(i), flow: flow})
 		}
 	}
-	return bids
+	return requests
 }
 
-func (q *squares) weigh(bids []bid, _ []float64, _ float64) {
-	for j := range bids {
-		bids[j].yield = q.yield[bids[j].commodity]
+func (q *squares) weigh(requests []request, _ []float64, _ float64) {
+	for j := range requests {
+		requests[j].sensitivity = q.sensitivity[requests[j].commodity]
 	}
 }
 
@@ -77,22 +77,22 @@ func newExponentials(p *solver.Problem) *exponentials {
 	return x
 }
 
-func (x *exponentials) bids(bids []bid, tail, head, _ []float64) []bid {
+func (x *exponentials) requests(requests []request, tail, head, _ []float64) []request {
 	for i := range tail {
 		if flow := x.share * (tail[i] - head[i]); flow > 0 {
-			bids = append(bids, bid{commodity: int32(i), flow: flow})
+			requests = append(requests, request{commodity: int32(i), flow: flow})
 		}
 	}
-	return bids
+	return requests
 }
 
-func (x *exponentials) weigh(bids []bid, tail []float64, divisor float64) {
-	for j := range bids {
-		b := &bids[j]
-		b.bend = x.rate * divisor / x.commodities[b.commodity].Amount
+func (x *exponentials) weigh(requests []request, tail []float64, divisor float64) {
+	for j := range requests {
+		b := &requests[j]
+		b.alpha = x.rate * divisor / x.commodities[b.commodity].Amount
 		mean := tail[b.commodity] - b.flow/(2*x.share)
 		// A rise of the divisor can leave a queue above the top for a while.
-		b.yield = math.Exp(-min(b.bend*mean, 1.5*x.top)) / (2 * b.bend * b.bend)
+		b.sensitivity = math.Exp(-min(b.alpha*mean, 1.5*x.top)) / (2 * b.alpha * b.alpha)
 	}
 }
 

@@ -55,16 +55,16 @@ func solve(p *solver.Problem, m *solver.Monitor, build func() potential) ([][]ne
 		return nil, network.Invalidf("%s keeps a queue for each commodity at each link, and %d commodities on %d links are too many; use equalize",
 			p.Options.Algorithm, len(p.Commodities), g.Links)
 	}
-	s, book := newSimulation(p, build()), newLedger(p, m)
+	s, best := newSimulation(p, build()), newObserver(p, m)
 	for round, review := 1, 1; ; round++ {
-		s.round(divisor(p, m.Bound(), book.congestion))
+		s.round(divisor(p, m.Bound(), best.congestion))
 		if round == review {
-			book.review(s)
+			best.review(s)
 			review += max(8, round/16)
 		}
 		// With paper constants the demands are within 1+3ε of a bound, and come no nearer.
-		if !m.Round(book.congestion) || book.congestion <= m.Bound()*(1+finalGap(p)) {
-			return book.routes, nil
+		if !m.Round(best.congestion) || best.congestion <= m.Bound()*(1+finalGap(p)) {
+			return best.routes, nil
 		}
 	}
 }

@@ -7,42 +7,42 @@ import (
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 )
 
-// A bid is what one commodity wants to send over a link.
-type bid struct {
+// A request is what one commodity wants to send over a link.
+type request struct {
 	commodity int32
 	// flow is positive, and is what it sends if there is room for all.
 	flow float64
 	// sent is what it sends at the price last tried.
 	sent float64
-	// yield is the rate at which it first gives way to a price, and bend is α of
+	// sensitivity is the rate at which sent first falls with the price, and alpha is α of
 	// the exponential potential.
-	yield, bend float64
+	sensitivity, alpha float64
 }
 
 // A potential is what a link minimizes over its queues.
 type potential interface {
-	// bids appends the commodities that want to cross a link with these queues at
+	// requests appends the commodities that want to cross a link with these queues at
 	// its ends and these flows in the round before.
-	bids(bids []bid, tail, head, before []float64) []bid
-	// weigh fills in how bids yield, for demands divided by divisor.
-	weigh(bids []bid, tail []float64, divisor float64)
+	requests(requests []request, tail, head, before []float64) []request
+	// weigh fills in the sensitivity and alpha of requests, for demands divided by divisor.
+	weigh(requests []request, tail []float64, divisor float64)
 	// sourceLimit is the greatest height of a source's queue, in rounds of demand.
 	sourceLimit() float64
 }
 
 // at returns what is sent at a price per unit of capacity, which may be negative,
 // and how fast that falls with the price. It is convex in the price.
-func (b *bid) at(price float64) (flow, slope float64) {
-	if b.bend == 0 {
-		return b.flow - price*b.yield, b.yield
+func (r *request) at(price float64) (flow, slope float64) {
+	if r.alpha == 0 {
+		return r.flow - price*r.sensitivity, r.sensitivity
 	}
-	x := price * b.yield * b.bend
+	x := price * r.sensitivity * r.alpha
 	// As asinh(x) ≥ x/(1+x), this is enough to tell that nothing is sent.
-	if x >= (1+x)*b.flow*b.bend {
+	if x >= (1+x)*r.flow*r.alpha {
 		return 0, 0
 	}
 	root := math.Sqrt(1 + x*x)
-	return b.flow - math.Log1p(x+x*x/(1+root))/b.bend, b.yield / root
+	return r.flow - math.Log1p(x+x*x/(1+root))/r.alpha, r.sensitivity / root
 }
 
 // A simulation is the state of all nodes. Its tables have a row for each node or
@@ -65,11 +65,11 @@ type simulation struct {
 	// sent and price are those of the last round.
 	sent  [][]float64
 	price []float64
-	// carried and priced are their sums, in which the ledger lets old rounds fade.
+	// carried and priced are their sums, in which the observer lets old rounds fade.
 	carried [][]float64
 	priced  []float64
 
-	buffer []bid
+	buffer []request
 }
 
 func table(rows, columns int) [][]float64 {
@@ -124,21 +124,21 @@ func (s *simulation) addAtSources(divisor float64) {
 // push is one link's decision. It reads only the queues at its two ends.
 func (s *simulation) push(e int, divisor float64) {
 	u, v := s.g.From[e], s.g.To[e]
-	bids := s.bids(s.buffer[:0], s.height[u], s.height[v], s.sent[e])
-	s.buffer = bids
-	var shunned float64
+	requests := s.requests(s.buffer[:0], s.height[u], s.height[v], s.sent[e])
+	s.buffer = requests
+	var refusedPrice float64
 	if s.narrow > 0 || s.g.NoTransit[u] || s.g.NoTransit[v] {
-		bids, shunned = s.admit(bids, e, divisor)
+		requests, refusedPrice = s.admit(requests, e, divisor)
 	}
-	price := s.clearingPrice(bids, e, divisor)
+	price := s.multiplier(requests, e, divisor)
 	s.price[e] = price
-	s.priced[e] += max(price, shunned)
+	s.priced[e] += max(price, refusedPrice)
 	sent, carried, left, entered := s.sent[e], s.carried[e], s.arrived[u], s.arrived[v]
 	clear(sent)
-	for j := range bids {
-		i, flow := bids[j].commodity, bids[j].flow
+	for j := range requests {
+		i, flow := requests[j].commodity, requests[j].flow
 		if price > 0 {
-			flow = bids[j].sent
+			flow = requests[j].sent
 		}
 		sent[i] = flow
 		carried[i] += flow
@@ -147,21 +147,21 @@ func (s *simulation) push(e int, divisor float64) {
 	}
 }
 
-// admit drops the bids that link e must refuse. So that the certificate sees a
-// link that is too narrow, it returns the highest price that such a bid implies.
-func (s *simulation) admit(bids []bid, e int, divisor float64) (kept []bid, shunned float64) {
+// admit drops the requests that link e must refuse. So that the certificate sees a
+// link that is too narrow, it returns the highest price that such a request implies.
+func (s *simulation) admit(requests []request, e int, divisor float64) (kept []request, refusedPrice float64) {
 	u, v := s.g.From[e], s.g.To[e]
-	kept = bids[:0]
-	for j, b := range bids {
+	kept = requests[:0]
+	for j, b := range requests {
 		switch c := s.commodities[b.commodity]; {
 		case s.g.NoTransit[u] && u != c.From, s.g.NoTransit[v] && v != c.To:
 		case s.g.Capacity[e] <= s.narrow*c.Amount/divisor:
-			shunned = max(shunned, s.clearingPrice(bids[j:j+1], e, divisor))
+			refusedPrice = max(refusedPrice, s.multiplier(requests[j:j+1], e, divisor))
 		default:
 			kept = append(kept, b)
 		}
 	}
-	return kept, shunned
+	return kept, refusedPrice
 }
 
 // A link's price is found once its flow is within priceTolerance of its capacity.
@@ -170,24 +170,24 @@ const (
 	maxNewtonSteps = 200
 )
 
-// clearingPrice returns the least price at which the bids fit link e, by Newton's
+// multiplier returns the least price at which the requests fit link e, by Newton's
 // method from the last round's. Their sum is convex in the price, so after a step
 // that goes too far down the method only rises.
-func (s *simulation) clearingPrice(bids []bid, e int, divisor float64) float64 {
+func (s *simulation) multiplier(requests []request, e int, divisor float64) float64 {
 	capacity, wanted := s.g.Capacity[e], 0.0
-	for j := range bids {
-		wanted += bids[j].flow
+	for j := range requests {
+		wanted += requests[j].flow
 	}
 	if wanted <= capacity {
 		return 0
 	}
-	s.weigh(bids, s.height[s.g.From[e]], divisor)
+	s.weigh(requests, s.height[s.g.From[e]], divisor)
 	price := s.price[e]
 	for step := 0; ; step++ {
 		var sum, slope float64
-		for j := range bids {
-			flow, fall := bids[j].at(price)
-			if bids[j].sent = max(0, flow); flow > 0 {
+		for j := range requests {
+			flow, fall := requests[j].at(price)
+			if requests[j].sent = max(0, flow); flow > 0 {
 				sum, slope = sum+flow, slope+fall
 			}
 		}

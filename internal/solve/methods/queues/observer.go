@@ -9,8 +9,8 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// A ledger watches a simulation, and keeps the best flow and bound that it yields.
-type ledger struct {
+// An observer watches a simulation, and keeps the best flow and bound that it yields.
+type observer struct {
 	routes     [][]network.Path
 	congestion float64
 
@@ -22,35 +22,35 @@ type ledger struct {
 	flow       []float64
 }
 
-func newLedger(p *solver.Problem, m *solver.Monitor) *ledger {
+func newObserver(p *solver.Problem, m *solver.Monitor) *observer {
 	g := p.Graph
-	l := &ledger{
+	o := &observer{
 		p: p, m: m, congestion: math.Inf(1), shortest: p.ShortestRouting(g.Inverse),
 		decomposer: flows.NewDecomposer(g), flow: make([]float64, g.Links),
 	}
 	m.Certify(g.Inverse)
-	l.offer(l.shortest)
-	return l
+	o.offer(o.shortest)
+	return o
 }
 
 // review turns the recent rounds into a bound and a flow, and lets them fade.
-func (l *ledger) review(s *simulation) {
+func (o *observer) review(s *simulation) {
 	for _, price := range [][]float64{s.priced, s.price} {
 		if highest := slices.Max(price); highest > 0 {
 			for e := range price {
-				l.flow[e] = price[e] / highest
+				o.flow[e] = price[e] / highest
 			}
-			l.m.Certify(l.flow)
+			o.m.Certify(o.flow)
 		}
 	}
-	routes := make([][]network.Path, len(l.p.Commodities))
+	routes := make([][]network.Path, len(o.p.Commodities))
 	for i := range routes {
-		if l.m.Cancelled() {
+		if o.m.Cancelled() {
 			return
 		}
-		routes[i] = l.delivered(s, i)
+		routes[i] = o.delivered(s, i)
 	}
-	l.offer(routes)
+	o.offer(routes)
 	const fade = 0.5
 	for e, carried := range s.carried {
 		s.priced[e] *= fade
@@ -62,27 +62,27 @@ func (l *ledger) review(s *simulation) {
 
 // delivered returns the paths over which commodity i has reached its target,
 // scaled to its demand.
-func (l *ledger) delivered(s *simulation, i int) []network.Path {
-	c := l.p.Commodities[i]
+func (o *observer) delivered(s *simulation, i int) []network.Path {
+	c := o.p.Commodities[i]
 	for e, carried := range s.carried {
-		l.flow[e] = carried[i]
+		o.flow[e] = carried[i]
 	}
-	if paths := l.decomposer.Scaled(c.From, c.To, c.Amount, l.flow); len(paths) > 0 {
+	if paths := o.decomposer.Scaled(c.From, c.To, c.Amount, o.flow); len(paths) > 0 {
 		return paths
 	}
-	return l.shortest[i]
+	return o.shortest[i]
 }
 
-func (l *ledger) offer(routes [][]network.Path) {
-	clear(l.flow)
+func (o *observer) offer(routes [][]network.Path) {
+	clear(o.flow)
 	for _, paths := range routes {
 		for _, path := range paths {
 			for _, e := range path.Links {
-				l.flow[e] += path.Flow
+				o.flow[e] += path.Flow
 			}
 		}
 	}
-	if congestion := l.p.Graph.Congestion(l.flow); congestion < l.congestion {
-		l.routes, l.congestion = routes, congestion
+	if congestion := o.p.Graph.Congestion(o.flow); congestion < o.congestion {
+		o.routes, o.congestion = routes, congestion
 	}
 }
