@@ -16,6 +16,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/internal/agent/host"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/base/throttle"
 	"github.com/mcfboard/mcfboard/internal/protocol/bus"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 	"github.com/mcfboard/mcfboard/network"
@@ -26,7 +27,8 @@ type Config struct {
 	// Name should be unique. A process that restarts under its old name gets its
 	// shards back sooner.
 	Name string
-	// Conn has an agent's rights, and Serve leaves it open.
+	// Conn has an agent's rights, and Serve leaves it open. Serve moves it to its
+	// next server whenever no leader answers.
 	Conn *nats.Conn
 	// Logger may be nil.
 	Logger *slog.Logger
@@ -37,9 +39,11 @@ type process struct {
 	Config
 	key wire.Key
 
-	// mu guards host, which is nil once Serve returns.
-	mu   sync.Mutex
-	host *host.Host
+	// mu guards host, which is nil once Serve returns, and unanswered, which is the
+	// time that this process has run since a leader last spoke to it.
+	mu         sync.Mutex
+	host       *host.Host
+	unanswered time.Duration
 }
 
 // Serve hosts agents on all cores until ctx ends. It then hands its shards back
@@ -62,14 +66,38 @@ func Serve(ctx context.Context, config Config) error {
 		}
 		defer func() { _ = subscription.Unsubscribe() }()
 	}
+	warnings := throttle.Logger(p.Logger, repeatWarningAfter)
 	for timer := time.NewTimer(0); ; {
 		select {
 		case <-ctx.Done():
 			return nil
 		case <-timer.C:
-			p.do(func(now time.Time) { timer.Reset(p.host.Tick(now)) })
+			wait, abandoned := p.tick()
+			if timer.Reset(wait); abandoned {
+				warnings.Warn("no leader answers: the cluster has none, is out of reach, or is of an older build", "server", p.Conn.ConnectedUrlRedacted())
+				bus.NextServer(p.Conn)
+			}
 		}
 	}
+}
+
+const (
+	// leaderPatience is how long a process stays with a server through which no
+	// leader answers. It is longer than a failover takes.
+	leaderPatience     = 1500 * time.Millisecond
+	repeatWarningAfter = 30 * time.Second
+)
+
+// tick returns when to call it next, and whether leaderPatience has run out.
+func (p *process) tick() (wait time.Duration, abandoned bool) {
+	p.do(func(now time.Time) {
+		if abandoned = p.unanswered > leaderPatience; abandoned {
+			p.unanswered = 0
+		}
+		wait = p.host.Tick(now)
+		p.unanswered += wait
+	})
+	return wait, abandoned
 }
 
 // farewell is how long a process that stops waits for its last message to leave.
@@ -92,7 +120,8 @@ func (p *process) do(input func(now time.Time)) {
 }
 
 func (p *process) receive(m wire.Message) {
-	if sealed, ok := m.(*wire.Sealed); ok {
+	sealed, personal := m.(*wire.Sealed)
+	if personal {
 		var err error
 		if m, err = bus.Unseal(p.key, sealed); err != nil {
 			p.Logger.Debug("message rejected", "error", err)
@@ -100,6 +129,9 @@ func (p *process) receive(m wire.Message) {
 		}
 	}
 	p.do(func(now time.Time) {
+		if personal {
+			p.unanswered = 0
+		}
 		idle := p.host.Idle()
 		if p.host.Receive(now, m); !idle && p.host.Idle() {
 			go shrink()

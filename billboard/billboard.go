@@ -15,6 +15,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/internal/billboard/leader"
 	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
+	"github.com/mcfboard/mcfboard/internal/billboard/peer"
 	"github.com/mcfboard/mcfboard/internal/billboard/store"
 	"github.com/mcfboard/mcfboard/internal/protocol/bus"
 	"github.com/mcfboard/mcfboard/network"
@@ -43,9 +44,17 @@ type Config struct {
 	// AgentTimeout is how long an agent process may be silent and keep its
 	// shards. The default is three seconds.
 	AgentTimeout time.Duration
-	// Started, if set, is called once the replica is up. health returns nil
-	// while the replica knows a leader and has a vote.
+	// Started, if set, is called once the replica is up. health returns nil while
+	// the replica has a vote, keeps up with a leader and has a valid certificate.
 	Started func(health func() error)
+	// Reserve is the free space, in bytes, below which new runs are refused. A file
+	// in DataDir holds as much again for deleting runs on a full disk. The default
+	// is an eighth of the disk up to 256 MiB, and a negative value keeps none.
+	Reserve int64
+	// Retain is how long the leader keeps runs that have ended. The default is for ever.
+	Retain time.Duration
+	// CertificateExpiry, if set, is when the certificates of Raft and Conn end.
+	CertificateExpiry time.Time
 }
 
 // minAgentTimeout is two heartbeats and a half.
@@ -58,6 +67,8 @@ func (c Config) check() error {
 		return network.Invalidf("a billboard needs a name, a data folder, a Raft transport and a NATS connection")
 	case !c.Join && !founder:
 		return network.Invalidf("the replica %q is not among its peers, and was not told to join them", c.Name)
+	case c.Retain < 0:
+		return network.Invalidf("the time to retain runs cannot be negative")
 	case c.AgentTimeout != 0 && c.AgentTimeout < minAgentTimeout:
 		return network.Invalidf("an agent timeout of %v is under the least of %v", c.AgentTimeout, minAgentTimeout)
 	}
@@ -69,10 +80,12 @@ type replica struct {
 	Config
 	store *store.Store
 	raft  *raft.Raft
-	// newcomer is nil unless the replica started without a vote.
-	newcomer *newcomer
-	// snapshotDue has the number of entries since the last snapshot.
-	snapshotDue chan uint64
+	peers *peer.Transport
+	// reloading is held to change Raft's configuration.
+	reloading sync.Mutex
+	// snapshotDue has the number of entries since the last snapshot, and deleted the
+	// index of an entry that has deleted a run.
+	snapshotDue, deleted chan uint64
 
 	// mu guards what follows, and makes the ledger and the leader one machine.
 	mu     sync.Mutex
@@ -96,7 +109,7 @@ func Serve(ctx context.Context, config Config) error {
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.DiscardHandler)
 	}
-	r := &replica{Config: config, snapshotDue: make(chan uint64, 1)}
+	r := &replica{Config: config, snapshotDue: make(chan uint64, 1), deleted: make(chan uint64, 1)}
 	var err error
 	if r.store, err = store.Open(config.DataDir, config.Name); err != nil {
 		return err
@@ -105,9 +118,10 @@ func Serve(ctx context.Context, config Config) error {
 	if err := r.load(); err != nil {
 		return err
 	}
-	stopped := make(chan struct{})
-	defer close(stopped)
-	if err := r.startRaft(stopped); err != nil {
+	if config.Reserve >= 0 {
+		r.store.KeepReserve(config.Reserve)
+	}
+	if err := r.startRaft(); err != nil {
 		return err
 	}
 	defer r.stopRaft()
@@ -122,6 +136,8 @@ func Serve(ctx context.Context, config Config) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	go r.compact(ctx)
+	go r.watchLeader(ctx)
+	go r.watchHealth(ctx)
 	return r.follow(ctx)
 }
 
@@ -133,7 +149,7 @@ func (r *replica) follow(ctx context.Context) error {
 			ended <-chan struct{}
 		)
 		if r.raft.State() == raft.Leader {
-			t = r.newTerm(leader.Config{Name: r.Name, AgentTimeout: r.AgentTimeout})
+			t = r.newTerm(leader.Config{Name: r.Name, AgentTimeout: r.AgentTimeout, Retain: r.Retain})
 			ended = t.ctx.Done()
 			go t.serve()
 		}
@@ -154,17 +170,4 @@ func (r *replica) follow(ctx context.Context) error {
 			return errors.New("raft has shut down")
 		}
 	}
-}
-
-func (r *replica) health() error {
-	if err := r.store.Err(); err != nil {
-		return err
-	}
-	if r.joining() {
-		return errNewcomer
-	}
-	if _, id := r.raft.LeaderWithID(); id == "" {
-		return errors.New("no leader is known")
-	}
-	return nil
 }

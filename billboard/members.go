@@ -3,7 +3,6 @@ package billboard
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/raft"
 
@@ -18,17 +17,8 @@ func (r *replica) answerStatus(m wire.Message) {
 	if !ok {
 		return
 	}
-	status := &wire.Status{Self: record.Replica{
-		Name: r.Name, Address: string(r.Raft.LocalAddr()), Role: strings.ToLower(r.raft.State().String()),
-		Term: r.raft.CurrentTerm(), Applied: r.raft.AppliedIndex(), StoreBytes: r.store.Size(),
-	}}
-	if r.joining() {
-		status.Self.Role = "joining"
-	}
-	first, _ := r.store.FirstIndex()
-	if last, _ := r.store.LastIndex(); first > 0 && last >= first {
-		status.Self.LogEntries = last - first + 1
-	}
+	status := &wire.Status{Self: r.describe()}
+	status.ID = status.Self.Cluster
 	for _, member := range r.members() {
 		status.Replicas = append(status.Replicas, record.Replica{Name: string(member.ID), Address: string(member.Address), Voter: member.Suffrage == raft.Voter})
 	}
@@ -37,7 +27,7 @@ func (r *replica) answerStatus(m wire.Message) {
 		status.Leader, status.Agents, status.Runs = r.Name, r.term.leader.Agents(), len(r.ledger.Open())
 	}
 	r.mu.Unlock()
-	bus.Send(r.Conn, bus.Client(request.Client), &wire.Reply{Serial: request.Serial, Message: status})
+	bus.Reply(r.Conn, request.Client, &wire.Reply{Serial: request.Serial, Message: status})
 }
 
 // changeMembers adds or removes one replica. It leaves a request that Raft cannot

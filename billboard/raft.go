@@ -14,7 +14,9 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/raft"
 
+	"github.com/mcfboard/mcfboard/internal/base/throttle"
 	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
+	"github.com/mcfboard/mcfboard/internal/billboard/peer"
 	"github.com/mcfboard/mcfboard/internal/billboard/store"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
@@ -22,75 +24,111 @@ import (
 const (
 	// raftTimeout is how long a leader may be silent, or unheard, and still lead.
 	raftTimeout = 400 * time.Millisecond
-	// A snapshot is due after so many entries or bytes. The log keeps the entries
-	// since the one before, so it holds at most about twice as much.
-	snapshotEntries = 2048
-	snapshotBytes   = 16 << 20
+	// candidacyGap lies between the candidacies of two followers, so that the votes
+	// are seldom split.
+	candidacyGap = 60 * time.Millisecond
+	// repeatWarningAfter is how often a fault that lasts is logged.
+	repeatWarningAfter = 30 * time.Second
 )
 
-// startRaft starts Raft, and its helpers until stopped is closed.
-func (r *replica) startRaft(stopped <-chan struct{}) error {
+func (r *replica) startRaft() (err error) {
 	config := raft.DefaultConfig()
 	config.LocalID = raft.ServerID(r.Name)
-	config.HeartbeatTimeout, config.ElectionTimeout, config.LeaderLeaseTimeout = raftTimeout+1, raftTimeout+1, raftTimeout
+	config.HeartbeatTimeout, config.ElectionTimeout, config.LeaderLeaseTimeout = raftTimeout, raftTimeout+1, raftTimeout
 	config.BatchApplyCh, config.MaxAppendEntries = true, 32
 	config.SnapshotThreshold = 1 << 62 // compact decides
 	config.NoSnapshotRestoreOnStart, config.ShutdownOnRemove = true, false
-	config.Logger = raftLogger(r.Logger)
+	warnings := throttle.Logger(r.Logger, repeatWarningAfter)
+	config.Logger = raftLogger(r.Logger, warnings)
 
 	if err := r.initialize(); err != nil {
 		return err
 	}
-	transport := r.Raft
-	joining, err := r.store.GetUint64(store.NewcomerKey)
-	if err != nil {
+	if r.peers, err = peer.New(peer.Config{Inner: r.Raft, Store: r.store, Timeout: raftTimeout, Logger: warnings}); err != nil {
 		return err
 	}
-	if joining > 0 {
-		r.newcomer = &newcomer{Transport: r.Raft, requests: make(chan raft.RPC)}
-		transport = r.newcomer
-	}
-	if r.raft, err = raft.NewRaft(config, machine{r}, r.store, votes{r.store}, r.store, transport); err != nil {
+	if r.raft, err = raft.NewRaft(config, machine{r}, r.store, votes{r.store}, r.store, r.peers); err != nil {
 		return cmp.Or(r.store.Err(), err)
 	}
-	if r.newcomer != nil {
-		go r.newcomer.screen(r, stopped)
-		return nil
+	r.peers.Attach(r.raft)
+	// This spares a cluster that starts as a whole the wait for an election timeout.
+	// The pre-vote keeps the replica from disturbing a leader that there may be.
+	if r.rank("") == 0 {
+		r.checkLeaderNow()
 	}
-	return r.campaignIfFirst()
+	return nil
 }
 
-// initialize makes a replica without a log a newcomer or a founder. It founds in
-// one write, since raft.BootstrapCluster's two could leave a term without members.
+// initialize makes a replica without a past join or found a cluster. It lists the
+// founders in one write, since raft.BootstrapCluster's two could leave a term
+// without members.
 func (r *replica) initialize() error {
-	snapshots, err := r.store.List()
-	if last, _ := r.store.LastIndex(); err != nil || last > 0 || len(snapshots) > 0 {
+	membership, err := r.store.Membership()
+	if err != nil || membership.Settled {
 		return err
 	}
-	if r.Join {
-		return r.store.SetUint64(store.NewcomerKey, 1)
+	last, _ := r.store.LastIndex()
+	membership.Cluster = cmp.Or(membership.Cluster, store.NewClusterID())
+	if last == 0 {
+		membership.Joining = r.Join
+	}
+	if err := r.store.SetMembership(membership); err != nil || last > 0 || r.Join {
+		return err
 	}
 	var founders raft.Configuration
 	for _, name := range slices.Sorted(maps.Keys(r.Peers)) {
 		founders.Servers = append(founders.Servers, raft.Server{ID: raft.ServerID(name), Address: raft.ServerAddress(r.Peers[name])})
 	}
-	if err := r.store.SetUint64(store.NewcomerKey, 0); err != nil {
-		return err
-	}
 	return r.store.StoreLog(&raft.Log{Index: 1, Term: 1, Type: raft.LogConfiguration, Data: raft.EncodeConfiguration(founders)})
 }
 
-// campaignIfFirst spares a cluster that starts as a whole the wait for an election
-// timeout. Raft checks its timer at once when the timeout shrinks, and its pre-vote
-// keeps the replica from disturbing a leader that there may be.
-func (r *replica) campaignIfFirst() error {
-	members := r.members()
-	if len(members) == 0 || slices.ContainsFunc(members, func(s raft.Server) bool { return string(s.ID) < r.Name }) {
-		return nil
+// rank counts the voters, but for the leader, whose names come before this one's.
+func (r *replica) rank(leader raft.ServerID) (before int) {
+	for _, member := range r.members() {
+		if member.Suffrage == raft.Voter && member.ID != leader && string(member.ID) < r.Name {
+			before++
+		}
 	}
+	return before
+}
+
+// watchLeader notices a silent leader as soon as the timeout is over. Raft alone
+// looks at random times, and so takes up to three timeouts.
+func (r *replica) watchLeader(ctx context.Context) {
+	for wait := raftTimeout; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(wait):
+		}
+		wait = raftTimeout / 2
+		if _, leader := r.raft.LeaderWithID(); leader != "" && r.raft.State() == raft.Follower {
+			due := r.raft.LastContact().Add(raftTimeout + time.Duration(r.rank(leader))*candidacyGap)
+			if left := time.Until(due); left > 0 {
+				wait = left
+			} else {
+				r.checkLeaderNow()
+			}
+		}
+	}
+}
+
+// checkLeaderNow makes a follower look at its leader's silence, which Raft does
+// whenever the timeout shrinks.
+func (r *replica) checkLeaderNow() {
+	for _, timeout := range []time.Duration{raftTimeout + 1, raftTimeout} {
+		r.reload(func(config *raft.ReloadableConfig) { config.HeartbeatTimeout = timeout })
+	}
+}
+
+func (r *replica) reload(change func(*raft.ReloadableConfig)) {
+	r.reloading.Lock()
+	defer r.reloading.Unlock()
 	config := r.raft.ReloadableConfig()
-	config.HeartbeatTimeout = raftTimeout
-	return r.raft.ReloadConfig(config)
+	change(&config)
+	if err := r.raft.ReloadConfig(config); err != nil {
+		r.Logger.Error("Raft refuses a setting", "error", err)
+	}
 }
 
 func (r *replica) members() []raft.Server { return r.raft.GetConfiguration().Configuration().Servers }
@@ -108,7 +146,9 @@ func (r *replica) stopRaft() {
 		case <-time.After(raftTimeout):
 		}
 	}
-	_ = r.raft.Shutdown().Error()
+	stopping := r.raft.Shutdown()
+	_ = r.peers.Close() // or Raft would wait for its calls to frozen replicas
+	_ = stopping.Error()
 }
 
 // votes is the store of terms and votes. Raft panics if it cannot write a term, so
@@ -137,14 +177,7 @@ func (m machine) Apply(log *raft.Log) any {
 		return err
 	}
 	m.ledger.Apply(log.Index, entry)
-	m.entries, m.bytes = m.entries+1, m.bytes+uint64(len(log.Data))
-	if m.entries >= snapshotEntries || m.bytes >= snapshotBytes {
-		select {
-		case m.snapshotDue <- m.entries:
-			m.entries, m.bytes = 0, 0
-		default:
-		}
-	}
+	m.noteApplied(log, entry)
 	return nil
 }
 
@@ -175,27 +208,20 @@ func (r *replica) load() error {
 	return r.store.Err()
 }
 
-// compact takes the snapshots that fall due.
-func (r *replica) compact(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case entries := <-r.snapshotDue:
-			config := r.raft.ReloadableConfig()
-			config.TrailingLogs = entries
-			if err := cmp.Or(r.raft.ReloadConfig(config), r.raft.Snapshot().Error()); err != nil {
-				r.Logger.Debug("no snapshot", "error", err)
-			}
-		}
-	}
+// raftLogger passes on Raft's warnings and errors to a throttled logger, since it
+// repeats them at every try, and all its lines at the debug level.
+func raftLogger(all, warnings *slog.Logger) hclog.Logger {
+	logger := hclog.NewInterceptLogger(&hclog.LoggerOptions{Output: io.Discard, Level: hclog.Off})
+	logger.RegisterSink(&raftSink{all, warnings})
+	return logger
 }
 
-// raftLogger passes on Raft's own lines at the debug level: it calls every
-// attempt to reach a stopped replica an error.
-func raftLogger(to *slog.Logger) hclog.Logger {
-	if !to.Enabled(context.Background(), slog.LevelDebug) {
-		return hclog.NewNullLogger()
+type raftSink struct{ all, warnings *slog.Logger }
+
+func (s *raftSink) Accept(_ string, level hclog.Level, message string, args ...any) {
+	if level >= hclog.Warn {
+		s.warnings.Warn("Raft: "+message, args...)
+	} else {
+		s.all.Debug("Raft: "+message, args...)
 	}
-	return hclog.FromStandardLogger(slog.NewLogLogger(to.Handler(), slog.LevelDebug), &hclog.LoggerOptions{Name: "raft"})
 }

@@ -19,6 +19,8 @@ type term struct {
 	config leader.Config
 	ctx    context.Context
 	cancel context.CancelFunc
+	// cluster is the cluster's id. It is set before the term listens.
+	cluster string
 
 	// leader and queue are guarded by replica.mu. queued signals the queue.
 	leader *leader.Leader
@@ -60,9 +62,10 @@ func (t *term) do(input func(now time.Time)) {
 
 func (t *term) serve() {
 	defer t.cancel()
-	if t.raft.Barrier(0).Error() != nil {
+	if t.raft.Barrier(0).Error() != nil || t.peers.Settle() != nil {
 		return
 	}
+	t.cluster = t.peers.Membership().Cluster
 	// Only the leader listens, so that followers are spared the posts. It does so
 	// before its roll call, whose answers then find it.
 	for subject, handle := range map[string]func(wire.Message){bus.Posts: t.fromAgent, bus.Leader: t.fromClient} {
@@ -104,11 +107,45 @@ func (t *term) fromClient(m wire.Message) {
 	if !ok {
 		return
 	}
-	if change, ok := request.Message.(*wire.Membership); ok {
-		go t.changeMembers(request, change)
+	switch request.Message.(type) {
+	case *wire.Put, *wire.Read:
+		// What is stored under a checksum cannot be out of date.
+		if t.mismatch(request) == "" {
+			t.do(func(now time.Time) { t.leader.FromClient(now, request) })
+			return
+		}
+	}
+	go t.serveVerified(request)
+}
+
+// serveVerified serves a request once a majority has confirmed that this replica
+// still leads. A deposed leader would answer from an old ledger.
+func (t *term) serveVerified(request *wire.Request) {
+	if t.raft.VerifyLeader().Error() != nil || t.ctx.Err() != nil {
 		return
 	}
-	t.do(func(now time.Time) { t.leader.FromClient(now, request) })
+	if t.mismatch(request) != "" {
+		// Only a commit proves that no later leader has got further.
+		if t.raft.Barrier(raftTimeout).Error() == nil && t.ctx.Err() == nil {
+			if reason := t.mismatch(request); reason != "" {
+				t.Reply(request.Client, &wire.Reply{Serial: request.Serial, Error: reason})
+			}
+		}
+	} else if change, ok := request.Message.(*wire.Membership); ok {
+		t.changeMembers(request, change)
+	} else {
+		t.do(func(now time.Time) { t.leader.FromClient(now, request) })
+	}
+}
+
+// mismatch says why a client knows another history than this leader, if it does.
+func (t *term) mismatch(request *wire.Request) string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if request.Seen > t.ledger.Applied || request.Cluster != "" && request.Cluster != t.cluster {
+		return wire.ErrReplaced.Error()
+	}
+	return ""
 }
 
 // inFlight is how many proposals Raft may have at once.
@@ -161,6 +198,9 @@ func (t *term) Tell(key wire.Key, m wire.Message) {
 
 func (t *term) Publish(e *wire.Event) { bus.Send(t.Conn, bus.Events(e.Run.ID), e) }
 
-func (t *term) Reply(client uint64, reply *wire.Reply) { bus.Send(t.Conn, bus.Client(client), reply) }
+func (t *term) Reply(client uint64, reply *wire.Reply) {
+	reply.Cluster = t.cluster
+	bus.Reply(t.Conn, client, reply)
+}
 
 func (t *term) Log(message string, args ...any) { t.Logger.Info(message, args...) }

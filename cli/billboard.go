@@ -20,7 +20,8 @@ type billboardFlags struct {
 	keys                         credentialFlags
 	dataDir, peers, listen, nats string
 	join                         bool
-	agentTimeout                 time.Duration
+	reserve                      int64
+	agentTimeout, retain         time.Duration
 }
 
 func newBillboardCommand() *cobra.Command {
@@ -52,8 +53,13 @@ for clients, PORT+1 for NATS routes and PORT+2 for Raft.` + roleEnvironmentHelp,
 	flags.StringVar(&f.nats, "nats", "", "use the external NATS cluster at this `URL`, and open only the Raft port")
 	flags.BoolVar(&f.join, "join", false, "with an empty store, wait for the existing cluster and never found one")
 	flags.DurationVar(&f.agentTimeout, "agent-timeout", 3*time.Second, "how long an agent process may be silent and keep its shards")
+	flags.Int64Var(&f.reserve, "reserve", 0, "refuse new runs with less than so many `MiB` free (default: an eighth of the disk, up to 256)")
+	flags.DurationVar(&f.retain, "retain", 0, "delete runs so long after they have ended (default: keep them)")
 	return cmd
 }
+
+// maxReserve is a TiB.
+const maxReserve = 1 << 20
 
 // check returns the replica's place in its cluster.
 func (f *billboardFlags) check(logger *slog.Logger) (config standing.Config, err error) {
@@ -62,6 +68,10 @@ func (f *billboardFlags) check(logger *slog.Logger) (config standing.Config, err
 		return config, network.Invalidf("give --data-dir: a replica keeps its state on disk")
 	case f.agentTimeout < time.Second:
 		return config, network.Invalidf("--agent-timeout must be at least 1s, not %v", f.agentTimeout)
+	case f.reserve < 0 || f.reserve > maxReserve:
+		return config, network.Invalidf("--reserve must be from 0 to %d MiB, not %d", maxReserve, f.reserve)
+	case f.retain < 0:
+		return config, network.Invalidf("--retain %v is negative", f.retain)
 	case f.join && f.peers == "":
 		return config, network.Invalidf("--join needs --peers, with this replica and those that it joins")
 	}
@@ -107,10 +117,11 @@ func (f *billboardFlags) run(cmd *cobra.Command) error {
 	return billboard.Serve(cmd.Context(), billboard.Config{
 		Name: config.Name, DataDir: f.dataDir, Peers: config.Peers, Join: f.join,
 		Raft: links.Raft, Conn: links.Conn, Logger: logger, AgentTimeout: f.agentTimeout,
+		Reserve: f.reserve << 20, Retain: f.retain, CertificateExpiry: config.Credentials.Expiry(),
 		Started: func(health func() error) {
-			view.readyWhen(func() bool { return health() == nil })
+			view.readyWhen(health)
 			view.watch(client)
-			logger.Info("replica started", "name", config.Name, "address", config.Peers[config.Name], "tls", config.Credentials.CA != "")
+			logger.Info("replica started", "name", config.Name, "address", config.Peers[config.Name], "tls", config.Credentials.CA != "", "version", version())
 		},
 	})
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/option"
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/internal/view/chart"
 	"github.com/mcfboard/mcfboard/internal/view/comparison"
 	"github.com/mcfboard/mcfboard/network"
@@ -127,10 +126,7 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	// Each output is tried, so that one bad file does not lose the others.
-	failures := []error{printTable(cmd.OutOrStdout())}
-	if f.output.out != "" {
-		failures = append(failures, atomicfile.Write(f.output.out, 0o666, file.Write))
-	}
+	failures := []error{printTable(cmd.OutOrStdout()), saveResult(f.output.out, file.Write)}
 	for _, path := range f.plots {
 		failures = append(failures, chart.Save(path, file.Plots()...))
 	}

@@ -19,7 +19,7 @@ import (
 type keysFlags struct {
 	days                          int
 	noTLS, external, keep, asJSON bool
-	natsCA                        string
+	natsCA, rotate                string
 }
 
 func newKeysCommand() *cobra.Command {
@@ -31,9 +31,14 @@ func newKeysCommand() *cobra.Command {
 operator.json. Each holds all that its role needs, certificates included, and
 works on any host. Give every machine only the file of its role.
 
+With --rotate, it makes keys that replace a running cluster's, in the folders 1, 2
+and 3. Restart every process, one at a time, with its file from 1; when all have
+it, with that from 2; and then with that from 3, which the old keys do not open.
+
 Existing keys are never overwritten.`,
 		Example: `  mcfboard keys keys
-  mcfboard keys keys --external-nats`,
+  mcfboard keys keys --external-nats
+  mcfboard keys new-keys --rotate keys/billboard.json`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
@@ -41,6 +46,7 @@ Existing keys are never overwritten.`,
 	cmd.Flags().BoolVar(&f.noTLS, "no-tls", false, "make no certificates: for loopback, or with --allow-plaintext")
 	cmd.Flags().BoolVar(&f.external, "external-nats", false, "also make nats.conf and a certificate for a separate NATS server")
 	cmd.Flags().StringVar(&f.natsCA, "nats-ca", "", "like --external-nats, for a server whose own certificate this PEM `file` vouches for")
+	cmd.Flags().StringVar(&f.rotate, "rotate", "", "make keys that replace those of this billboard.json `file` without stopping the cluster")
 	cmd.Flags().BoolVar(&f.keep, "if-missing", false, "do nothing if the folder has the keys already")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print the files' names as JSON")
 	cmd.MarkFlagsMutuallyExclusive("no-tls", "days")
@@ -69,12 +75,23 @@ func (f *keysFlags) options() (transport.KeyOptions, error) {
 	return options, nil
 }
 
-func (f *keysFlags) run(cmd *cobra.Command, folder string) error {
+func (f *keysFlags) files() (map[string][]byte, error) {
 	options, err := f.options()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	files, err := transport.MakeKeys(options)
+	if f.rotate == "" {
+		return transport.MakeKeys(options)
+	}
+	old, err := (&credentialFlags{credentials: f.rotate}).load(transport.Billboard)
+	if err != nil {
+		return nil, fmt.Errorf("--rotate: %w", err)
+	}
+	return transport.RotateKeys(old, options)
+}
+
+func (f *keysFlags) run(cmd *cobra.Command, folder string) error {
+	files, err := f.files()
 	if err != nil {
 		return err
 	}
@@ -106,8 +123,10 @@ func (f *keysFlags) run(cmd *cobra.Command, folder string) error {
 
 // writeKeyFiles writes all the files or none.
 func writeKeyFiles(folder string, files map[string][]byte) error {
-	if err := os.MkdirAll(folder, 0o700); err != nil {
-		return network.Invalidf("cannot make the folder: %w", err)
+	for name := range files {
+		if err := os.MkdirAll(filepath.Join(folder, filepath.Dir(name)), 0o700); err != nil {
+			return network.Invalidf("cannot make the folder: %w", err)
+		}
 	}
 	for name, text := range files {
 		err := atomicfile.Write(filepath.Join(folder, name), 0o600, func(w io.Writer) error {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -10,7 +11,6 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms/migrate"
 	"github.com/mcfboard/mcfboard/algorithms/migrate/migratefile"
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -78,15 +78,11 @@ func (f *migrateFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	write := func(w io.Writer) error { return migratefile.WritePlan(w, plan) }
-	if f.output.out != "" {
-		if err := atomicfile.Write(f.output.out, 0o666, write); err != nil {
-			return err
-		}
-	}
+	unsaved := saveResult(f.output.out, write)
 	if !f.output.json {
 		write = func(w io.Writer) error { return migratePrint(w, problem, plan) }
 	}
-	if err := write(cmd.OutOrStdout()); err != nil || plan.Status != migrate.Unknown {
+	if err := errors.Join(unsaved, write(cmd.OutOrStdout())); err != nil || plan.Status != migrate.Unknown {
 		return err
 	}
 	if cmd.Context().Err() != nil {

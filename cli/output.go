@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -41,15 +42,11 @@ func (f *outputFlags) check() error {
 // emit writes --out, prints the JSON summary or else calls describe, and returns
 // an errStopped unless the result converged.
 func (f *outputFlags) emit(cmd *cobra.Command, r *network.Result, describe func(io.Writer) error) error {
-	if f.out != "" {
-		if err := atomicfile.Write(f.out, 0o666, r.Write); err != nil {
-			return err
-		}
-	}
+	unsaved := saveResult(f.out, r.Write)
 	if f.json {
 		describe = r.WriteSummary
 	}
-	if err := describe(cmd.OutOrStdout()); err != nil {
+	if err := errors.Join(unsaved, describe(cmd.OutOrStdout())); err != nil {
 		return err
 	}
 	if r.Status != network.Converged {

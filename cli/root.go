@@ -1,9 +1,9 @@
 package cli
 
 import (
-	"runtime/debug"
-
 	"github.com/spf13/cobra"
+
+	"github.com/mcfboard/mcfboard/internal/base/build"
 )
 
 // A commandGroup is a heading of the help, and the commands under it.
@@ -99,10 +99,4 @@ func markStart(cmd *cobra.Command, started *bool) {
 	}
 }
 
-// version returns the module version that the Go tools stamped on the binary.
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
-	}
-	return "v0.1.0-dev"
-}
+func version() string { return build.Version() }

@@ -23,7 +23,7 @@ func newRunsCommand() *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use:   "runs",
-		Short: "List a cluster's runs, or delete old ones",
+		Short: "List, delete, back up or restore a cluster's runs",
 		Example: `  mcfboard runs --cluster nats://127.0.0.1:4222
   mcfboard runs delete --older-than 168h`,
 		Args: cobra.NoArgs,
@@ -42,7 +42,7 @@ func newRunsCommand() *cobra.Command {
 	}
 	steer.register(cmd, steerPatience)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	cmd.AddCommand(newRunsDeleteCommand())
+	cmd.AddCommand(newRunsDeleteCommand(), newRunsBackupCommand(), newRunsRestoreCommand())
 	return cmd
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -37,6 +38,9 @@ the cluster has no leader.`,
 				} else {
 					err = statusPrint(cmd.OutOrStdout(), cluster)
 				}
+				for _, warning := range cluster.Warnings(time.Now()) {
+					notice(cmd, "warning: %s", warning)
+				}
 				if err == nil && cluster.Leader == "" {
 					err = errors.New(cluster.Outage())
 				}
@@ -52,26 +56,32 @@ the cluster has no leader.`,
 func statusPrint(w io.Writer, cluster record.Cluster) error {
 	var rows [][]string
 	for _, r := range cluster.Replicas {
-		row := []string{r.Name, r.Address, r.Role, "-", "-", "-", "-"}
+		row := []string{r.Name, r.Address, r.Role, "-", "-", "-", "-", "-", "-"}
 		if r.Role != record.Unreachable {
-			row = append(row[:3], fmt.Sprint(r.Term), fmt.Sprint(r.Lag), fmt.Sprint(r.LogEntries), fmt.Sprintf("%.1f MiB", float64(r.StoreBytes)/(1<<20)))
+			row = append(row[:3], fmt.Sprint(r.Term), fmt.Sprint(r.Lag), fmt.Sprint(r.LogEntries), statusMiB(r.StoreBytes), statusMiB(r.FreeBytes), record.VersionName(r.Version))
 		}
 		if !r.Voter {
 			row[2] += ", no vote yet"
 		}
 		rows = append(rows, row)
 	}
-	if err := display.Table(w, []string{"replica", "address", "role", "term", "lag", "log entries", "store"}, rows); err != nil || cluster.Leader == "" {
+	if err := display.Table(w, []string{"replica", "address", "role", "term", "lag", "log entries", "store", "free", "version"}, rows); err != nil || cluster.Leader == "" {
 		return err
 	}
-	fmt.Fprintf(w, "\nruns under way: %d\nagent processes: %d\n", cluster.Runs, len(cluster.Agents))
+	fmt.Fprintln(w)
+	if cluster.ID != "" {
+		fmt.Fprintln(w, "cluster:", display.Text(cluster.ID))
+	}
+	fmt.Fprintf(w, "runs under way: %d\nagent processes: %d\n", cluster.Runs, len(cluster.Agents))
 	if len(cluster.Agents) == 0 {
 		return nil
 	}
 	rows = nil
 	for _, a := range cluster.Agents {
-		rows = append(rows, []string{a.Name, strconv.Itoa(a.Cores), strconv.Itoa(a.Shards), display.Seconds(a.Compute), display.Seconds(a.Silent)})
+		rows = append(rows, []string{a.Name, strconv.Itoa(a.Cores), strconv.Itoa(a.Shards), display.Seconds(a.Compute), display.Seconds(a.Silent), record.VersionName(a.Version)})
 	}
 	fmt.Fprintln(w)
-	return display.Table(w, []string{"agent process", "cores", "shards", "last step", "silent for"}, rows)
+	return display.Table(w, []string{"agent process", "cores", "shards", "last step", "silent for", "version"}, rows)
 }
+
+func statusMiB(bytes int64) string { return fmt.Sprintf("%.1f MiB", float64(bytes)/(1<<20)) }

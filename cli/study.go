@@ -157,20 +157,18 @@ func (f *studyFlags) check(names []string) (plan []studyPart, err error) {
 
 func (f *studyFlags) emit(w io.Writer, rows []study.Row) error {
 	file := studyFile{"mcfboard-study", 1, rows}
-	if f.out != "" {
-		fill := func(w io.Writer) error { return study.WriteCSV(w, rows) }
-		if strings.HasSuffix(f.out, ".json") {
-			fill = func(w io.Writer) error { return printJSON(w, file) }
-		}
-		if err := atomicfile.Write(f.out, 0o666, fill); err != nil {
-			return err
-		}
+	fill := func(w io.Writer) error { return study.WriteCSV(w, rows) }
+	if strings.HasSuffix(f.out, ".json") {
+		fill = func(w io.Writer) error { return printJSON(w, file) }
 	}
+	failures := []error{saveResult(f.out, fill), f.print(w, file, rows)}
 	for _, path := range f.plots {
-		if err := chart.Save(path, studyPlots(rows)...); err != nil {
-			return err
-		}
+		failures = append(failures, chart.Save(path, studyPlots(rows)...))
 	}
+	return errors.Join(failures...)
+}
+
+func (f *studyFlags) print(w io.Writer, file studyFile, rows []study.Row) error {
 	if f.json {
 		return printJSON(w, file)
 	}

@@ -6,11 +6,11 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -40,11 +40,21 @@ type Client struct {
 	waiting      map[uint64]chan *wire.Reply
 	outage       string
 	onOutage     func(string)
+	// cluster is the id in the first reply. No other cluster is dealt with.
+	cluster string
+	// moves counts the changes of server that the client has asked for.
+	moves int
 }
 
-// NewClient returns a client on a connection with an operator's rights.
+// ErrReplaced is the error of every call once the cluster has been recovered from
+// one store, has gone back to old stores, or is another one altogether. It may then
+// lack what this client was told. A new client can use it.
+var ErrReplaced = wire.ErrReplaced
+
+// NewClient returns a client on a connection with an operator's rights. The client
+// moves the connection to its next server whenever it finds no leader.
 func NewClient(conn *nats.Conn) (*Client, error) {
-	c := &Client{conn: conn, id: rand.Uint64(), waiting: map[uint64]chan *wire.Reply{}}
+	c := &Client{conn: conn, id: wire.NewClientID(), waiting: map[uint64]chan *wire.Reply{}}
 	var err error
 	if c.replies, err = c.listen(bus.Client(c.id), c.receive); err != nil {
 		return nil, err
@@ -119,6 +129,9 @@ func (c *Client) receive(m wire.Message) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if c.cluster = cmp.Or(c.cluster, reply.Cluster); reply.Cluster != "" && reply.Cluster != c.cluster {
+		reply = &wire.Reply{Serial: reply.Serial, Error: ErrReplaced.Error()}
+	}
 	c.seen = max(c.seen, reply.Index)
 	select {
 	case c.waiting[reply.Serial] <- reply:
@@ -133,7 +146,11 @@ func (c *Client) open(m wire.Message, replies int) (*wire.Request, <-chan *wire.
 	c.serial++
 	serial, inbox := c.serial, make(chan *wire.Reply, replies)
 	c.waiting[serial] = inbox
-	return &wire.Request{Client: c.id, Serial: serial, Seen: c.seen, Message: m}, inbox, func() {
+	request := &wire.Request{Client: c.id, Serial: serial, Seen: c.seen, Message: m}
+	if c.cluster != wire.FirstCluster {
+		request.Cluster = c.cluster
+	}
+	return request, inbox, func() {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		delete(c.waiting, serial)
@@ -145,7 +162,7 @@ const (
 	// ping costs so little that it can find a new cluster's leader at once.
 	firstPing, firstPause, lastPause = time.Millisecond, 200 * time.Millisecond, 500 * time.Millisecond
 	// explainAfter is longer than a failover takes.
-	explainAfter = 2 * time.Second
+	explainAfter = 1500 * time.Millisecond
 )
 
 // call sends a request to the leader until it is answered.
@@ -183,6 +200,8 @@ func (c *Client) call(ctx context.Context, m wire.Message) (*wire.Reply, error) 
 
 func replyError(reply *wire.Reply) error {
 	switch {
+	case reply.Error == ErrReplaced.Error():
+		return ErrReplaced
 	case reply.Invalid:
 		return network.Invalidf("%s", reply.Error)
 	case reply.Error != "":

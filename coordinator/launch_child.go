@@ -133,7 +133,7 @@ func (c *child) serveBillboard(ctx context.Context) error {
 	}
 	return billboard.Serve(ctx, billboard.Config{
 		Name: c.Name, DataDir: folder, Peers: peers, Join: slices.Contains(c.Folder.Lost, c.Name), Raft: streams.Transport(), Conn: conn,
-		Logger:  slog.New(slog.DiscardHandler),
+		Logger: slog.New(slog.DiscardHandler), Reserve: -1,
 		Started: func(func() error) { c.parent.Report(childReport{StoreOpen: true}) },
 	})
 }

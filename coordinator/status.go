@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -19,19 +20,56 @@ const (
 	statusReplies            = 64
 )
 
-// Status describes the replicas and the agent processes. Unlike the other calls
-// it needs no leader, and fails only if no replica answers within half a second.
+// Status describes the replicas and the agent processes. Unlike the other calls it
+// needs no leader. If it finds none within half a second, it asks through each other
+// server, and fails only if no replica answers at all.
 func (c *Client) Status(ctx context.Context) (record.Cluster, error) {
+	views := map[string]*wire.Status{}
+	for left := len(c.conn.Servers()); ; left-- {
+		c.mu.Lock()
+		moves := c.moves
+		c.mu.Unlock()
+		if err := c.gatherViews(ctx, views); err != nil {
+			return record.Cluster{}, err
+		}
+		if left <= 1 || len(views) > 0 && merge(views).Leader != "" {
+			break
+		}
+		c.move(ctx, moves)
+	}
+	if len(views) == 0 {
+		return record.Cluster{}, errors.New("no replica of the billboard answers")
+	}
+	return merge(views), nil
+}
+
+// move goes to the next server, unless another call has since so many moves, and
+// waits a while for the connection.
+func (c *Client) move(ctx context.Context, moves int) {
+	c.mu.Lock()
+	first := c.moves == moves
+	c.moves = max(c.moves, moves+1)
+	c.mu.Unlock()
+	if first {
+		bus.NextServer(c.conn)
+	}
+	for began := time.Now(); c.conn.IsReconnecting() && ctx.Err() == nil && time.Since(began) < explainAfter; {
+		time.Sleep(pollEvery)
+	}
+}
+
+// gatherViews adds those of the replicas that answer through the present server.
+func (c *Client) gatherViews(ctx context.Context, views map[string]*wire.Status) error {
 	request, replies, end := c.open(&wire.AskStatus{}, statusReplies)
 	defer end()
-	views := map[string]*wire.Status{}
+	request.Cluster = ""
 	ticker := time.NewTicker(statusPause)
 	defer ticker.Stop()
 	bus.Send(c.conn, bus.Replicas, request)
 	for tries := 1; tries <= statusTries; {
 		select {
 		case <-ctx.Done():
-			return record.Cluster{}, ctx.Err()
+			return ctx.Err()
 		case <-ticker.C:
 			if tries++; tries <= statusTries {
 				bus.Send(c.conn, bus.Replicas, request)
@@ -40,27 +78,42 @@ func (c *Client) Status(ctx context.Context) (record.Cluster, error) {
 			if view, ok := reply.Message.(*wire.Status); ok {
 				views[view.Self.Name] = view
 				if cluster := merge(views); cluster.Leader != "" && len(cluster.Missing()) == 0 {
-					return cluster, nil
+					return nil
 				}
 			}
 		}
 	}
-	if len(views) == 0 {
-		return record.Cluster{}, errors.New("no replica of the billboard answers")
+	return nil
+}
+
+// foreign reports whether two replicas are known to belong to different clusters.
+func foreign(a, b *wire.Status) bool {
+	return a.Self.Cluster != "" && b.Self.Cluster != "" && a.Self.Cluster != b.Self.Cluster
+}
+
+// bestView returns that of the replica that knows best. Terms and indices mean
+// nothing between two clusters, so only those count that belong to a leader's.
+func bestView(views map[string]*wire.Status) (best *wire.Status) {
+	all := slices.SortedFunc(maps.Values(views), func(a, b *wire.Status) int {
+		return cmp.Or(cmp.Compare(a.Self.Term, b.Self.Term), cmp.Compare(a.Leader, b.Leader), cmp.Compare(a.Self.Applied, b.Self.Applied), cmp.Compare(a.Self.Name, b.Self.Name))
+	})
+	for _, view := range all {
+		if best == nil || view.Leader != "" || best.Leader == "" || !foreign(best, view) && len(view.Replicas) > 0 {
+			best = view
+		}
 	}
-	return merge(views), nil
+	return best
 }
 
 // merge takes the members from the replica that knows best, and each one's state
 // from itself.
 func merge(views map[string]*wire.Status) record.Cluster {
-	var best *wire.Status
+	best := bestView(views)
 	var foremost uint64
 	for _, view := range views {
-		if best == nil || cmp.Or(cmp.Compare(view.Self.Term, best.Self.Term), cmp.Compare(view.Leader, best.Leader), cmp.Compare(view.Self.Applied, best.Self.Applied)) > 0 {
-			best = view
+		if !foreign(best, view) {
+			foremost = max(foremost, view.Self.Applied)
 		}
-		foremost = max(foremost, view.Self.Applied)
 	}
 	cluster := best.Cluster
 	cluster.Replicas = slices.Clone(cluster.Replicas)
@@ -68,7 +121,9 @@ func merge(views map[string]*wire.Status) record.Cluster {
 		if member.Role = record.Unreachable; views[member.Name] != nil {
 			self := views[member.Name].Self
 			self.Address, self.Voter, self.Lag = member.Address, member.Voter, foremost-self.Applied
-			member = self
+			if member = self; foreign(best, views[member.Name]) {
+				member.Role, member.Lag = record.Foreign, 0
+			}
 		}
 		cluster.Replicas[i] = member
 	}

@@ -143,6 +143,8 @@ type Frame struct {
 
 // A Cluster is the state of the replicas and the agent processes.
 type Cluster struct {
+	// ID tells the cluster from every other, and from its own past before a recovery.
+	ID string `json:"id,omitempty"`
 	// Leader is empty while there is none. Agents and Runs are then unknown.
 	Leader   string    `json:"leader"`
 	Replicas []Replica `json:"replicas"`
@@ -151,13 +153,17 @@ type Cluster struct {
 	Runs int `json:"runs"`
 }
 
-// Unreachable is the role of a replica that did not answer.
-const Unreachable = "unreachable"
+// The roles of a replica that did not answer, and of one whose store belongs to
+// another cluster.
+const (
+	Unreachable = "unreachable"
+	Foreign     = "foreign"
+)
 
-// Missing returns the names of the replicas that did not answer.
+// Missing returns the names of the replicas that did not answer, or are foreign.
 func (c Cluster) Missing() (names []string) {
 	for _, member := range c.Replicas {
-		if member.Role == Unreachable {
+		if member.Role == Unreachable || member.Role == Foreign {
 			names = append(names, member.Name)
 		}
 	}
@@ -185,7 +191,7 @@ type Replica struct {
 	// Address is where its peers reach it.
 	Address string `json:"address"`
 	// Role is leader, follower, candidate, joining while it catches up from an
-	// empty store or, if it did not answer, unreachable.
+	// empty store, unreachable or foreign.
 	Role string `json:"role"`
 	// Voter is false while a replica that is being added catches up.
 	Voter bool   `json:"voter"`
@@ -197,6 +203,20 @@ type Replica struct {
 	// LogEntries and StoreBytes are the sizes of its log and of its file.
 	LogEntries uint64 `json:"log_entries"`
 	StoreBytes int64  `json:"store_bytes"`
+
+	// Version is its build's, and empty for one that is too old to say. Such a
+	// build leaves out all that follows too.
+	Version string `json:"version,omitempty"`
+	// Cluster is the ID of the cluster that its store belongs to, once it has one.
+	Cluster string `json:"cluster,omitempty"`
+	// Problem says why it is not ready, and is empty if it is.
+	Problem string `json:"problem,omitempty"`
+	// FreeBytes is what its store can still take. With less than ReserveBytes it
+	// wants no new runs.
+	FreeBytes    int64 `json:"free_bytes,omitempty"`
+	ReserveBytes int64 `json:"reserve_bytes,omitempty"`
+	// CertificateExpiry is zero without TLS.
+	CertificateExpiry time.Time `json:"certificate_expiry,omitzero"`
 }
 
 // An Agent is one process that hosts agents.
@@ -209,4 +229,6 @@ type Agent struct {
 	// last heard, in seconds.
 	Compute float64 `json:"compute"`
 	Silent  float64 `json:"silent"`
+	// Version is its build's, and empty for one that is too old to say.
+	Version string `json:"version,omitempty"`
 }

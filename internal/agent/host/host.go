@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mcfboard/mcfboard/internal/base/build"
 	"github.com/mcfboard/mcfboard/internal/protocol/stage"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
@@ -42,7 +43,7 @@ const firstPause = 2 * time.Millisecond
 
 // New returns a host that steps its shards on so many cores.
 func New(env Env, id wire.AgentID, name string, cores int) *Host {
-	return &Host{env: env, id: id, hello: wire.Hello{Name: name, Cores: cores, Methods: stage.Methods()}, pause: firstPause}
+	return &Host{env: env, id: id, hello: wire.Hello{Name: name, Cores: cores, Methods: stage.Methods(), Version: build.Version()}, pause: firstPause}
 }
 
 // Tick shows that the process lives, repeats unanswered requests, and returns
@@ -73,7 +74,9 @@ func (h *Host) Receive(now time.Time, message wire.Message) {
 		}
 	case *wire.Welcome:
 		h.pause = wire.Heartbeat
-		h.drop(func(r *run) bool { return m.Index >= r.notice.Index && !slices.Contains(m.Runs, r.notice.Run) })
+		h.drop(func(r *run) bool {
+			return !slices.Contains(m.Runs, r.notice.Run) && (m.Index >= r.notice.Index || r.contradicted(now))
+		})
 	case *wire.Notice:
 		h.notice(now, m)
 	case *wire.Brief:
@@ -96,8 +99,8 @@ func (h *Host) find(id string) *run {
 
 func (h *Host) drop(doomed func(*run) bool) {
 	h.runs = slices.DeleteFunc(h.runs, func(r *run) bool {
-		r.dropped = doomed(r)
-		return r.dropped
+		r.dropped.Store(doomed(r))
+		return r.dropped.Load()
 	})
 }
 
@@ -110,15 +113,28 @@ func (h *Host) deliver(now time.Time, id string, take func(*run)) {
 
 func (h *Host) notice(now time.Time, m *wire.Notice) {
 	r := h.find(m.Run)
-	if r != nil && m.Index < r.notice.Index || m.Turn < 0 {
+	if r != nil && m.Index < r.notice.Index && !r.contradicted(now) || m.Turn < 0 {
 		return
 	}
-	if r == nil || r.notice.Stage != m.Stage || r.notice.Restarts != m.Restarts || len(r.shards) != len(m.Owners) {
+	if r == nil || m.Index < r.notice.Index || m.Turn < r.notice.Turn || r.notice.Stage != m.Stage || r.notice.Restarts != m.Restarts || len(r.shards) != len(m.Owners) {
 		h.drop(func(old *run) bool { return old == r })
 		r = &run{host: h, shards: make([]*shard, len(m.Owners))}
 		h.runs = append(h.runs, r)
 	}
 	// A repeated notice says that the leader lacks the post.
-	r.notice, r.posted = m, false
+	r.notice, r.posted, r.doubted = m, false, time.Time{}
 	r.advance(now)
+}
+
+// doubtFor is longer than a deposed leader goes on.
+const doubtFor = 3 * time.Second
+
+// contradicted handles a message from before the run's notice, and reports whether
+// only such have come for doubtFor. The cluster has then been restored to an
+// earlier state.
+func (r *run) contradicted(now time.Time) bool {
+	if r.doubted.IsZero() {
+		r.doubted = now
+	}
+	return now.Sub(r.doubted) > doubtFor
 }

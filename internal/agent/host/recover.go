@@ -52,7 +52,7 @@ func (r *run) load(now time.Time, missing []int) {
 			}
 			method = setup.Method
 		}
-		return stage.Each(r.host.hello.Cores, len(missing), func(_, i int) error {
+		return r.parallel(len(missing), func(_, i int) error {
 			input, err := stage.Shard(brief.Stage, data[2*i])
 			if err != nil {
 				return fmt.Errorf("shard %d: %w", missing[i], err)

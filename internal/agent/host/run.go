@@ -1,6 +1,8 @@
 package host
 
 import (
+	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/mcfboard/mcfboard/internal/protocol/stage"
@@ -19,8 +21,12 @@ type run struct {
 	links  int
 
 	// busy is set while a job has the shards and the sums.
-	busy, dropped bool
-	failure       error
+	busy    bool
+	failure error
+	// dropped is set once the host has let go of the run. A job then ends early.
+	dropped atomic.Bool
+	// doubted is when the first message came that is older than notice, or zero.
+	doubted time.Time
 
 	// sums has one post for each core. The first holds the sum over the shards
 	// that have stepped on the notice of turn summed, and post its encoding.
@@ -47,7 +53,7 @@ type shard struct {
 
 // advance does whatever is due. It may be called at any time.
 func (r *run) advance(now time.Time) {
-	if r.dropped {
+	if r.dropped.Load() {
 		return
 	}
 	if r.failure != nil {
@@ -115,7 +121,7 @@ func (r *run) job(work func() error, done func(now time.Time)) {
 		return func(now time.Time) {
 			if r.busy, r.failure = false, err; err == nil {
 				done(now)
-			} else {
+			} else if !r.dropped.Load() {
 				r.host.env.Log("run failed", "run", r.notice.Run, "error", err)
 			}
 			r.advance(now)
@@ -129,9 +135,19 @@ func (r *run) each(shards []*shard, visit func(i int, post []int64)) error {
 	for len(r.sums) < workers {
 		r.sums = append(r.sums, make([]int64, r.method.Width()))
 	}
-	return stage.Each(workers, len(shards), func(worker, i int) error {
+	return r.parallel(len(shards), func(worker, i int) error {
 		visit(i, r.sums[worker])
 		return nil
+	})
+}
+
+// parallel works on so many shards on all cores, unless the run is dropped meanwhile.
+func (r *run) parallel(shards int, work func(worker, i int) error) error {
+	return stage.Each(min(r.host.hello.Cores, shards), shards, func(worker, i int) error {
+		if r.dropped.Load() {
+			return errors.New("the run has ended")
+		}
+		return work(worker, i)
 	})
 }
 

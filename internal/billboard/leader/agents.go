@@ -15,7 +15,7 @@ func (l *Leader) FromAgent(now time.Time, m *wire.FromAgent) {
 	if hello, ok := m.Message.(*wire.Hello); ok {
 		l.hello(now, m.Key, hello)
 	}
-	from := l.crew.byID[m.Key.ID()]
+	from := l.members.byID[m.Key.ID()]
 	if from == nil {
 		return
 	}
@@ -23,7 +23,7 @@ func (l *Leader) FromAgent(now time.Time, m *wire.FromAgent) {
 	switch body := m.Message.(type) {
 	case *wire.Goodbye:
 		l.env.Log("agent process left", "agent", from.name)
-		l.crew.remove(from)
+		l.members.remove(from)
 		l.advanceAll(now)
 	case *wire.Post:
 		l.post(now, from, body)
@@ -33,7 +33,7 @@ func (l *Leader) FromAgent(now time.Time, m *wire.FromAgent) {
 }
 
 func (l *Leader) hello(now time.Time, key wire.Key, m *wire.Hello) {
-	joined := l.crew.join(key, m, l.awake)
+	joined := l.members.join(key, m, l.awake)
 	welcome := &wire.Welcome{Index: l.ledger.Applied}
 	for _, run := range l.ledger.Open() {
 		if run.NeedsAgents() {
@@ -42,7 +42,8 @@ func (l *Leader) hello(now time.Time, key wire.Key, m *wire.Hello) {
 	}
 	l.env.Tell(key, welcome)
 	if joined {
-		l.env.Log("agent process joined", "agent", clip(m.Name, maxNameLength))
+		l.env.Log("agent process joined", "agent", clip(m.Name, maxNameLength), "version", record.VersionName(clip(m.Version, maxNameLength)))
+		l.acquit(key.ID())
 		l.advanceAll(now)
 	}
 }
@@ -118,10 +119,11 @@ func (l *Leader) Agents() []record.Agent {
 		}
 	}
 	var agents []record.Agent
-	for _, m := range l.crew.members {
+	for _, m := range l.members.list {
 		if m.present() {
 			agents = append(agents, record.Agent{
 				Name: m.name, Cores: m.cores, Shards: shards[m.id], Compute: m.compute.Seconds(), Silent: (l.awake - m.heard).Seconds(),
+				Version: clip(m.hello.Version, maxNameLength),
 			})
 		}
 	}

@@ -3,6 +3,7 @@ package leader
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
@@ -31,7 +32,12 @@ func (l *Leader) FromClient(now time.Time, request *wire.Request) {
 	case nil:
 		reply(nil, nil)
 	case *wire.Create:
-		l.create(now, m, reply)
+		// A late repeat must not bring back a run that has been deleted since.
+		if d, deleted := l.deleted[m.Run]; !deleted || m.Spec.Restore && request.Seen >= d.index {
+			l.create(now, m, reply)
+		} else {
+			reply(nil, fmt.Errorf("run %s has just been deleted", m.Run))
+		}
 	case *wire.AskRuns:
 		runs := new(wire.Runs)
 		for _, run := range l.ledger.Runs() {
@@ -60,14 +66,16 @@ func subject(request wire.Message) string {
 		return m.Run
 	case *wire.AskFrame:
 		return m.Run
+	case *wire.AskExport:
+		return m.Run
 	}
 	return ledger.RunOf(request)
 }
 
 func (l *Leader) info(run *ledger.Run) record.Run {
 	info := run.Info()
-	if ld := l.leads[run.ID]; ld != nil {
-		info.Note = cmp.Or(ld.note, info.Note)
+	if rs := l.runs[run.ID]; rs != nil {
+		info.Note = cmp.Or(rs.note, info.Note)
 	}
 	return info
 }
@@ -92,6 +100,11 @@ func (l *Leader) create(now time.Time, m *wire.Create, reply answer) {
 		}
 		return
 	}
+	if err := l.limits.admits(m, m.Stage.Input.ID.Size+m.Spec.Series.ID.Size); err != nil {
+		reply(nil, err)
+		return
+	}
+	delete(l.deleted, m.Run)
 	l.env.Log("run submitted", "run", m.Run, "algorithm", clip(m.Spec.Options.Algorithm, maxNameLength), "commodities", m.Stage.Commodities)
 	m.Created = now
 	l.commit(m, respond)
@@ -104,14 +117,22 @@ func (l *Leader) delete(m *wire.Delete, reply answer) {
 	case run.Phase != ledger.Ended:
 		reply(nil, network.Invalidf("run %s has not ended; cancel it first", run.ID))
 	default:
+		l.deleted[m.Run] = deletion{index: l.ledger.Applied + 1, at: l.awake}
+		delete(l.exports, m.Run)
 		l.commit(m, func(time.Time) { reply(nil, nil) })
 	}
+}
+
+// A deletion was proposed at Leader.awake = at, for an index no lower than this.
+type deletion struct {
+	index uint64
+	at    time.Duration
 }
 
 func (l *Leader) serveRun(run *ledger.Run, request wire.Message, reply answer) {
 	switch m := request.(type) {
 	case *wire.AskRun:
-		view := &wire.Run{Info: l.info(run), Stage: run.Stage, Solved: run.Solved, Updates: run.Outcomes}
+		view := &wire.Run{Info: l.info(run), Stage: run.Stage, Solved: run.Solved, Updates: run.Outcomes, Restoring: run.Spec.Restore}
 		if m.Prices && run.Solved != nil {
 			view.Prices = l.ledger.Prices(run.ID, run.Solved.Stage.Number)
 		}
@@ -129,11 +150,32 @@ func (l *Leader) serveRun(run *ledger.Run, request wire.Message, reply answer) {
 		} else {
 			reply(nil, network.Invalidf("run %s has no link flows by board %d", run.ID, m.Board))
 		}
+	case *wire.AskExport:
+		l.export(run, m, reply)
 	case *wire.Put:
-		l.put(run, m, func(stored *wire.Stored) { reply(stored, nil) })
+		if err := l.refusePut(run, m); err != nil {
+			reply(nil, err)
+		} else {
+			l.put(run, m, func(stored *wire.Stored) { reply(stored, nil) })
+		}
 	case *wire.Cancel, *wire.Resume, *wire.Fail:
-		l.commit(m, func(time.Time) { reply(nil, nil) })
+		if err := l.limits.forbids(m); err != nil {
+			reply(nil, err)
+		} else {
+			l.commit(m, func(time.Time) { reply(nil, nil) })
+		}
 	default:
 		reply(nil, network.Invalidf("a client cannot send %T", m))
 	}
+}
+
+// refusePut says why a client's chunk cannot be stored. A change is new work.
+func (l *Leader) refusePut(run *ledger.Run, m *wire.Put) error {
+	switch {
+	case !run.Takes(m) || l.putting[chunk{m.Blob, m.Offset}]:
+		return nil
+	case m.Blob.Kind == wire.Update && m.Offset == 0:
+		return l.limits.admits(m, m.Blob.Size+run.Stage.Input.ID.Size)
+	}
+	return l.limits.forbids(m)
 }

@@ -13,25 +13,25 @@ import (
 
 // startJob begins the slow work that a run needs, one job at a time. A job reads
 // only what it is given, since the ledger moves on while it runs.
-func (l *Leader) startJob(run *ledger.Run, ld *lead) {
+func (l *Leader) startJob(run *ledger.Run, rs *runState) {
 	cause, extent, changing := run.NextChange()
 	switch {
-	case ld.working:
-	case (run.Phase == ledger.Starting || run.Phase == ledger.Running) && !ld.ready(run):
-		l.setUp(run, ld)
-	case run.Phase == ledger.Running && cause.Nonce != 0 && cause.Nonce != ld.vetted:
-		l.vet(run, ld, cause, l.extent(extent))
+	case rs.working:
+	case (run.Phase == ledger.Starting || run.Phase == ledger.Running) && !rs.ready(run):
+		l.setUp(run, rs)
+	case run.Phase == ledger.Running && cause.Nonce != 0 && cause.Nonce != rs.validated:
+		l.validate(run, rs, cause, l.extent(extent))
 	case run.Phase == ledger.Measuring:
-		l.measure(run, ld)
+		l.measure(run, rs)
 	case run.Phase == ledger.Idle && changing:
-		l.nextStage(run, ld, cause, l.extent(extent))
+		l.nextStage(run, rs, cause, l.extent(extent))
 	}
 }
 
 // job runs work, commits the entries that it returns, and calls done if it
 // succeeded. An error fails the run.
-func (l *Leader) job(run *ledger.Run, ld *lead, work func() ([]wire.Message, error), done func()) {
-	ld.working = true
+func (l *Leader) job(run *ledger.Run, rs *runState, work func() ([]wire.Message, error), done func()) {
+	rs.working = true
 	id := run.ID
 	l.env.Go(func() func(time.Time) {
 		var entries []wire.Message
@@ -44,13 +44,13 @@ func (l *Leader) job(run *ledger.Run, ld *lead, work func() ([]wire.Message, err
 				entries = []wire.Message{&wire.Fail{Run: id, Reason: clip(err.Error(), maxReasonLength)}}
 			}
 			if len(entries) == 0 {
-				ld.working = false
+				rs.working = false
 				done()
 				l.advance(now, id)
 				return
 			}
 			for i, entry := range entries {
-				l.commit(entry, func(time.Time) { ld.working = i < len(entries)-1 })
+				l.commit(entry, func(time.Time) { rs.working = i < len(entries)-1 })
 			}
 		}
 	})
@@ -58,13 +58,13 @@ func (l *Leader) job(run *ledger.Run, ld *lead, work func() ([]wire.Message, err
 
 func (l *Leader) extent(at wire.Extent) []byte { return l.ledger.Read(at.Blob, at.Offset, at.Size) }
 
-func (l *Leader) setUp(run *ledger.Run, ld *lead) {
+func (l *Leader) setUp(run *ledger.Run, rs *runState) {
 	s, opts, part := run.Stage, run.Spec.Options, l.extent(run.Stage.Input.Extent(0))
 	var setup *stage.Setup
-	l.job(run, ld, func() (_ []wire.Message, err error) {
+	l.job(run, rs, func() (_ []wire.Message, err error) {
 		setup, err = stage.NewSetup(s, opts, part)
 		return nil, err
-	}, func() { ld.setup, ld.setupFor = setup, s.Number })
+	}, func() { rs.setup, rs.setupFor = setup, s.Number })
 }
 
 // packed reads a stage from the ledger, with its routes unless they are nil.
@@ -87,22 +87,22 @@ func refusal(cause wire.Cause, err error) ([]wire.Message, error) {
 	return []wire.Message{&wire.Refuse{Cause: cause, Reason: clip(err.Error(), maxReasonLength)}}, nil
 }
 
-// vet checks a live update while the rounds go on, so that an invalid one does
+// validate checks a live update while the rounds go on, so that an invalid one does
 // not even end the stage.
-func (l *Leader) vet(run *ledger.Run, ld *lead, cause wire.Cause, change []byte) {
+func (l *Leader) validate(run *ledger.Run, rs *runState, cause wire.Cause, change []byte) {
 	packed, spec := l.packed(run, run.Stage, nil), run.Spec
-	l.job(run, ld, func() ([]wire.Message, error) {
+	l.job(run, rs, func() ([]wire.Message, error) {
 		current, err := packed.Unpack()
 		if err == nil {
 			err = current.Vet(spec, change)
 		}
 		return refusal(cause, err)
-	}, func() { ld.vetted = cause.Nonce })
+	}, func() { rs.validated = cause.Nonce })
 }
 
-func (l *Leader) measure(run *ledger.Run, ld *lead) {
+func (l *Leader) measure(run *ledger.Run, rs *runState) {
 	at, packed, packedBefore := run.Place(), l.packed(run, run.Stage, run.Routes), l.packed(run, run.Solved.Stage, run.Solved.Routes)
-	l.job(run, ld, func() ([]wire.Message, error) {
+	l.job(run, rs, func() ([]wire.Message, error) {
 		current, err := packed.Unpack()
 		if err != nil {
 			return nil, err
@@ -115,11 +115,11 @@ func (l *Leader) measure(run *ledger.Run, ld *lead) {
 	}, nil)
 }
 
-func (l *Leader) nextStage(run *ledger.Run, ld *lead, cause wire.Cause, change []byte) {
+func (l *Leader) nextStage(run *ledger.Run, rs *runState, cause wire.Cause, change []byte) {
 	at, spec := wire.Place{Run: run.ID, Stage: run.Stage.Number + 1}, run.Spec
 	packed := l.packed(run, run.Stage, run.Routes)
 	packed.Prices, packed.Bound = l.ledger.Prices(run.ID, run.Stage.Number), run.Step.LowerBound
-	l.job(run, ld, func() ([]wire.Message, error) {
+	l.job(run, rs, func() ([]wire.Message, error) {
 		current, err := packed.Unpack()
 		if err != nil {
 			return nil, err

@@ -30,6 +30,8 @@ type Env interface {
 	Go(work func() func(now time.Time))
 	// Log tells operators of something rare.
 	Log(message string, args ...any)
+	// Limits returns what the replicas can take now.
+	Limits() Limits
 }
 
 // Config tunes a leader. A zero field takes its default.
@@ -39,6 +41,8 @@ type Config struct {
 	AgentTimeout time.Duration
 	// SaveTurns is the most boards between two calls for checkpoints.
 	SaveTurns int
+	// Retain is how long a run that has ended is kept. The default is for ever.
+	Retain time.Duration
 }
 
 // The defaults of [Config], and how often to call [Leader.Tick].
@@ -51,11 +55,19 @@ const (
 // A Leader serves one term. Its methods are for one goroutine at a time, and the
 // ledger must not change while one runs.
 type Leader struct {
-	config Config
-	env    Env
-	ledger *ledger.Ledger
-	crew   crew
-	leads  map[string]*lead
+	config  Config
+	env     Env
+	ledger  *ledger.Ledger
+	members members
+	runs    map[string]*runState
+	limits  Limits
+	// held has the entries that the limits do not allow yet, in order.
+	held []heldEntry
+	// By run: when it ended, if that is less than Config.Retain ago; its recent
+	// deletion; and its export, while a client reads that.
+	ended   map[string]time.Time
+	deleted map[string]deletion
+	exports map[string]*export
 	// putting has the chunks that are proposed and not yet applied.
 	putting map[chunk]bool
 
@@ -63,6 +75,8 @@ type Leader struct {
 	// leader must not count as the silence of others.
 	awake  time.Duration
 	ticked time.Time
+	// tidied is awake at the last tidy.
+	tidied time.Duration
 }
 
 type chunk struct {
@@ -74,14 +88,17 @@ type chunk struct {
 func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
 	config.AgentTimeout = cmp.Or(config.AgentTimeout, DefaultAgentTimeout)
 	config.SaveTurns = cmp.Or(config.SaveTurns, DefaultSaveTurns)
-	l := &Leader{config: config, env: env, ledger: state, leads: map[string]*lead{}, putting: map[chunk]bool{}, ticked: now}
-	l.crew.byID = map[wire.AgentID]*member{}
+	l := &Leader{
+		config: config, env: env, ledger: state, limits: env.Limits(), ticked: now, runs: map[string]*runState{}, putting: map[chunk]bool{},
+		ended: map[string]time.Time{}, deleted: map[string]deletion{}, exports: map[string]*export{},
+	}
+	l.members.byID = map[wire.AgentID]*member{}
 	env.Broadcast(&wire.RollCall{})
 	for _, run := range state.Open() {
-		l.crew.expect(run.Owners, 0)
-		ld := newLead(now, run)
-		ld.inherited, ld.failover = true, run.Epoch > 0
-		l.leads[run.ID] = ld
+		l.members.expect(run.Owners, 0)
+		rs := newRunState(now, run)
+		rs.inherited, rs.failover = true, run.Epoch > 0
+		l.runs[run.ID] = rs
 	}
 	l.advanceAll(now)
 	return l
@@ -94,9 +111,13 @@ const maxTick = 10 * TickEvery
 func (l *Leader) Tick(now time.Time) {
 	l.awake += min(now.Sub(l.ticked), maxTick)
 	l.ticked = now
-	for _, lost := range l.crew.expire(l.awake, l.config.AgentTimeout) {
+	for _, lost := range l.members.expire(l.awake, l.config.AgentTimeout) {
 		l.env.Log("agent process lost", "agent", lost.name)
+		l.blame(lost)
 	}
+	l.limits = l.env.Limits()
+	l.releaseHeld()
+	l.tidy(now)
 	l.advanceAll(now)
 }
 
@@ -106,8 +127,13 @@ func (l *Leader) advanceAll(now time.Time) {
 	}
 }
 
-// commit proposes an entry, and then calls applied and moves its run on.
+// commit proposes an entry, as soon as the limits allow it, and then calls applied
+// and moves its run on.
 func (l *Leader) commit(entry wire.Message, applied func(now time.Time)) {
+	if l.limits.forbids(entry) != nil {
+		l.held = append(l.held, heldEntry{entry, applied})
+		return
+	}
 	l.env.Propose(entry, func(now time.Time) {
 		applied(now)
 		l.advance(now, ledger.RunOf(entry))

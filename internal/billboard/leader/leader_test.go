@@ -23,6 +23,7 @@ type desk struct {
 	told  []wire.Message
 }
 
+func (d *desk) Limits() Limits                   { return Limits{Room: 1 << 40} }
 func (d *desk) Broadcast(wire.Message)           {}
 func (d *desk) Publish(*wire.Event)              {}
 func (d *desk) Log(string, ...any)               {}
@@ -58,7 +59,7 @@ func newDesk(t testing.TB) (*desk, *ledger.Run) {
 	d := &desk{state: state, now: time.Unix(1e9, 0)}
 	d.Leader = New(d.now, Config{}, d, state)
 	for agent := byte(1); agent <= 3; agent++ {
-		d.from(agent, &wire.Hello{Name: fmt.Sprint("a", agent), Cores: 1})
+		d.from(agent, &wire.Hello{Name: fmt.Sprint("a", agent), Cores: 1, Methods: stage.Methods()})
 	}
 	s, err := stage.Submit("r", testnet.Example(t), nil, nil, wire.Spec{Shards: 2, Options: algorithms.Options{Algorithm: algorithms.DefaultBillboard}})
 	if err != nil {
@@ -115,7 +116,7 @@ func TestAPostCountsOnceAndOnlyForTheNoticeThatIsOut(t *testing.T) {
 	d.from(2, post(1, run.Epoch, one))
 	d.from(2, post(0, run.Epoch-1, one))
 	d.from(2, post(0, run.Epoch, wire.AppendSum(nil, slices.Repeat([]int64{1}, run.Width+1))))
-	if sum := d.leads["r"].gather.sum; run.Turn != 0 || sum[0] != 1 || sum[1] != 0 {
+	if sum := d.runs["r"].gather.sum; run.Turn != 0 || sum[0] != 1 || sum[1] != 0 {
 		t.Fatalf("turn %d, with the sum %v", run.Turn, sum[:2])
 	}
 	if d.from(2, post(0, run.Epoch, one)); run.Turn != 1 {
@@ -163,7 +164,7 @@ func TestOnlySilenceThatTheLeaderWitnessedCostsShards(t *testing.T) {
 }
 
 func TestShardsAreSpreadByCoresWithTheFewestMoves(t *testing.T) {
-	c := crew{byID: map[wire.AgentID]*member{}}
+	c := members{byID: map[wire.AgentID]*member{}}
 	owners := make([]wire.Owner, 12)
 	for i, step := range []struct {
 		cores int
@@ -173,7 +174,7 @@ func TestShardsAreSpreadByCoresWithTheFewestMoves(t *testing.T) {
 		c.join(wire.Key{byte(i)}, &wire.Hello{Cores: step.cores}, 0)
 		next, counts, moves := c.assign(owners, true), make([]int, i+1), 0
 		for s, owner := range next {
-			counts[slices.Index(c.members, c.byID[owner.ID])]++
+			counts[slices.Index(c.list, c.byID[owner.ID])]++
 			if owner != owners[s] {
 				moves++
 			}

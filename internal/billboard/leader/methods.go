@@ -29,18 +29,22 @@ func knows(run *ledger.Run) bool {
 }
 
 // able returns the processes that can step a run's method, with those that have yet to say.
-func (l *Leader) able(run *ledger.Run) *crew {
+func (l *Leader) able(run *ledger.Run) *members {
 	revision, _ := revisionFor(run)
-	return l.crew.offering(run.Spec.Options.Algorithm, revision)
+	return l.members.offering(run.Spec.Options.Algorithm, revision, run.Stage.Attributes)
 }
 
-func (c *crew) offering(name string, revision int) *crew {
-	unable := func(m *member) bool { return m.present() && !m.hello.Offers(name, revision) }
-	if !slices.ContainsFunc(c.members, unable) {
+// offering leaves out the release's processes, which name no methods, if the input
+// has attributes.
+func (c *members) offering(name string, revision int, attributes bool) *members {
+	unable := func(m *member) bool {
+		return m.present() && (!m.hello.Offers(name, revision) || attributes && m.hello.Methods == nil)
+	}
+	if !slices.ContainsFunc(c.list, unable) {
 		return c
 	}
-	able := &crew{byID: map[wire.AgentID]*member{}}
-	for _, m := range c.members {
+	able := &members{byID: map[wire.AgentID]*member{}}
+	for _, m := range c.list {
 		if !unable(m) {
 			able.add(m)
 		}
@@ -54,7 +58,7 @@ func (l *Leader) lacking(run *ledger.Run) string {
 	if _, outdated := revisionFor(run); outdated && run.NeedsAgents() && !knows(run) {
 		return fmt.Sprintf("waiting for a leader that has the method %s", name)
 	}
-	if len(l.able(run).members) == 0 {
+	if len(l.able(run).list) == 0 {
 		return fmt.Sprintf("waiting for an agent process that has the method %s, in the leader's revision", name)
 	}
 	return ""
@@ -65,12 +69,12 @@ func (l *Leader) lacking(run *ledger.Run) string {
 func (l *Leader) checkOffered(spec wire.Spec) error {
 	name := spec.Options.Algorithm
 	entry, err := stage.BoardEntry(name)
-	if err != nil || entry.Family != registry.OutsideFamily || l.crew.offering(name, entry.Revision).present() > 0 {
+	if err != nil || entry.Family != registry.OutsideFamily || l.members.offering(name, entry.Revision, false).present() > 0 {
 		return err
 	}
 	if _, unknown := registry.Find(name); unknown != nil {
 		return network.Invalidf("%w; or start agent processes with --method %s=COMMAND", unknown, name)
-	} else if l.crew.present() > 0 {
+	} else if l.members.present() > 0 {
 		return network.Invalidf("no agent process has the method %s", name)
 	}
 	return nil

@@ -14,11 +14,13 @@ import (
 // A gather is the collection of posts on one notice.
 type gather struct {
 	notice *wire.Notice
-	// began is when this board was first announced.
-	began time.Time
+	// began is when this board was first announced, and announced is Leader.awake
+	// when it was in this epoch.
+	began     time.Time
+	announced time.Duration
 	// The notice is repeated at Leader.awake = repeat, after this pause.
 	repeat, pause time.Duration
-	// checked is the crew's version when the owners were last found alive.
+	// checked is members.version when the owners were last found alive.
 	checked int
 
 	// missing has the owners that have not posted.
@@ -40,8 +42,8 @@ func repeatAfter(last record.Round) time.Duration {
 }
 
 // announce broadcasts a new notice, and repeats it to owners that keep silent.
-func (l *Leader) announce(now time.Time, run *ledger.Run, ld *lead) {
-	g := &ld.gather
+func (l *Leader) announce(now time.Time, run *ledger.Run, rs *runState) {
+	g := &rs.gather
 	if g.notice != nil && g.notice.Place == run.Place() && g.notice.Epoch == run.Epoch {
 		if l.awake >= g.repeat {
 			l.remind(run, g)
@@ -49,7 +51,7 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, ld *lead) {
 		return
 	}
 	if g.notice == nil || g.notice.Place != run.Place() {
-		g.began = now
+		g.began, rs.crashes = now, nil
 	}
 	notice := &wire.Notice{
 		Place: run.Place(), Index: run.Index, Epoch: run.Epoch, Owners: make([]wire.AgentID, len(run.Owners)),
@@ -64,7 +66,7 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, ld *lead) {
 	sum := slices.Grow(g.sum[:0], run.Width)[:run.Width]
 	clear(sum)
 	pause := repeatAfter(run.Last)
-	*g = gather{notice: notice, began: g.began, repeat: l.awake + pause, pause: pause, checked: -1, missing: missing, sum: sum}
+	*g = gather{notice: notice, began: g.began, announced: l.awake, repeat: l.awake + pause, pause: pause, checked: -1, missing: missing, sum: sum}
 }
 
 func (l *Leader) remind(run *ledger.Run, g *gather) {
@@ -78,7 +80,7 @@ func (l *Leader) remind(run *ledger.Run, g *gather) {
 			}
 		}
 	}
-	for _, m := range l.crew.members {
+	for _, m := range l.members.list {
 		if m.present() && g.missing[m.id] {
 			l.env.Tell(m.key, g.notice)
 		}
@@ -87,11 +89,11 @@ func (l *Leader) remind(run *ledger.Run, g *gather) {
 
 // post counts a post, once, if it is for the notice that is out.
 func (l *Leader) post(now time.Time, from *member, m *wire.Post) {
-	ld := l.leads[m.Run]
-	if ld == nil {
+	rs := l.runs[m.Run]
+	if rs == nil {
 		return
 	}
-	g := &ld.gather
+	g := &rs.gather
 	if g.notice == nil || g.notice.Collect || m.Place != g.notice.Place || m.Epoch != g.notice.Epoch || !g.missing[from.id] {
 		return
 	}
@@ -112,12 +114,12 @@ func (l *Leader) post(now time.Time, from *member, m *wire.Post) {
 }
 
 // decide runs the board's step beside the leader, and proposes its board.
-func (l *Leader) decide(began time.Time, run *ledger.Run, ld *lead) {
-	entry := &wire.Round{Place: run.Place(), Epoch: run.Epoch, Record: ld.gather.record}
+func (l *Leader) decide(began time.Time, run *ledger.Run, rs *runState) {
+	entry := &wire.Round{Place: run.Place(), Epoch: run.Epoch, Record: rs.gather.record}
 	entry.Record.NoticeBytes = 8 * len(run.Board.Notice)
-	method, opts, board, sum := ld.setup.Method, run.Spec.Options, run.Board, ld.gather.sum
+	method, opts, board, sum := rs.setup.Method, run.Spec.Options, run.Board, rs.gather.sum
 	// Nothing else moves the run meanwhile, so the sum stays as it is.
-	ld.proposing = true
+	rs.proposing = true
 	l.env.Go(func() func(time.Time) {
 		err := stage.Guard(func() error {
 			entry.Board = *rounds.Advance(method, opts, board, sum)
@@ -125,32 +127,32 @@ func (l *Leader) decide(began time.Time, run *ledger.Run, ld *lead) {
 		})
 		return func(now time.Time) {
 			if err != nil {
-				l.fail(run, ld, err)
+				l.fail(run, rs, err)
 				return
 			}
 			entry.Record.Decide = now.Sub(began).Seconds()
-			l.proposeRound(now, run, ld, entry)
+			l.proposeRound(now, run, rs, entry)
 		}
 	})
 }
 
-func (l *Leader) proposeRound(now time.Time, run *ledger.Run, ld *lead, entry *wire.Round) {
+func (l *Leader) proposeRound(now time.Time, run *ledger.Run, rs *runState, entry *wire.Round) {
 	r := &entry.Record
-	r.Seconds, r.Leader, r.Commit = now.Sub(ld.origin).Seconds(), l.config.Name, ld.commit.Seconds()
-	r.Failover, r.Reassigned = ld.failover, ld.reassigned
-	ld.failover, ld.reassigned = false, false
+	r.Seconds, r.Leader, r.Commit = now.Sub(rs.origin).Seconds(), l.config.Name, rs.commit.Seconds()
+	r.Failover, r.Reassigned = rs.failover, rs.reassigned
+	rs.failover, rs.reassigned = false, false
 	entry.Stamp = now
-	entry.Close = len(run.Updates) > 0 && run.Updates[0].Nonce == ld.vetted
-	if entry.Save = l.saveDue(now, run, ld); entry.Save {
-		ld.saved = now
+	entry.Close = len(run.Updates) > 0 && run.Updates[0].Nonce == rs.validated
+	if entry.Save = l.saveDue(now, run, rs); entry.Save {
+		rs.saved = now
 	}
-	if ld.balanced != l.crew.version && l.crew.settled() && l.able(run).present() > 0 {
-		ld.balanced = l.crew.version
+	if rs.balanced != l.members.version && l.members.settled() && l.able(run).present() > 0 {
+		rs.balanced = l.members.version
 		if owners := l.able(run).assign(run.Owners, true); !slices.Equal(owners, run.Owners) {
-			entry.Owners, ld.reassigned = owners, true
+			entry.Owners, rs.reassigned = owners, true
 		}
 	}
-	l.commit(entry, func(applied time.Time) { ld.proposing, ld.commit = false, applied.Sub(now) })
+	l.commit(entry, func(applied time.Time) { rs.proposing, rs.commit = false, applied.Sub(now) })
 }
 
 // Checkpoints bound a takeover's replay in boards, in bytes and in time. They are
@@ -161,11 +163,11 @@ const (
 	saveTurnsOnly = 16
 )
 
-func (l *Leader) saveDue(now time.Time, run *ledger.Run, ld *lead) bool {
+func (l *Leader) saveDue(now time.Time, run *ledger.Run, rs *runState) bool {
 	if run.Board == nil {
 		return false
 	}
 	turns := run.Turn + 1 - run.Save
 	return turns >= l.config.SaveTurns ||
-		turns >= saveTurnsOnly && (turns*8*len(run.Board.Notice) >= saveBytes || now.Sub(ld.saved) >= saveTime)
+		turns >= saveTurnsOnly && (turns*8*len(run.Board.Notice) >= saveBytes || now.Sub(rs.saved) >= saveTime)
 }

@@ -124,6 +124,8 @@ func (l *Ledger) makeRoom(run *Run, next wire.BlobID) {
 // use puts a complete blob to its use. A later stage's input waits for Begin.
 func (l *Ledger) use(run *Run, id wire.BlobID) {
 	switch {
+	case run.Spec.Restore && id.Kind == wire.Input:
+		l.restore(run)
 	case run.Phase == Uploading && id.Kind != wire.Update:
 		if series := run.Spec.Series.ID; run.complete(run.Stage.Input.ID) && (series.Size == 0 || run.complete(series)) {
 			run.forget(run.Stage.Input.ID)

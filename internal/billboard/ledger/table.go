@@ -49,8 +49,8 @@ func (t *table) get(key string) []byte {
 	return t.disk.Get(key)
 }
 
-// values returns those under a prefix, in the order of their keys from a key on.
-func (t *table) values(prefix, from string) [][]byte {
+// entries returns the keys with a prefix, from a key on, and their values.
+func (t *table) entries(prefix, from string) map[string][]byte {
 	found := map[string][]byte{}
 	t.disk.Scan(prefix, from, func(key string, value []byte) {
 		if !t.pending.drops(key) {
@@ -62,11 +62,15 @@ func (t *table) values(prefix, from string) [][]byte {
 			found[key] = value
 		}
 	}
-	var values [][]byte
+	maps.DeleteFunc(found, func(_ string, value []byte) bool { return value == nil })
+	return found
+}
+
+// values returns those of entries, in the order of their keys.
+func (t *table) values(prefix, from string) (values [][]byte) {
+	found := t.entries(prefix, from)
 	for _, key := range slices.Sorted(maps.Keys(found)) {
-		if found[key] != nil {
-			values = append(values, found[key])
-		}
+		values = append(values, found[key])
 	}
 	return values
 }

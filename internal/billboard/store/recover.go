@@ -9,11 +9,9 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// NewcomerKey is 1 in the store of a replica that has joined and not caught up.
-var NewcomerKey = []byte("Newcomer")
-
-// Recover makes a stopped replica the only member of its cluster. It appends one
-// entry that says so, and the replica then elects itself and commits its whole log.
+// Recover makes a stopped replica the only member of a new cluster, with which no
+// store or client of the old one deals. It appends one entry that says so, and the
+// replica then elects itself and commits its whole log.
 func Recover(dir, owner, address string) error {
 	if _, err := os.Stat(filepath.Join(dir, FileName)); err != nil {
 		return network.Invalidf("there is no store to recover: %w", err)
@@ -30,7 +28,7 @@ func Recover(dir, owner, address string) error {
 	if last.Index == 0 {
 		return network.Invalidf("%s holds nothing: this replica never heard from a leader", s.path)
 	}
-	if err := s.SetUint64(NewcomerKey, 0); err != nil {
+	if err := s.SetMembership(Membership{Cluster: NewClusterID(), Settled: true}); err != nil {
 		return err
 	}
 	alone := raft.Configuration{Servers: []raft.Server{{ID: raft.ServerID(owner), Address: raft.ServerAddress(address)}}}

@@ -12,7 +12,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"sync"
-	"syscall"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -44,17 +44,28 @@ var (
 
 // A Store is an open file. It is safe for concurrent use.
 type Store struct {
-	db   *bbolt.DB
-	path string
-	log  logCache
+	db    atomic.Pointer[bbolt.DB]
+	path  string
+	log   logCache
+	space spaceKeeper
+
+	// writing is held to write, and to replace or close db.
+	writing sync.Mutex
+	closed  bool
 
 	failOnce sync.Once
 	failed   chan struct{}
 	failure  error
 }
 
-// lockPatience outlasts the exit of a process that was just killed.
-const lockPatience = 2 * time.Second
+const (
+	// lockPatience outlasts the exit of a process that was just killed.
+	lockPatience = 2 * time.Second
+	// growBytes is how far the file grows beyond what it needs.
+	growBytes = 4 << 20
+	// draftSuffix marks a file that is to become the store.
+	draftSuffix = ".new"
+)
 
 // Open opens the store of the named replica, or makes it. It reads an existing
 // file in full first, and does not write to one that has any fault.
@@ -65,8 +76,8 @@ func Open(dir, owner string) (*Store, error) {
 		err = guard(func() error { return s.open(owner) })
 	}
 	if err != nil {
-		if s.db != nil {
-			_ = s.db.Close()
+		if db := s.db.Load(); db != nil {
+			_ = db.Close()
 		}
 		return nil, s.explain(err)
 	}
@@ -83,31 +94,35 @@ func (s *Store) open(owner string) error {
 	if err != nil {
 		return err
 	}
-	if s.db, err = bbolt.Open(s.path, 0o600, writeOptions()); err != nil {
+	db, err := bbolt.Open(s.path, 0o600, writeOptions())
+	if err != nil {
 		return err
 	}
+	db.AllocSize = growBytes
+	s.db.Store(db)
+	_ = os.Remove(s.path + draftSuffix) // what a crash in Shrink may have left
 	if err := s.markVersion(); err != nil {
 		return err
 	}
-	return s.db.View(s.log.load)
+	return db.View(s.log.load)
 }
 
 // markVersion makes an older mcfboard refuse the file by its version, since it
 // would take the values that this one writes for damage.
 func (s *Store) markVersion() error {
 	var found uint64
-	err := s.db.View(func(tx *bbolt.Tx) error {
+	err := s.db.Load().View(func(tx *bbolt.Tx) error {
 		found = getNumber(tx.Bucket(metaBucket), versionKey)
 		return nil
 	})
 	if err != nil || found == version {
 		return err
 	}
-	return s.db.Update(func(tx *bbolt.Tx) error { return putNumber(tx.Bucket(metaBucket), versionKey, version) })
+	return s.write(func(tx *bbolt.Tx) error { return putNumber(tx.Bucket(metaBucket), versionKey, version) })
 }
 
 func writeOptions() *bbolt.Options {
-	options := &bbolt.Options{Timeout: lockPatience, NoFreelistSync: true, FreelistType: bbolt.FreelistMapType, NoStatistics: true}
+	options := &bbolt.Options{Timeout: lockPatience, NoFreelistSync: true, FreelistType: bbolt.FreelistMapType}
 	if runtime.GOOS != "windows" {
 		// Growing the map would wait for readers, such as a snapshot being sent.
 		options.InitialMmapSize = min(8<<30, math.MaxInt/8)
@@ -118,7 +133,7 @@ func writeOptions() *bbolt.Options {
 // create makes the file under another name, so that a crash or a full disk
 // leaves either a whole store or none.
 func (s *Store) create(owner string) error {
-	draft := s.path + ".new"
+	draft := s.path + draftSuffix
 	if err := os.Remove(draft); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
@@ -147,11 +162,15 @@ func (s *Store) create(owner string) error {
 			return err
 		}
 	}
-	if dir, err := os.Open(filepath.Dir(s.path)); err == nil {
+	syncFolder(filepath.Dir(s.path))
+	return nil
+}
+
+func syncFolder(path string) {
+	if dir, err := os.Open(path); err == nil {
 		_ = dir.Sync() // not every system can
 		_ = dir.Close()
 	}
-	return nil
 }
 
 // A damage is a fault in the file's content.
@@ -175,7 +194,7 @@ func (s *Store) explain(err error) error {
 	switch {
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return fmt.Errorf("%w: %s is locked by another process; stop that one, or use another folder", ErrUnusable, s.path)
-	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+	case isDiskFull(err):
 		return fmt.Errorf("%w: the disk of %s is full; nothing is lost, so free some space and start again", ErrUnusable, s.path)
 	case damaged, errors.Is(err, wire.ErrMalformed):
 		return fmt.Errorf("%w: %s is damaged (%w) and was left as it is; move it away, and the replica catches up from the others, or restore a back-up", ErrUnusable, s.path, err)
@@ -206,14 +225,33 @@ func (s *Store) Err() error {
 }
 
 func (s *Store) view(read func(*bbolt.Tx) error) error {
-	return s.check(guard(func() error { return s.db.View(read) }))
+	for {
+		db := s.db.Load()
+		err := guard(func() error { return db.View(read) })
+		if !errors.Is(err, bolterrors.ErrDatabaseNotOpen) || db == s.db.Load() {
+			return s.check(err)
+		}
+	}
 }
 
 func (s *Store) update(write func(*bbolt.Tx) error) error {
 	if err := s.Err(); err != nil {
 		return err
 	}
-	return s.check(guard(func() error { return s.db.Update(write) }))
+	return s.check(s.write(write))
+}
+
+// write runs a transaction, and runs it again if the ballast can make room for it.
+func (s *Store) write(change func(*bbolt.Tx) error) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	try := func() error { return s.db.Load().Update(change) }
+	err := guard(try)
+	if isDiskFull(err) && s.dropBallast() {
+		err = guard(try)
+		s.MeasureSpace()
+	}
+	return err
 }
 
 func (s *Store) check(err error) error {
@@ -233,4 +271,9 @@ func (s *Store) Size() (size int64) {
 }
 
 // Close closes the file.
-func (s *Store) Close() error { return s.db.Close() }
+func (s *Store) Close() error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	s.closed = true
+	return s.db.Load().Close()
+}

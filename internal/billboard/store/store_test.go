@@ -31,7 +31,7 @@ func open(t *testing.T, dir string) (*Store, *Table) {
 	t.Helper()
 	s, err := Open(dir, "b1")
 	check(t, err)
-	s.db.NoSync = true
+	s.db.Load().NoSync = true
 	t.Cleanup(func() { _ = s.Close() })
 	table, err := s.Table()
 	check(t, err)

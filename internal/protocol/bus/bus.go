@@ -37,8 +37,20 @@ func Client(id uint64) string { return fmt.Sprintf("mcfboard.reply.%x", id) }
 const fragmentSize = 2 * wire.ChunkSize
 
 // Send publishes a message. One that cannot be sent now is lost like any other.
-func Send(conn *nats.Conn, subject string, m wire.Message) {
-	data := wire.Encode(m)
+func Send(conn *nats.Conn, subject string, m wire.Message) { publish(conn, subject, wire.Encode(m)) }
+
+// Reply sends to one client, in a version that it reads if the reply allows.
+func Reply(conn *nats.Conn, client uint64, reply *wire.Reply) {
+	publish(conn, Client(client), wire.EncodeFor(wire.ClientVersion(client), reply))
+}
+
+// NextServer moves a connection to its next server, and reports whether it has one.
+// A server that answers may still be cut off from the leader.
+func NextServer(conn *nats.Conn) bool {
+	return len(conn.Servers()) > 1 && conn.IsConnected() && conn.ForceReconnect() == nil
+}
+
+func publish(conn *nats.Conn, subject string, data []byte) {
 	if len(data) <= fragmentSize {
 		_ = conn.Publish(subject, data)
 		return

@@ -111,6 +111,9 @@ func addRoutes(options *server.Options, config BrokerConfig, peerTLS *tls.Config
 		PoolSize:    -1,
 		Compression: server.CompressionOpts{Mode: server.CompressionOff},
 	}
+	if config.Credentials.Accepts != nil {
+		options.CustomRouterAuthentication = routeGuard{config.Credentials}
+	}
 	for _, route := range config.Routes {
 		if confined {
 			resolved, err := net.ResolveTCPAddr("tcp", route)

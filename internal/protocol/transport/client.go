@@ -3,6 +3,7 @@ package transport
 import (
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/mcfboard/mcfboard/internal/base/throttle"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -27,10 +29,12 @@ const (
 	dialTimeout = 2 * time.Second
 	// A client leaves a server that has sent nothing for maxSilence, though pinged.
 	// Counting missed answers would also give up on a line that is merely full.
-	pingInterval = 250 * time.Millisecond
-	maxSilence   = 900 * time.Millisecond
-	missedPings  = 240
-	maxRetryWait = 500 * time.Millisecond
+	pingInterval = 200 * time.Millisecond
+	maxSilence   = 600 * time.Millisecond
+	missedPings  = 300
+	// repeatWarningAfter is how often a fault that lasts is logged.
+	repeatWarningAfter = 30 * time.Second
+	maxRetryWait       = 500 * time.Millisecond
 )
 
 // A Resolver turns a replica's name into the address that it has now. It may
@@ -74,6 +78,7 @@ func Connect(ctx context.Context, d Dial) (*nats.Conn, error) {
 	if d.Resolve != nil {
 		options = append(options, nats.DontRandomize())
 	}
+	waiting := throttle.Logger(d.Logger, repeatWarningAfter)
 	for attempt := 0; ; attempt++ {
 		conn, err := nats.Connect(d.URL, options...)
 		if err == nil {
@@ -83,9 +88,7 @@ func Connect(ctx context.Context, d Dial) (*nats.Conn, error) {
 		if !d.Wait || errors.Is(err, ErrRefused) || errors.Is(err, network.ErrInvalid) {
 			return nil, err
 		}
-		if attempt == 0 {
-			d.Logger.Info("waiting for the cluster", "error", err)
-		}
+		waiting.Info("waiting for the cluster", "error", err)
 		select {
 		case <-ctx.Done():
 			return nil, fmt.Errorf("%w: %w", err, ctx.Err())
@@ -99,9 +102,10 @@ func retryWait(attempt int) time.Duration {
 }
 
 func clientOptions(name string, c *Credentials, logger *slog.Logger) []nats.Option {
+	logger = throttle.Logger(logger, repeatWarningAfter)
 	return []nats.Option{
 		nats.Name(name),
-		nats.UserInfo(c.Role.user(), c.password()),
+		nats.UserInfo(c.user(), c.password()),
 		nats.Timeout(dialTimeout),
 		nats.MaxReconnects(-1),
 		nats.IgnoreAuthErrorAbort(),
@@ -113,8 +117,21 @@ func clientOptions(name string, c *Credentials, logger *slog.Logger) []nats.Opti
 		nats.NoCallbacksAfterClientClose(),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { logger.Warn("NATS", "error", err) }),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { logger.Warn("lost the NATS server", "error", err) }),
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
+			if refusal(err) {
+				logger.Error("this process's keys and the cluster's do not match: they have expired or been replaced, so start it with new ones", "error", err)
+			} else {
+				logger.Warn("cannot reach a NATS server", "error", err)
+			}
+		}),
 		nats.ReconnectHandler(func(conn *nats.Conn) { logger.Info("connected to NATS", "server", conn.ConnectedUrlRedacted()) }),
 	}
+}
+
+// refusal reports whether a connection failed for its credentials.
+func refusal(err error) bool {
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	return untrusted || errors.Is(err, nats.ErrAuthorization) || errors.Is(err, nats.ErrSecureConnWanted)
 }
 
 func checkURLs(list string, withTLS bool) error {
@@ -147,9 +164,12 @@ func explain(err error, dialer *clientDialer, urls string) error {
 		return dial.Err
 	}
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	invalid, _ := errors.AsType[x509.CertificateInvalidError](err)
 	switch {
 	case errors.Is(err, nats.ErrAuthorization):
 		return fmt.Errorf("%w by %s: are they this cluster's?", ErrRefused, urls)
+	case untrusted && invalid.Reason == x509.Expired:
+		return fmt.Errorf("%w: the certificate of %s has expired, so the cluster needs new keys (%w)", ErrRefused, urls, err)
 	case untrusted:
 		return fmt.Errorf("%w: the certificate of %s does not match them (%w)", ErrRefused, urls, err)
 	case errors.Is(err, nats.ErrSecureConnWanted):
@@ -187,6 +207,13 @@ func (d *clientDialer) Dial(_, address string) (net.Conn, error) {
 type watchedConn struct {
 	net.Conn
 	established atomic.Bool
+	// written counts the bytes since the last read, which a ping must wait behind.
+	written atomic.Int64
+}
+
+func (c *watchedConn) Write(p []byte) (int, error) {
+	c.written.Add(int64(len(p)))
+	return c.Conn.Write(p)
 }
 
 // The silence is awaited in parts, so that a pause of this process uses up only one.
@@ -207,7 +234,9 @@ func (c *watchedConn) watch() error {
 }
 
 func (c *watchedConn) Read(p []byte) (n int, err error) {
-	for range silenceParts {
+	const bytesPerPart = int64(slowestLink * maxSilence / silenceParts / time.Second)
+	defer c.written.Store(0)
+	for part := int64(0); part < silenceParts+min(c.written.Load(), maxQueued)/bytesPerPart; part++ {
 		if err := c.watch(); err != nil {
 			return 0, err
 		}

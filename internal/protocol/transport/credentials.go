@@ -40,10 +40,11 @@ const (
 )
 
 const (
-	credentialsFormat   = "mcfboard-credentials"
-	credentialsVersion  = 1
-	maxCredentialsBytes = 1 << 20
-	secretBytes         = 32
+	credentialsFormat = "mcfboard-credentials"
+	// Keys that have never been rotated are written in firstVersion.
+	firstVersion, credentialsVersion = 1, 2
+	maxCredentialsBytes              = 1 << 20
+	secretBytes                      = 32
 )
 
 // Credentials are all that one role needs to take part in one cluster.
@@ -63,13 +64,17 @@ type Credentials struct {
 	// Certificate and Key identify a billboard. No other role has them.
 	Certificate string `json:"certificate,omitempty"`
 	Key         string `json:"key,omitempty"`
+	// Generation counts the rotations that led to Secret. Accepts is set in a
+	// billboard's credentials during one.
+	Generation int           `json:"generation,omitempty"`
+	Accepts    *AcceptedKeys `json:"accepts,omitempty"`
 }
 
 // NewSecrets returns the billboard credentials of a new cluster without TLS.
 func NewSecrets() *Credentials {
 	secret := make([]byte, secretBytes)
 	rand.Read(secret)
-	return &Credentials{Format: credentialsFormat, Version: credentialsVersion, Role: Billboard, Secret: hex.EncodeToString(secret)}
+	return &Credentials{Format: credentialsFormat, Version: firstVersion, Role: Billboard, Secret: hex.EncodeToString(secret)}
 }
 
 // For returns the credentials of a role. c must be a billboard's or that role's.
@@ -77,7 +82,7 @@ func (c *Credentials) For(role Role) *Credentials {
 	if role == c.Role {
 		return c
 	}
-	return &Credentials{Format: c.Format, Version: c.Version, Role: role, Secret: c.derive(string(role)), CA: c.CA, NATSCA: c.NATSCA}
+	return &Credentials{Format: c.Format, Version: c.Version, Role: role, Secret: c.derive(string(role)), CA: c.CA, NATSCA: c.NATSCA, Generation: c.Generation}
 }
 
 // Require fails unless c can act in the role.
@@ -166,7 +171,7 @@ func parseCredentials(data []byte) (*Credentials, error) {
 		return nil, errors.New("not a credentials file ('mcfboard keys' makes them)")
 	case c.Role != Billboard && c.Role != Agent && c.Role != Operator:
 		return nil, fmt.Errorf("unknown role %q", c.Role)
-	case len(c.Secret) < 2*secretBytes:
+	case len(c.Secret) < 2*secretBytes, c.Accepts != nil && len(c.Accepts.Secret) < 2*secretBytes:
 		return nil, errors.New("the secret is missing or cut short")
 	}
 	if _, err := c.clientTLS(); err != nil {

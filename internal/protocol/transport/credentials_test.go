@@ -65,7 +65,7 @@ func TestBadCredentialsAreExplained(t *testing.T) {
 		"":                 "no credentials",
 		"{}":               "not a credentials file",
 		good[:len(good)/2]: "not a credentials file",
-		strings.Replace(good, `"version": 1`, `"version": 2`, 1):   "upgrade mcfboard",
+		strings.Replace(good, `"version": 1`, `"version": 3`, 1):   "upgrade mcfboard",
 		strings.Replace(good, `"billboard"`, `"king"`, 1):          "unknown role",
 		strings.Replace(good, secret, secret[:8], 1):               "cut short",
 		strings.Replace(good, "BEGIN CERT", "BEGUN CERT", 1):       "not a PEM certificate",

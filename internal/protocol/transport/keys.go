@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/x509"
 	"fmt"
+	"maps"
 	"strings"
 	"time"
 
@@ -32,13 +33,22 @@ func permissions(role Role) *server.Permissions {
 // users returns the NATS user of every role. c must be a billboard's.
 func (c *Credentials) users() []*server.User {
 	var users []*server.User
-	for _, role := range Roles() {
-		users = append(users, &server.User{Username: role.user(), Password: c.For(role).password(), Permissions: permissions(role)})
+	for _, root := range c.accepted() {
+		for _, role := range Roles() {
+			keys := root.For(role)
+			users = append(users, &server.User{Username: keys.user(), Password: keys.password(), Permissions: permissions(role)})
+		}
 	}
 	return users
 }
 
-func (r Role) user() string { return "mcfboard-" + string(r) }
+// user differs between generations, since a NATS user has one password.
+func (c *Credentials) user() string {
+	if c.Generation > 0 {
+		return fmt.Sprintf("mcfboard-%s-%d", c.Role, c.Generation)
+	}
+	return "mcfboard-" + string(c.Role)
+}
 
 // KeyOptions choose what MakeKeys makes.
 type KeyOptions struct {
@@ -54,16 +64,36 @@ type KeyOptions struct {
 // MakeKeys returns the files of a new cluster by name: ROLE.json for each role,
 // and for an external server nats.conf, nats-cert.pem and nats-key.pem.
 func MakeKeys(options KeyOptions) (map[string][]byte, error) {
+	root, natsFiles, err := newRoot(options)
+	if err != nil {
+		return nil, err
+	}
+	files, err := keyFiles(root, options)
+	if err == nil {
+		maps.Copy(files, natsFiles)
+	}
+	return files, err
+}
+
+// newRoot returns a billboard's credentials, and any certificate and key for an
+// external server.
+func newRoot(options KeyOptions) (*Credentials, map[string][]byte, error) {
 	root, files := NewSecrets(), map[string][]byte{}
 	root.NATSCA = options.NATSCA
 	if _, err := root.clientTLS(); err != nil {
-		return nil, network.Invalidf("%w", err)
+		return nil, nil, network.Invalidf("%w", err)
 	}
 	if options.Validity > 0 {
 		if err := addCertificates(root, files, options); err != nil {
-			return nil, fmt.Errorf("cannot make certificates: %w", err)
+			return nil, nil, fmt.Errorf("cannot make certificates: %w", err)
 		}
 	}
+	return root, files, nil
+}
+
+// keyFiles returns the files that follow from a billboard's credentials.
+func keyFiles(root *Credentials, options KeyOptions) (map[string][]byte, error) {
+	files := map[string][]byte{}
 	for _, role := range Roles() {
 		var text bytes.Buffer
 		if err := root.For(role).Write(&text); err != nil {
@@ -72,7 +102,7 @@ func MakeKeys(options KeyOptions) (map[string][]byte, error) {
 		files[string(role)+".json"] = text.Bytes()
 	}
 	if options.External {
-		files["nats.conf"] = externalConfig(root, files["nats-cert.pem"] != nil)
+		files["nats.conf"] = externalConfig(root, root.CA != "" && root.NATSCA == "")
 	}
 	return files, nil
 }

@@ -11,12 +11,14 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/raft"
 
+	"github.com/mcfboard/mcfboard/internal/base/throttle"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -24,8 +26,6 @@ const (
 	// raftGreeting opens every stream. Its last byte is the protocol's version.
 	raftGreeting = "mcfraft\x01"
 	nonceBytes   = 16
-	// raftTimeout bounds one call to another replica.
-	raftTimeout = 5 * time.Second
 	// raftPatience is how long a dial waits for a replica that is still starting.
 	raftPatience = 200 * time.Millisecond
 )
@@ -54,18 +54,19 @@ type Streams struct {
 	listener net.Listener
 	config   RaftConfig
 	tls      *tls.Config
-	secret   string
 	confined bool
+	open     streamSet
 }
 
 // ListenRaft opens a replica's Raft port.
 func ListenRaft(config RaftConfig) (*Streams, error) {
-	config.Logger = orDiscard(config.Logger)
+	config.Logger = throttle.Logger(orDiscard(config.Logger), repeatWarningAfter)
 	peerTLS, err := config.Credentials.peerTLS()
 	if err != nil {
 		return nil, err
 	}
-	s := &Streams{config: config, tls: peerTLS, secret: config.Credentials.derive("raft"), confined: peerTLS == nil && !config.AllowPlaintext}
+	s := &Streams{config: config, tls: peerTLS, confined: peerTLS == nil && !config.AllowPlaintext}
+	s.open.sockets = map[*stream]net.Conn{}
 	address, err := listenAddress(config.Listen, s.confined)
 	if err != nil {
 		return nil, err
@@ -84,7 +85,7 @@ func (s *Streams) Transport() *raft.NetworkTransport {
 		Logger:                hclog.NewNullLogger(),
 		MaxPool:               3,
 		MaxRPCsInFlight:       1, // pipelined replication can stall
-		Timeout:               raftTimeout,
+		Timeout:               0, // a stream has its own deadlines
 	})
 }
 
@@ -109,8 +110,11 @@ type raftAddress string
 func (raftAddress) Network() string  { return "tcp" }
 func (a raftAddress) String() string { return string(a) }
 
-// Close closes the port.
-func (s *Streams) Close() error { return s.listener.Close() }
+// Close closes the port, and ends every call that is under way.
+func (s *Streams) Close() error {
+	s.open.close()
+	return s.listener.Close()
+}
 
 // Accept returns the next stream. Its first read checks the other end, so that a
 // silent caller holds up nobody else.
@@ -119,54 +123,39 @@ func (s *Streams) Accept() (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
+	accepted := &stream{Conn: conn, owner: s}
 	if s.tls != nil {
-		conn = tls.Server(conn, s.tls)
+		accepted.Conn = tls.Server(conn, s.tls)
 	}
-	return &guardedConn{conn, sync.OnceValue(func() error {
-		err := s.authenticate(conn, "server", "client")
-		if err != nil && !errors.Is(err, io.EOF) {
+	accepted.check = sync.OnceValue(func() error {
+		err := s.authenticate(accepted.Conn, "server", "client")
+		if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, net.ErrClosed) {
 			s.config.Logger.Warn("refused a Raft connection", "from", conn.RemoteAddr(), "error", err)
 		}
 		return err
-	})}, nil
+	})
+	s.open.add(accepted, conn)
+	return accepted, nil
 }
 
-// guardedConn carries no data until check has passed.
-type guardedConn struct {
-	net.Conn
-	check func() error
-}
-
-func (c *guardedConn) Read(p []byte) (int, error) {
-	if err := c.check(); err != nil {
-		return 0, err
-	}
-	return c.Conn.Read(p)
-}
-
-func (c *guardedConn) Write(p []byte) (int, error) {
-	if err := c.check(); err != nil {
-		return 0, err
-	}
-	return c.Conn.Write(p)
-}
-
-// Dial opens a checked stream to another replica.
-func (s *Streams) Dial(replica raft.ServerAddress, timeout time.Duration) (net.Conn, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), min(timeout, dialTimeout))
+// Dial opens a checked stream to another replica. It keeps to its own timeout.
+func (s *Streams) Dial(replica raft.ServerAddress, _ time.Duration) (net.Conn, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), dialTimeout)
 	defer cancel()
 	conn, err := s.dial(ctx, string(replica))
 	if err != nil {
 		return nil, err
 	}
+	dialed := &stream{Conn: conn, owner: s, dialed: true, check: func() error { return nil }}
 	if s.tls != nil {
-		conn = tls.Client(conn, s.tls)
+		dialed.Conn = tls.Client(conn, s.tls)
 	}
-	if err := s.authenticate(conn, "client", "server"); err != nil {
-		conn.Close()
+	s.open.add(dialed, conn)
+	if err := s.authenticate(dialed.Conn, "client", "server"); err != nil {
+		dialed.Close()
 		return nil, fmt.Errorf("replica at %s: %w", replica, err)
 	}
-	return conn, nil
+	return dialed, nil
 }
 
 func (s *Streams) dial(ctx context.Context, replica string) (net.Conn, error) {
@@ -199,11 +188,13 @@ func (s *Streams) authenticate(conn net.Conn, side, otherSide string) error {
 	if string(theirs[:len(raftGreeting)]) != raftGreeting {
 		return fmt.Errorf("%w: the other end is no replica of this version, or only one end uses TLS", ErrRefused)
 	}
-	proof, err := exchange(conn, sign(s.secret, side+string(mine)+string(theirs)), sha256.Size)
+	proof, err := exchange(conn, sign(s.config.Credentials.derive("raft"), side+string(mine)+string(theirs)), sha256.Size)
 	if err != nil {
 		return err
 	}
-	if !hmac.Equal(proof, sign(s.secret, otherSide+string(theirs)+string(mine))) {
+	if !slices.ContainsFunc(s.config.Credentials.accepted(), func(c *Credentials) bool {
+		return hmac.Equal(proof, sign(c.derive("raft"), otherSide+string(theirs)+string(mine)))
+	}) {
 		return fmt.Errorf("%w: the other end has another cluster's", ErrRefused)
 	}
 	return conn.SetDeadline(time.Time{})

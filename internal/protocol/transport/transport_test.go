@@ -200,7 +200,7 @@ func TestOversizedMessageEndsOnlyItsConnection(t *testing.T) {
 	url := startBroker(t, "b1", keys).ClientAddress()
 	conn := must(net.Dial("tcp", url))
 	defer conn.Close()
-	fmt.Fprintf(conn, "CONNECT {\"user\":%q,\"pass\":%q}\r\nPUB mcfboard.post.x %d\r\n", Agent.user(), keys.For(Agent).Secret, 2<<20)
+	fmt.Fprintf(conn, "CONNECT {\"user\":%q,\"pass\":%q}\r\nPUB mcfboard.post.x %d\r\n", keys.For(Agent).user(), keys.For(Agent).Secret, 2<<20)
 	if answer, _ := io.ReadAll(conn); !bytes.Contains(answer, []byte("Maximum Payload Violation")) {
 		t.Errorf("got %q", answer)
 	}

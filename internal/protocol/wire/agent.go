@@ -37,6 +37,8 @@ type Hello struct {
 	Cores int
 	// Methods has those that the process can step. A process of version 1 names none.
 	Methods []Method `wire:"1"`
+	// Version is its build's.
+	Version string `wire:"2,optional"`
 }
 
 // A Method is one revision of a billboard algorithm.

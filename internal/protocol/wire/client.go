@@ -1,6 +1,33 @@
 package wire
 
-import "github.com/mcfboard/mcfboard/billboard/record"
+import (
+	"errors"
+	"math/rand/v2"
+
+	"github.com/mcfboard/mcfboard/billboard/record"
+)
+
+// FirstCluster is the id of every cluster that was founded in version 1, which has
+// no ids. Such a cluster may have replicas of that version.
+const FirstCluster = "first"
+
+// ErrReplaced says that a client has known another history than the cluster has.
+var ErrReplaced = errors.New("the cluster has been restored or replaced since this client connected, and may lack what it had: connect again")
+
+// A client's id starts with clientMark if the client reads version 2. It cannot say
+// so in a field, since a leader of version 1 would drop its requests.
+const clientMark, clientBits = 0x6d6302, 40
+
+// NewClientID returns a random id for [Request.Client].
+func NewClientID() uint64 { return clientMark<<clientBits | rand.Uint64N(1<<clientBits) }
+
+// ClientVersion returns the latest version that the client with an id reads.
+func ClientVersion(id uint64) int {
+	if id>>clientBits == clientMark {
+		return 2
+	}
+	return 1
+}
 
 // A Request wraps all that a client sends. Every request may be repeated. One
 // without a message only asks for a leader's reply.
@@ -8,9 +35,11 @@ type Request struct {
 	// Client and Serial say where the Reply goes.
 	Client, Serial uint64
 	// Seen is the highest index that the client knows of. A leader that is
-	// behind it has been deposed, and keeps silent.
+	// behind it has been deposed, or has lost part of its log.
 	Seen    uint64
 	Message Message
+	// Cluster, if set, is the only one that may serve the request.
+	Cluster string `wire:"1"`
 }
 
 // A Reply answers a Request, as of the last entry that the ledger has applied.
@@ -20,6 +49,8 @@ type Reply struct {
 	Error   string
 	Invalid bool
 	Message Message
+	// Cluster is the id of the one that answers.
+	Cluster string `wire:"1,optional"`
 }
 
 // An Event tells that a run has changed.
@@ -69,6 +100,8 @@ type Run struct {
 	// Pending has the nonces of the live updates that wait, and Updates those past.
 	Pending []uint64
 	Updates []Outcome
+	// Restoring says that the run's back-up has not arrived in full.
+	Restoring bool `wire:"1,optional"`
 }
 
 // Solved is a stage whose routes are stored.
@@ -86,6 +119,20 @@ type Outcome struct {
 	Stage     int
 	Restarted bool
 	Refusal   string
+}
+
+// AskExport asks for the chunk at an offset of the run's export that has this Part.
+type AskExport struct {
+	Run string
+	Part
+	Offset int
+}
+
+// Export answers AskExport, with the first chunk of another if that one is gone.
+type Export struct {
+	Part
+	Offset int
+	Data   []byte
 }
 
 // AskStatus asks every replica for its Status.

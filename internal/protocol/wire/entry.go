@@ -33,6 +33,8 @@ type Spec struct {
 	Resumable bool
 	// Series has one part for each change.
 	Series Blob
+	// Restore says that the input is an exported run, which takes this one's place.
+	Restore bool `wire:"1"`
 }
 
 // A Stage is one instance of a run.

@@ -147,6 +147,7 @@ type storedCluster struct {
 	Replicas []record.Replica
 	Agents   []record.Agent
 	Runs     int
+	ID       string `wire:"1,optional"`
 }
 
 type storedReplica struct {
@@ -154,10 +155,17 @@ type storedReplica struct {
 	Voter                          bool
 	Term, Applied, Lag, LogEntries uint64
 	StoreBytes                     int64
+	Version                        string    `wire:"1,optional"`
+	Cluster                        string    `wire:"2,optional"`
+	Problem                        string    `wire:"3,optional"`
+	FreeBytes                      int64     `wire:"4,optional"`
+	ReserveBytes                   int64     `wire:"5,optional"`
+	CertificateExpiry              time.Time `wire:"6,optional"`
 }
 
 type storedAgent struct {
 	Name            string
 	Cores, Shards   int
 	Compute, Silent float64
+	Version         string `wire:"1,optional"`
 }

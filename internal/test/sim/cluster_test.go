@@ -98,6 +98,8 @@ func (t *term) Propose(entry wire.Message, applied func(time.Time)) {
 	})
 }
 
+func (t *term) Limits() leader.Limits { return leader.Limits{Room: 1 << 40} }
+
 func (t *term) Broadcast(m wire.Message) {
 	for _, a := range t.w.agents {
 		a.tell(m)

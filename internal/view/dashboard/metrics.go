@@ -20,14 +20,36 @@ type metric[T any] struct {
 func replicaMetrics() []metric[record.Replica] {
 	type r = record.Replica
 	return []metric[r]{
-		{"replica_up", "Whether the replica answered.", func(x r) float64 { return bit(x.Role != record.Unreachable) }},
+		{"replica_up", "Whether the replica answered, and belongs to this cluster.", func(x r) float64 { return bit(isUp(x)) }},
 		{"replica_leader", "Whether the replica is the leader.", func(x r) float64 { return bit(x.Role == "leader") }},
 		{"replica_term", "The replica's Raft term, which every election raises.", func(x r) float64 { return float64(x.Term) }},
 		{"replica_applied_index", "The last log entry that the replica has applied.", func(x r) float64 { return float64(x.Applied) }},
 		{"replica_lag_entries", "Entries behind the foremost replica.", func(x r) float64 { return float64(x.Lag) }},
 		{"replica_log_entries", "Entries in the replica's log.", func(x r) float64 { return float64(x.LogEntries) }},
 		{"replica_store_bytes", "Size of the replica's store.", func(x r) float64 { return float64(x.StoreBytes) }},
+		{"replica_voter", "Whether the replica has a vote.", func(x r) float64 { return bit(x.Voter) }},
+		{"replica_ready", "Whether the replica keeps up with a leader, and nothing else is wrong with it.", func(x r) float64 { return bit(isUp(x) && x.Problem == "") }},
 	}
+}
+
+func isUp(r record.Replica) bool { return r.Role != record.Unreachable && r.Role != record.Foreign }
+
+// exposeHealth leaves out what a replica has not said, so that no alert takes it for 0.
+func exposeHealth(out *strings.Builder, replicas []record.Replica) {
+	type r = record.Replica
+	having := func(has func(r) bool) []r {
+		return slices.DeleteFunc(slices.Clone(replicas), func(x r) bool { return !has(x) })
+	}
+	name := func(x r) string { return labelSet("replica", x.Name) }
+	expose(out, []metric[r]{
+		{"replica_free_bytes", "What the replica's store can still take.", func(x r) float64 { return float64(x.FreeBytes) }},
+		{"replica_reserve_bytes", "The free space below which new runs are refused.", func(x r) float64 { return float64(x.ReserveBytes) }},
+	}, having(func(x r) bool { return x.ReserveBytes > 0 }), name)
+	expose(out, []metric[r]{
+		{"replica_certificate_expiry_timestamp_seconds", "When the replica's certificate ends.", func(x r) float64 { return float64(x.CertificateExpiry.Unix()) }},
+	}, having(func(x r) bool { return !x.CertificateExpiry.IsZero() }), name)
+	expose(out, []metric[r]{{"replica_build_info", "The replica's version.", func(r) float64 { return 1 }}},
+		having(isUp), func(x r) string { return labelSet("replica", x.Name, "version", record.VersionName(x.Version)) })
 }
 
 func agentMetrics() []metric[record.Agent] {
@@ -83,6 +105,7 @@ func (s *Server) serveMetrics(w http.ResponseWriter, r *http.Request) {
 	single("build_info", "The version of this process.", labelSet("version", s.version), 1)
 	single("has_leader", "Whether the cluster has a leader.", "", bit(cluster.Leader != ""))
 	expose(&out, replicaMetrics(), cluster.Replicas, func(x record.Replica) string { return labelSet("replica", x.Name) })
+	exposeHealth(&out, cluster.Replicas)
 	if cluster.Leader != "" {
 		single("agent_processes", "Agent processes that the leader knows.", "", float64(len(cluster.Agents)))
 		expose(&out, agentMetrics(), cluster.Agents, func(x record.Agent) string { return labelSet("agent", x.Name) })

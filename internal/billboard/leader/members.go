@@ -22,10 +22,10 @@ type member struct {
 
 func (m *member) present() bool { return m.cores > 0 }
 
-// A crew is the agent processes, in the order in which they joined.
-type crew struct {
-	members []*member
-	byID    map[wire.AgentID]*member
+// members are the agent processes, in the order in which they joined.
+type members struct {
+	list []*member
+	byID map[wire.AgentID]*member
 	// version grows with every arrival and loss.
 	version int
 }
@@ -38,13 +38,13 @@ const (
 	supersededAfter = 3 * wire.Heartbeat
 )
 
-func (c *crew) add(m *member) *member {
-	c.members, c.byID[m.id] = append(c.members, m), m
+func (c *members) add(m *member) *member {
+	c.list, c.byID[m.id] = append(c.list, m), m
 	return m
 }
 
 // expect gives the owners of an earlier term the time to report.
-func (c *crew) expect(owners []wire.Owner, awake time.Duration) {
+func (c *members) expect(owners []wire.Owner, awake time.Duration) {
 	for _, owner := range owners {
 		if c.byID[owner.ID] == nil {
 			c.add(&member{id: owner.ID, name: owner.Name, heard: awake})
@@ -53,9 +53,9 @@ func (c *crew) expect(owners []wire.Owner, awake time.Duration) {
 }
 
 // join records a Hello, and reports whether it is the process's first.
-func (c *crew) join(key wire.Key, hello *wire.Hello, awake time.Duration) bool {
+func (c *members) join(key wire.Key, hello *wire.Hello, awake time.Duration) bool {
 	m := c.byID[key.ID()]
-	if m == nil && len(c.members) < maxMembers {
+	if m == nil && len(c.list) < maxMembers {
 		m = c.add(&member{id: key.ID(), name: clip(hello.Name, maxNameLength)})
 	}
 	if m == nil || m.present() {
@@ -69,17 +69,17 @@ func (c *crew) join(key wire.Key, hello *wire.Hello, awake time.Duration) bool {
 
 func clip(text string, length int) string { return text[:min(len(text), length)] }
 
-func (c *crew) remove(m *member) {
-	c.members = slices.DeleteFunc(c.members, func(other *member) bool { return other == m })
+func (c *members) remove(m *member) {
+	c.list = slices.DeleteFunc(c.list, func(other *member) bool { return other == m })
 	delete(c.byID, m.id)
 	c.version++
 }
 
 // expire removes and returns the processes that have been silent too long.
-func (c *crew) expire(awake, timeout time.Duration) (lost []*member) {
-	for i, m := range c.members {
+func (c *members) expire(awake, timeout time.Duration) (lost []*member) {
+	for i, m := range c.list {
 		namesake := func(later *member) bool { return later.name == m.name && later.heard > m.heard }
-		if silent := awake - m.heard; silent > timeout || silent > supersededAfter && slices.ContainsFunc(c.members[i+1:], namesake) {
+		if silent := awake - m.heard; silent > timeout || silent > supersededAfter && slices.ContainsFunc(c.list[i+1:], namesake) {
 			lost = append(lost, m)
 		}
 	}
@@ -89,9 +89,9 @@ func (c *crew) expire(awake, timeout time.Duration) (lost []*member) {
 	return lost
 }
 
-func (c *crew) present() int {
+func (c *members) present() int {
 	n := 0
-	for _, m := range c.members {
+	for _, m := range c.list {
 		if m.present() {
 			n++
 		}
@@ -100,15 +100,16 @@ func (c *crew) present() int {
 }
 
 // settled reports whether every process that the leader expects has reported.
-func (c *crew) settled() bool { return c.present() == len(c.members) }
+func (c *members) settled() bool { return c.present() == len(c.list) }
 
-func (c *crew) orphaned(owners []wire.Owner) bool {
+func (c *members) orphaned(owners []wire.Owner) bool {
 	return slices.ContainsFunc(owners, func(o wire.Owner) bool { return c.byID[o.ID] == nil })
 }
 
 // assign gives every shard an owner, in proportion to cores and with the fewest
-// moves. A living owner loses shards only if even is set. Someone is present.
-func (c *crew) assign(owners []wire.Owner, even bool) []wire.Owner {
+// moves. A living owner loses shards only if even is set. It requires
+// c.present() > 0.
+func (c *members) assign(owners []wire.Owner, even bool) []wire.Owner {
 	held := map[wire.AgentID]int{}
 	for _, owner := range owners {
 		held[owner.ID]++
@@ -133,7 +134,7 @@ func (c *crew) assign(owners []wire.Owner, even bool) []wire.Owner {
 
 // quotas deals out shards one by one, each to the process that it burdens least.
 // A tie goes to the one that holds the shard already.
-func (c *crew) quotas(shards int, held map[wire.AgentID]int) map[wire.AgentID]int {
+func (c *members) quotas(shards int, held map[wire.AgentID]int) map[wire.AgentID]int {
 	quota := map[wire.AgentID]int{}
 	for range shards {
 		quota[c.best(func(a, b *member) bool {
@@ -147,8 +148,8 @@ func (c *crew) quotas(shards int, held map[wire.AgentID]int) map[wire.AgentID]in
 }
 
 // best returns the first present process that no other is better than.
-func (c *crew) best(better func(a, b *member) bool) (best *member) {
-	for _, m := range c.members {
+func (c *members) best(better func(a, b *member) bool) (best *member) {
+	for _, m := range c.list {
 		if m.present() && (best == nil || better(m, best)) {
 			best = m
 		}
