@@ -1,37 +1,12 @@
 package format_test
 
 import (
-	"compress/gzip"
-	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/mcfboard/mcfboard/network/format"
 )
-
-// fixture returns the content of a file in testdata, unpacked.
-func fixture(t testing.TB, name string) string {
-	t.Helper()
-	file, err := os.Open(filepath.Join("testdata", name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	var r io.Reader = file
-	if strings.HasSuffix(name, ".gz") {
-		if r, err = gzip.NewReader(file); err != nil {
-			t.Fatal(err)
-		}
-	}
-	content, err := io.ReadAll(r)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(content)
-}
 
 // The routers' configuration is in testdata/README.md.
 func TestFRRDatabases(t *testing.T) {

@@ -107,6 +107,38 @@ var samples = []sample{
 	{files: "square.sndlib.xml", want: bothWays},
 	{files: "square.graphml square.demands.csv", want: bothWays},
 	{files: "square.gml square.demands.csv", want: bothWays},
+	{files: "square.pyntm.tsv", want: "a>b:10 b>d:10/2 a>c:2.5 c>d:2.5/3 | a>d=7.5 b>d=0.5"},
+	{files: "square.min-cost.txt", want: "1>2:10 2>4:10/2 1>3:1e+30 3>4:1e+30/3 | 1>4=12 2>4=1"},
+	{files: "square.roadef-net.json square.roadef-tm.json", opts: format.Options{Matrix: 2}, want: "0>1:10 1>3:10/2 0>2:2.5 2>3:2.5/3 | 0>3=9 1>3=1"},
+	{files: "gmns/link.csv gmns/node.csv gmns/demand.csv", want: "1>2:3600/2 2>4:3600/4 1>3:900/3 3>1:900/3 3>4:900/6 | 1>4=3000 2>4=200"},
 	{files: "square.dot square.hosts square.matrices.txt", opts: format.Options{Matrix: 2},
 		want: "a>b:1e+10 b>d:1e+10 a>c:2.5e+09 c>d:2.5e+09 | a>d=9e+09 b>d=1e+09"},
+}
+
+// fixture returns the content of a file in testdata, unpacked.
+func fixture(t testing.TB, name string) string {
+	t.Helper()
+	return format.Unpacked(t, filepath.Join("testdata", name))
+}
+
+// A reading is an input, and what must become of it.
+type reading struct {
+	name  string
+	opts  opts
+	files []string
+	// want is the instance as describe spells it, or else a part of the error.
+	want string
+	// notice is a part of the notices, or "" for none at all.
+	notice string
+}
+
+func checkReadings(t *testing.T, readings []reading) {
+	t.Helper()
+	for _, c := range readings {
+		c.opts.AllowNoDemands = true
+		got, notices, failure := outcome(t, c.opts, c.files...)
+		if got != c.want && (failure == "" || !strings.Contains(failure, c.want)) || !strings.Contains(notices, c.notice) || c.notice == "" && notices != "" {
+			t.Errorf("%s:\n got %s%s\nwant %s\n got notices %q\nwant %q", c.name, got, failure, c.want, notices, c.notice)
+		}
+	}
 }

@@ -1,9 +1,9 @@
 // Package format reads and writes networks and their demands.
 //
-// It reads mcfboard's own JSON, NetworkX node-link JSON, CSV and TSV, REPETITA,
-// TNTP, SNDlib, GraphML, GML, DOT and YATES matrices, and tells them apart by
-// their content. It never repairs input silently: a repair needs an option, and
-// is reported in a notice.
+// It reads tables and workbooks, its own JSON, and the formats of routers, graph
+// tools and benchmarks that docs/formats.md lists, and tells them apart by their
+// content. It never repairs input silently: a repair needs an option, and is
+// reported in a notice.
 package format
 
 import (
@@ -54,7 +54,8 @@ type Options struct {
 }
 
 // Load reads an instance from a network's file and any files of demands, hosts
-// or coordinates, in any order. A file may be gzipped, and "-" is standard input.
+// or coordinates, in any order. A file may be gzipped, "-" is standard input,
+// and a folder stands for its GMNS tables.
 //
 // The instance passes [network.Instance.Validate]. The notices are sentences for
 // the user on what was repaired, left out or assumed. An error names the file

@@ -19,13 +19,7 @@ type opts = format.Options
 func files(texts ...string) []string { return texts }
 
 func TestReadings(t *testing.T) {
-	for _, c := range []struct {
-		name   string
-		opts   opts
-		files  []string
-		want   string
-		notice string // a part of the notices, or "" for none at all
-	}{
+	checkReadings(t, []reading{
 		{"parallel links and zero capacity", opts{}, files("SRC,DST,Bandwidth\na,b,1\na,b,2\na,b,0\n"), "a>b:1 a>b:2 a>b:0 |", ""},
 		{"undirected", opts{Undirected: true}, files(abc), "a>b:10 b>a:10 b>c:5 c>b:5 |", ""},
 		{"undirected twice", opts{Undirected: true}, files("from,to,bw\na,b,1\nb,a,2\n"), "a>b:1 b>a:1 b>a:2 a>b:2 |", "1 pair that the file already lists"},
@@ -89,13 +83,7 @@ func TestReadings(t *testing.T) {
 		{"DOT", opts{}, files("/* x */ strict digraph \"g\" { rankdir=LR; edge [capacity=2] // y\n a:p -> {b; \"c d\"} subgraph s { edge [capacity=3] b->a [cost=5, label=<<b>x</b>>] } b [transit=false]; b->e }"), "a>b!:2 a>c d:2 b!>a:3/5 b!>e:2 |", "no weight on 3 of 4 links"},
 		{"undirected DOT", opts{}, files("graph { a--b [bandwidth=1] }"), "a>b:1 b>a:1 |", ""},
 		{"YATES without a hosts file", opts{}, files("digraph t { s [type=switch] h2 [type=host] h1 [type=host] h2 -> s -> h1 [cost=0, capacity=\"1Gbps\"] }", "0 5 0 0\n"), "h2>s:1e+09 s>h1:1e+09 | h2>h1=5", "the 2 hosts of f1"},
-	} {
-		c.opts.AllowNoDemands = true
-		got, notices, failure := outcome(t, c.opts, c.files...)
-		if got != c.want || !strings.Contains(notices, c.notice) || c.notice == "" && notices != "" {
-			t.Errorf("%s:\n got %s%s\nwant %s\n got notices %q\nwant %q", c.name, got, failure, c.want, notices, c.notice)
-		}
-	}
+	})
 }
 
 func TestRefusals(t *testing.T) {
@@ -107,7 +95,7 @@ func TestRefusals(t *testing.T) {
 		want  string
 	}{
 		{files(" \n"), "f1: the file is empty"},
-		{files("PK\x03\x04..."), "f1: this is a ZIP archive or a workbook"},
+		{files("PK\x03\x04..."), "f1: the workbook or archive has no valid index"},
 		{files(abc + "c,d\x00,1\n"), "f1:4: this is not text"},
 		{files("a,b,10\nb,c,5\n"), `f1:1: cannot tell the format from "a,b,10"`},
 		{files("source,sink,10\nsource,b,5\n"), "f1:1: cannot tell the format"},

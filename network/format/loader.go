@@ -30,6 +30,7 @@ func load(opts Options, series bool, gather func(*loader) error) (*Input, error)
 	for _, step := range []func() error{
 		func() error { return l.choose(opts.Columns) },
 		func() error { return gather(l) },
+		l.checkSheets,
 		func() error { return l.readPaths(opts.Paths) },
 		func() error { return part.Settle(l.parts) },
 		l.checkChoices,
@@ -66,6 +67,20 @@ func (l *loader) choose(columns string) error {
 			choice.Name, choice.Met = "", true
 		}
 		l.choices.Columns = append(l.choices.Columns, choice)
+	}
+	return nil
+}
+
+func (l *loader) checkSheets() error {
+	for _, name := range l.choices.Sheets {
+		if len(l.choices.Seen) == 0 {
+			return network.Invalidf("--sheet %s: no file of the input is a workbook", name)
+		} else if !part.HasName(l.choices.Seen, name) {
+			return network.Invalidf("--sheet %s: there is no such sheet, only %s", name, part.List(l.choices.Seen))
+		}
+	}
+	if len(l.parts) == 0 {
+		return network.Invalidf("the sheets that --sheet names are empty")
 	}
 	return nil
 }
@@ -149,6 +164,10 @@ func (l *loader) open(path string) error {
 		file.Close()
 		return (&textfile.File{Name: path}).Failed(0, err)
 	}
+	if info.IsDir() {
+		file.Close()
+		return l.openFolder(path)
+	}
 	before := len(l.parts)
 	err = l.read(file, path, info.Size())
 	if slices.ContainsFunc(l.parts[before:], func(p *part.Part) bool { return p.Finish != nil }) {
@@ -161,7 +180,7 @@ func (l *loader) open(path string) error {
 
 // read takes the size of the stream, or 0 if that is unknown.
 func (l *loader) read(r io.Reader, name string, size int64) error {
-	file, err := textfile.New(name, r)
+	file, err := textfile.NewAny(name, r)
 	if err != nil {
 		return err
 	}

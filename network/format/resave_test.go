@@ -130,7 +130,7 @@ func TestReadsDoNotDependOnChunks(t *testing.T) {
 func TestTruncationIsRefused(t *testing.T) {
 	for _, s := range samples {
 		for i, name := range strings.Fields(s.files) {
-			if slices.ContainsFunc([]string{".csv", ".hosts", ".matrices.txt", "_node.tntp"}, func(end string) bool { return strings.HasSuffix(name, end) }) {
+			if slices.ContainsFunc([]string{".csv", ".tsv", ".hosts", ".matrices.txt", "_node.tntp"}, func(end string) bool { return strings.HasSuffix(name, end) }) {
 				continue
 			}
 			texts := s.texts(t)

@@ -2,6 +2,7 @@ package format_test
 
 import (
 	"encoding/csv"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -112,6 +113,40 @@ func BenchmarkPublic(b *testing.B) {
 					ref.Load(b)
 				}
 			})
+		}
+	}
+}
+
+func TestPublicSamplesOfOtherFormats(t *testing.T) {
+	for _, c := range []struct {
+		files                              string
+		matrices, links, unlimited, demand int
+		capacity                           float64 // in all
+	}{
+		{"gmns/Lima", 1, 6115, 20, 12735, 13_257_002},
+		{"pyntm/model_test_topology_flexmodel.csv", 1, 40, 0, 12, 5300},
+		{"pyntm/sample_network_model_file.csv", 1, 28, 0, 11, 3600},
+		{"roadef/setA-01-net.json.gz roadef/setA-01-tm.json.gz", 2, 80, 0, 39, 45218},
+		{"min-cost/grid/grid1.txt.gz", 1, 80, 0, 50, 23191},
+		{"min-cost/planar/planar30.txt.gz", 1, 150, 0, 92, 11288},
+		{"min-cost/intermodal/SUBWAY-308-0.txt.gz", 1, 36730, 12442, 301, 571328},
+	} {
+		series, _, err := format.LoadSeries(opts{SeparateDemands: strings.HasPrefix(c.files, "min-cost")}, sharedPaths(t, c.files)...)
+		if err != nil {
+			t.Errorf("%s: %v", c.files, err)
+			continue
+		}
+		got, in := c, series[0]
+		got.matrices, got.links, got.unlimited, got.demand, got.capacity = len(series), len(in.Links), 0, len(in.Demands), 0
+		for _, link := range in.Links {
+			if link.IsUnlimited() {
+				got.unlimited++
+			} else {
+				got.capacity += link.Capacity
+			}
+		}
+		if got.capacity = math.Round(got.capacity); got != c {
+			t.Errorf("got %+v, want %+v", got, c)
 		}
 	}
 }

@@ -23,21 +23,30 @@ const (
 	maxGrowth  = 200
 )
 
+// MaxUnpacked returns how many bytes a compressed file of some size may grow to.
+func MaxUnpacked(stored int64) int64 { return min(max(freeGrowth, maxGrowth*stored), MaxSize) }
+
 // sniffSize is how many bytes decide a file's compression and encoding.
 const sniffSize = 512
 
 // decode returns the text of r as UTF-8.
-func (f *File) decode(r io.Reader) (io.Reader, error) {
+func (f *File) decode(r io.Reader, allowed allowance) (io.Reader, error) {
 	stored := &meter{r: r}
 	raw := bufio.NewReaderSize(stored, sniffSize)
 	head, _ := raw.Peek(sniffSize)
-	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
+	if allowed&mayBeGzipped != 0 && bytes.HasPrefix(head, []byte("\x1f\x8b")) {
 		unzipped, err := gzip.NewReader(raw)
 		if err != nil {
 			return nil, err
 		}
 		raw = bufio.NewReaderSize(&meter{r: unzipped, stored: stored}, sniffSize)
 		head, _ = raw.Peek(sniffSize)
+	}
+	for _, magic := range [...]string{ZipMagic, NumPyMagic} {
+		if allowed&mayBeBinary != 0 && bytes.HasPrefix(head, []byte(magic)) {
+			f.Magic = magic
+			return raw, nil
+		}
 	}
 	if err := refuseBinary(head); err != nil {
 		return nil, err
@@ -67,8 +76,8 @@ func declaredPage(head []byte) *charmap.Charmap {
 // refuseBinary names the binary formats that people mistake for readable ones.
 func refuseBinary(head []byte) error {
 	for _, known := range [...]struct{ magic, advice string }{
-		{"PK\x03\x04", "this is a ZIP archive or a workbook; unpack it, or save the sheet as CSV"},
-		{"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"},
+		{ZipMagic, "this is a ZIP archive or a workbook; unpack it, or save the sheet as CSV"},
+		{"\xd0\xcf\x11\xe0", "this is an old Excel workbook, or one with a password; save it as .xlsx without one, or as CSV"},
 		{"BZh91AY", "this file is compressed with bzip2; unpack it, or use gzip"},
 		{"\xfd7zXZ", "this file is compressed with xz; unpack it, or use gzip"},
 		{"\x28\xb5\x2f\xfd", "this file is compressed with zstd; unpack it, or use gzip"},
@@ -120,7 +129,7 @@ func (m *meter) Read(p []byte) (n int, _ error) {
 	m.count += int64(n)
 	if m.count > MaxSize {
 		m.err = fmt.Errorf("the file is larger than the limit of %d GiB", MaxSize>>30)
-	} else if m.stored != nil && m.count > max(freeGrowth, maxGrowth*m.stored.count) {
+	} else if m.stored != nil && m.count > MaxUnpacked(m.stored.count) {
 		m.err = fmt.Errorf("the file unpacks to more than %d times its size; if that is right, unpack it first", maxGrowth)
 	}
 	return n, m.err

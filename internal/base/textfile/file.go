@@ -6,6 +6,7 @@ package textfile
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -23,6 +24,12 @@ const (
 	MaxDepth = 100      // levels of nesting
 )
 
+// The first bytes of the binary formats that [NewAny] lets through.
+const (
+	ZipMagic   = "PK\x03\x04"
+	NumPyMagic = "\x93NUMPY"
+)
+
 // headSize is how much of a file [File.Head] shows.
 const headSize = 64 << 10
 
@@ -33,12 +40,19 @@ type File struct {
 	Name string
 	// Size is the number of bytes on disk, or 0 if that is unknown.
 	Size int64
+	// Magic is empty for text. Otherwise it is ZipMagic or NumPyMagic, and the
+	// stream has the file's own bytes.
+	Magic string
+	// IsSheet is set for the cells of a spreadsheet, apart by tabs. Its rows may
+	// end anywhere.
+	IsSheet bool
 	// Notices are what the user should be told about how the file was read.
 	// They are complete once it is read to the end.
 	Notices []string
 
-	head   []byte
-	closer io.Closer
+	skipped int // lines before the stream's first
+	head    []byte
+	closer  io.Closer
 }
 
 // Open opens the file at path, or standard input for "-".
@@ -63,9 +77,35 @@ func Open(path string) (*File, error) {
 }
 
 // New decodes what r holds. It refuses a file that is empty or is not text.
-func New(name string, r io.Reader) (*File, error) {
+func New(name string, r io.Reader) (*File, error) { return newFile(name, r, mayBeGzipped) }
+
+// NewAny is [New], but lets ZIP archives and NumPy arrays through.
+func NewAny(name string, r io.Reader) (*File, error) {
+	return newFile(name, r, mayBeGzipped|mayBeBinary)
+}
+
+// NewMember is [NewAny] for a member of an archive, which is not unpacked again.
+func NewMember(name string, r io.Reader) (*File, error) { return newFile(name, r, mayBeBinary) }
+
+// NewExcerpt returns some lines of another file, which follow its line number skipped.
+func NewExcerpt(name string, text []byte, skipped int) (*File, error) {
+	f, err := newFile(name, bytes.NewReader(text), 0)
+	if err == nil {
+		f.Size, f.skipped = int64(len(text)), skipped
+	}
+	return f, err
+}
+
+type allowance int
+
+const (
+	mayBeGzipped allowance = 1 << iota
+	mayBeBinary
+)
+
+func newFile(name string, r io.Reader, allowed allowance) (*File, error) {
 	f := &File{Name: name}
-	text, err := f.decode(r)
+	text, err := f.decode(r, allowed)
 	if err != nil {
 		return nil, f.Failed(0, err)
 	}
@@ -114,7 +154,7 @@ func (f *File) At(line int) string {
 	if line == 0 {
 		return f.Name
 	}
-	return fmt.Sprintf("%s:%d", f.Name, line)
+	return fmt.Sprintf("%s:%d", f.Name, f.skipped+line)
 }
 
 // Failed describes an error that a read returned.

@@ -45,6 +45,8 @@ func Number(text []byte) (float64, error) {
 	switch {
 	case errors.Is(err, strconv.ErrRange), math.IsInf(x, 0):
 		return 0, fmt.Errorf("%s is not finite", Quote(text))
+	case len(text) > 1 && text[0] == '=':
+		return 0, fmt.Errorf("%s is a formula without its value; open the file in a spreadsheet and save it", Quote(text))
 	case err != nil, math.IsNaN(x), strings.ContainsAny(string(text), "xX_"):
 		return 0, fmt.Errorf("%s is not a number", Quote(text))
 	case x == 0 && hasMagnitude(text):
@@ -100,7 +102,7 @@ func Quantity(text []byte) (x float64, hasUnit bool, err error) {
 // Measure is [Quantity], but returns the bit/s in the unit, or 0 if there is none.
 func Measure(text []byte) (x, unit float64, err error) {
 	number, name := SplitUnit(text)
-	if len(name) == 0 {
+	if len(name) == 0 || text[0] == '=' {
 		x, err = Number(text)
 		return x, 0, err
 	}

@@ -38,8 +38,10 @@ type Table struct {
 	lines    *Lines
 	splitter splitter
 	numbers  numberStyle
-	warned   bool // about a comment that looks like a row
 	err      error
+	// The user is told once of a comment that looks like a row, and of a column
+	// without a heading.
+	warnedComment, warnedUnheaded bool
 }
 
 // Table looks in the first rows of the file for one that isHeader accepts, with
@@ -54,7 +56,7 @@ func (f *File) Table(isHeader func(cells [][]byte) bool) *Table {
 func (f *File) TableByRows(isHeader func(cells, below [][]byte) bool) *Table {
 	var best *Table
 	var above []previewRow
-	for _, separator := range []byte("\t;,| ") {
+	for _, separator := range f.separators("\t;,| ") {
 		if separator == ' ' && best != nil { // a title could pass for a header
 			break
 		}
@@ -78,7 +80,7 @@ func (f *File) TableByRows(isHeader func(cells, below [][]byte) bool) *Table {
 // Grid returns the file as a table without a header, if its first row holds
 // more than one cell and only numbers. Otherwise it returns nil.
 func (f *File) Grid() *Table {
-	for _, separator := range []byte("\t; ,") {
+	for _, separator := range f.separators("\t; ,") {
 		rows := slices.DeleteFunc(preview(f.head, separator, titleRows), func(r previewRow) bool { return r.comment })
 		if cells := withoutEmptyEnd(rows[0].cells); len(cells) > 1 && !slices.ContainsFunc(cells[:len(cells)-1], func(cell []byte) bool {
 			return !LooksNumeric(cell) || bytes.HasSuffix(cell, []byte{','})
@@ -89,6 +91,13 @@ func (f *File) Grid() *Table {
 		}
 	}
 	return nil
+}
+
+func (f *File) separators(usual string) []byte {
+	if f.IsSheet {
+		return []byte{'\t'}
+	}
+	return []byte(usual)
 }
 
 func (f *File) newTable(separator byte, line int) *Table {
@@ -190,9 +199,9 @@ func (t *Table) Next() bool {
 
 // noteComment tells of a comment that may be a row whose first name starts with "#".
 func (t *Table) noteComment() {
-	if separator := t.splitter.separator; !t.warned && separator != ' ' && bytes.Count(t.lines.raw, []byte{separator}) == len(t.Header)-1 {
+	if separator := t.splitter.separator; !t.warnedComment && separator != ' ' && bytes.Count(t.lines.raw, []byte{separator}) == len(t.Header)-1 {
 		t.file.Noticef(t.lines.Number, `skipped the rows that start with "#" as comments; put such a name in quotes`)
-		t.warned = true
+		t.warnedComment = true
 	}
 }
 
@@ -202,13 +211,15 @@ func (t *Table) repeatsHeader() bool {
 
 // fit checks the row's width against the header's, and pads a short row.
 func (t *Table) fit() bool {
-	if len(t.Cells) > len(t.Header) && t.Header != nil && t.splitter.separator == '\t' {
+	if len(t.Cells) > len(t.Header) && t.Header != nil && t.splitter.separator == '\t' && !t.file.IsSheet {
 		t.closeGaps()
 	}
 	t.Given = len(t.Cells)
 	switch used := len(withoutEmptyEnd(t.Cells)); {
 	case t.Header == nil:
 		t.Cells, t.Given = t.Cells[:used], used
+	case t.file.IsSheet:
+		t.Given = max(t.Given, len(t.Header))
 	case used > len(t.Header):
 		t.err = t.Errorf("the row has %d cells and the header %d; a name or a number that holds %q needs quotes", used, len(t.Header), t.splitter.separator)
 	case t.lines.Unended && t.Given < len(t.Header) && t.Header[t.Given] != "":
@@ -217,7 +228,26 @@ func (t *Table) fit() bool {
 	for len(t.Cells) < len(t.Header) {
 		t.Cells = append(t.Cells, nil)
 	}
+	t.noteUnheaded()
 	return t.err == nil
+}
+
+// noteUnheaded tells of the first number that stands under no heading. Those to
+// the left of all headings are the names or the numbers of the rows.
+func (t *Table) noteUnheaded() {
+	if t.warnedUnheaded || t.Header == nil {
+		return
+	}
+	headed := false
+	for i, cell := range t.Cells {
+		if i < len(t.Header) && t.Header[i] != "" {
+			headed = true
+		} else if headed && LooksNumeric(cell) {
+			t.file.Noticef(t.Line, "ignored column %d, which has no heading but holds numbers such as %s", i+1, Quote(cell))
+			t.warnedUnheaded = true
+			return
+		}
+	}
 }
 
 // closeGaps drops the empty cells of a row that is too wide, if that leaves one

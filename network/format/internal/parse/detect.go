@@ -4,6 +4,7 @@ package parse
 import (
 	"bytes"
 	"cmp"
+	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
@@ -12,6 +13,11 @@ import (
 // File reads a file in any of the formats. Some hold several parts. A part may
 // have rows left for [part.Settle] to read.
 func File(file *textfile.File, choices *part.Choices) ([]*part.Part, error) {
+	if file.Magic == textfile.ZipMagic {
+		return readArchive(file, choices)
+	} else if file.Magic == "" && isPyNTM(file.Head()) {
+		return readPyNTM(file, choices)
+	}
 	p := part.New(file, choices)
 	err := read(p)
 	// What the part refused came first, and may be why the parser stumbled.
@@ -28,6 +34,8 @@ func read(p *part.Part) error {
 	lines := opening(head)
 	first, second := lines[0].text, lines[1].text
 	switch {
+	case p.File.Magic == textfile.NumPyMagic:
+		return readArray(p)
 	case isJSON(head):
 		return readJSON(p)
 	case starts(first, "<?xml", "<!", "<graphml", "<network", "<gexf", "<html"):
@@ -135,6 +143,11 @@ func opening(head []byte) (lines [20]openingLine) {
 		offset += len(line)
 	}
 	return lines
+}
+
+func isPyNTM(head []byte) bool {
+	lines := opening(head)
+	return slices.ContainsFunc(lines[:], func(line openingLine) bool { return modelTitle(line.text) == "INTERFACES_TABLE" })
 }
 
 func isJSON(head []byte) bool {

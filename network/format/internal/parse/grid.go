@@ -59,7 +59,7 @@ func readHosts(p *part.Part) error {
 			continue
 		} else if bytes.ContainsAny(lines.Text, " \t,;|{}[]<>") || len(lines.Text) > part.MaxName {
 			return lines.Errorf("cannot tell the format from %s; a table needs a header such as \"from,to,capacity\" or \"from,to,demand\", "+
-				"and the other formats are JSON, REPETITA, TNTP, SNDlib, GraphML, GML, DOT and YATES", textfile.Quote(lines.Text))
+				"and 'mcfboard info --help' lists the other formats", textfile.Quote(lines.Text))
 		}
 		p.List(p.Ref(lines.Text, lines.Number), lines.Number)
 	}

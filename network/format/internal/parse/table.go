@@ -32,11 +32,11 @@ func readTable(p *part.Part, table *textfile.Table) error {
 		return r.nodes()
 	case l.has(fieldAmount) && l.of(fieldAmount).rank == rankChosen, l.knows(fieldAmount) && !l.knows(fieldCapacity):
 		return r.demands()
-	case l.knows(fieldCapacity) && !(r.namedForDemands() && l.of(fieldCapacity).rank > rankPlain):
+	case l.knows(fieldCapacity) && !(namedForDemands(r.File.Name) && l.of(fieldCapacity).rank > rankPlain):
 		return r.links()
 	}
 	p.Format = "table"
-	p.LeansToDemands = !r.layout.has(fieldWeight) && (r.layout.has(fieldAmount) || r.namedForDemands() || !r.layout.has(fieldCapacity))
+	p.LeansToDemands = !r.layout.has(fieldWeight) && (r.layout.has(fieldAmount) || namedForDemands(r.File.Name) || !r.layout.has(fieldCapacity))
 	p.Finish = func(asDemands bool) error {
 		if asDemands {
 			return r.guessDemands()
@@ -46,11 +46,11 @@ func readTable(p *part.Part, table *textfile.Table) error {
 	return nil
 }
 
-// namedForDemands reports whether the name of the file or sheet speaks of demands.
-func (r *tableReader) namedForDemands() bool {
-	name := strings.ToLower(filepath.Base(r.File.Name))
+// namedForDemands reports whether the name of a file or a sheet speaks of demands.
+func namedForDemands(name string) bool {
+	name = strings.ToLower(filepath.Base(name))
 	name = name[strings.IndexByte(name, '[')+1:]
-	return strings.Contains(name, "demand") || strings.Contains(name, "traffic")
+	return strings.Contains(name, "demand") || strings.Contains(name, "traffic") || strings.Contains(name, "matrix")
 }
 
 func (r *tableReader) nodes() error {

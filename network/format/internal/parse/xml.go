@@ -38,12 +38,17 @@ func (e element) attribute(name string) string {
 	return ""
 }
 
-func readXML(p *part.Part) error {
+func newXMLReader(p *part.Part) *xmlReader {
 	x := &xmlReader{part: p}
 	x.decoder = xml.NewDecoder(x)
 	x.decoder.Entity = xml.HTMLEntity
 	// The text is UTF-8 by now, whatever it declares.
 	x.decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	return x
+}
+
+func readXML(p *part.Part) error {
+	x := newXMLReader(p)
 	x.children(func(root element) {
 		switch {
 		case p.Format != "":

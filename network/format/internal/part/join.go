@@ -97,6 +97,8 @@ func (j *joiner) choose(series bool) ([]sourced, error) {
 		p, why := all[1].part, ""
 		if len(p.SeriesColumns) > 0 {
 			why = fmt.Sprintf(", told apart by the columns %q", p.SeriesColumns)
+		} else if p != all[0].part {
+			why = fmt.Sprintf(", the first in %s", all[0].part.File.Name)
 		}
 		return nil, p.File.Errorf(0, "the input has %d matrices of demands%s; choose one with --matrix N, from 1", len(all), why)
 	}

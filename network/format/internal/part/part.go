@@ -5,6 +5,7 @@ package part
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
@@ -26,6 +27,8 @@ const (
 // [Part.Err], which a parser checks once for each record.
 type Part struct {
 	File *textfile.File
+	// Container names the workbook, model or folder that the file belongs to, if any.
+	Container string
 	// Format names the file's format for people.
 	Format string
 	// Title is the name that the file gives its network.
@@ -137,7 +140,23 @@ type Choices struct {
 	Sheets     []string
 	PathLimits bool
 	Transpose  bool
+	// Seen lists the sheets of the workbooks so far, whether chosen or not.
+	Seen []string
 }
+
+// TakesSheet reports whether a sheet is to be read, and notes that it exists.
+func (c *Choices) TakesSheet(name string) bool {
+	c.Seen = append(c.Seen, name)
+	return len(c.Sheets) == 0 || HasName(c.Sheets, name)
+}
+
+// HasName reports whether a list has a name, in any spelling.
+func HasName(names []string, name string) bool {
+	return slices.ContainsFunc(names, func(other string) bool { return textfile.Fold(other) == textfile.Fold(name) })
+}
+
+// MemberName is what messages call a sheet of a workbook, or a table of a model.
+func MemberName(container, member string) string { return container + "[" + member + "]" }
 
 // A ColumnChoice gives a field to the column of some name, or if that is empty
 // to none. Unless File is empty, it holds only for the file or sheet of that name.

@@ -31,6 +31,9 @@ func Settle(parts []*Part) error {
 func (j *joiner) assignRoles(parts []*Part) error {
 	for _, p := range parts {
 		if len(p.Links) > 0 && j.net != nil {
+			if p.Container != "" && p.Container == j.net.Container {
+				return p.File.Errorf(0, "this sheet holds links, and so does %s; name the sheets to read with --sheet", j.net.File.Name)
+			}
 			return p.File.Errorf(0, "this file (%s) holds links, and so does %s; give one network, and demands (in a table, under a header such as \"demand\", or with --column amount=NAME)",
 				p.Format, j.net.File.Name)
 		} else if len(p.Links) > 0 {
@@ -42,7 +45,9 @@ func (j *joiner) assignRoles(parts []*Part) error {
 			return err
 		}
 	}
-	if j.net == nil {
+	if j.net == nil && parts[0].Aside != "" {
+		return parts[0].File.Errorf(0, "the input holds no links, and this was left out: %s", parts[0].Aside)
+	} else if j.net == nil {
 		return parts[0].File.Errorf(0, "this file (%s) holds no links; give the network's file too (a table of links needs a header such as \"from,to,capacity\")", parts[0].Format)
 	}
 	if j.hosts != nil && !j.Gravity && (len(j.traffic) == 0 && !j.AllowNoDemands || len(j.traffic) > 0 && j.traffic[0].Grid == nil) {
@@ -57,7 +62,7 @@ func (j *joiner) assignRole(p *Part) error {
 	}
 	if p.Aside != "" {
 		p.Used = nil
-		j.noticef(p, "left this out: %s", p.Aside)
+		j.noticef(p, "left out: %s", p.Aside)
 		return nil
 	}
 	j.notices = append(j.notices, p.File.Notices...)
@@ -80,7 +85,12 @@ func (j *joiner) assignRole(p *Part) error {
 }
 
 func (j *joiner) chooseTraffic() error {
-	switch own := j.net.demands > 0; {
+	own := j.net.demands > 0
+	isOwn := func(p *Part) bool { return p.Container != "" && p.Container == j.net.Container }
+	if others := slices.DeleteFunc(slices.Clone(j.traffic), isOwn); len(others) < len(j.traffic) && (j.Gravity || len(others) > 0) {
+		j.traffic, own = others, true
+	}
+	switch {
 	case j.Gravity && len(j.traffic) > 0:
 		return j.traffic[0].File.Errorf(0, "give either this file of demands or --demands gravity, not both")
 	case j.Gravity && own:

@@ -68,12 +68,19 @@ func (j *joiner) addCentroid(zone string) int {
 
 func (j *joiner) locateZones(p *Part) ([]int, error) {
 	place := make([]int, len(p.Nodes))
+	var empty []string
 	for i, end := range p.Nodes {
 		nodes := j.zones[textfile.Fold(end.ID)]
-		if len(nodes) == 0 {
+		if v, isNode := j.index[end.ID]; len(nodes) > 0 {
+			place[i] = nodes[0]
+		} else if isNode {
+			place[i], empty = v, append(empty, end.ID)
+		} else {
 			return nil, p.File.Errorf(end.Line, "no node of the network lies in the zone %s", textfile.Quote(end.ID))
 		}
-		place[i] = nodes[0]
+	}
+	if len(empty) > 0 {
+		j.noticef(p, "no node lies in %s (%s); took the node of the same name", Count(len(empty), "zone", "zones"), List(empty))
 	}
 	return place, nil
 }
