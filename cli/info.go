@@ -1,40 +1,49 @@
 package cli
 
 import (
-	"fmt"
-	"io"
-	"strings"
+	"cmp"
+	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/format"
 )
 
-// infoSummary describes an instance. Its demands are those of one matrix.
+// infoSummary describes an instance. Its demands are those of one matrix. Its
+// numbers are as the instance holds them, and Unit is the one to show them in.
 type infoSummary struct {
-	Name           string    `json:"name"`
-	Nodes          int       `json:"nodes"`
-	NoTransitNodes int       `json:"no_transit_nodes"`
-	PlacedNodes    int       `json:"nodes_with_coordinates"`
-	IsolatedNodes  int       `json:"isolated_nodes"`
-	Links          int       `json:"links"`
-	ParallelLinks  int       `json:"parallel_links"`
-	OneWayLinks    int       `json:"one_way_links"`
-	ZeroLinks      int       `json:"zero_capacity_links"`
-	Loops          int       `json:"loops"`
-	Capacity       infoRange `json:"capacity"`
-	Weight         infoRange `json:"weight"`
-	Matrices       int       `json:"matrices"`
-	Commodities    int       `json:"commodities"`
-	Sources        int       `json:"sources"`
-	Targets        int       `json:"targets"`
-	Amount         infoRange `json:"amount"`
+	Name           string       `json:"name"`
+	Unit           network.Unit `json:"display_unit,omitempty"`
+	Nodes          int          `json:"nodes"`
+	NoTransitNodes int          `json:"no_transit_nodes"`
+	PlacedNodes    int          `json:"nodes_with_coordinates"`
+	IsolatedNodes  int          `json:"isolated_nodes"`
+	Links          int          `json:"links"`
+	ParallelLinks  int          `json:"parallel_links"`
+	OneWayLinks    int          `json:"one_way_links"`
+	ZeroLinks      int          `json:"zero_capacity_links"`
+	UnlimitedLinks int          `json:"unlimited_links"`
+	Loops          int          `json:"loops"`
+	Capacity       infoRange    `json:"capacity"`
+	Weight         infoRange    `json:"weight"`
+	Delay          *infoRange   `json:"delay,omitempty"`
+	Circuits       int          `json:"circuits"`
+	RiskGroups     int          `json:"risk_groups"`
+	Matrices       int          `json:"matrices"`
+	Commodities    int          `json:"commodities"`
+	Sources        int          `json:"sources"`
+	Targets        int          `json:"targets"`
+	Amount         infoRange    `json:"amount"`
+	Priorities     int          `json:"priorities"`
+	LimitedDemands int          `json:"demands_with_path_limits"`
 	// NodeBound is the most that a node sends or receives, over the capacity
 	// that leaves or enters it. No routing has less congestion.
-	NodeBound   float64  `json:"node_bound"`
-	BusiestNode string   `json:"busiest_node,omitempty"`
-	Notices     []string `json:"notices"`
+	NodeBound   float64          `json:"node_bound"`
+	BusiestNode string           `json:"busiest_node,omitempty"`
+	Notices     []string         `json:"notices"`
+	Files       []format.Reading `json:"files"`
 }
 
 type infoRange struct {
@@ -51,38 +60,35 @@ func (r *infoRange) add(x float64) {
 	r.Min, r.Max, r.Total = min(r.Min, x), max(r.Max, x), min(r.Total+x, 1e308)
 }
 
-func (r infoRange) String() string {
-	if r.Min == r.Max {
-		return "all " + display.Number(r.Min)
-	}
-	return display.Number(r.Min) + " to " + display.Number(r.Max)
-}
-
 func newInfoCommand() *cobra.Command {
 	var input inputFlags
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "info NETWORK [DEMANDS]",
 		Short: "Describe an instance, and show how its files were read",
-		Long: `Info reads an instance as the solvers do, and describes it.
+		Long: `Info reads an instance as the solvers do, and describes it. For each file it shows
+which column gave which field, and which it ignored; --column changes that.
 
-It reads mcfboard's JSON, NetworkX node-link JSON, CSV and TSV, REPETITA, TNTP,
-SNDlib, GraphML, GML, DOT and YATES matrices, and tells them apart by content.
-Files may come in any order and be gzipped, and "-" is standard input. A further
-file may list the hosts of a matrix, or the coordinates of nodes.`,
+It reads CSV and TSV, Excel workbooks, mcfboard's JSON, NetworkX node-link JSON,
+FRR's TE databases, pyNTM models, GMNS folders, REPETITA, TNTP, SNDlib, ROADEF 2026,
+the minimum-cost benchmarks, GraphML, GML, DOT, and YATES and NumPy matrices, and
+tells them apart by content. Files may come in any order and be gzipped, and "-" is
+standard input. A further file may list the hosts of a matrix, or the coordinates
+of nodes.`,
 		Example: `  mcfboard info examples/backbone.json
   mcfboard info examples/links.csv examples/demands.csv --undirected
   mcfboard info examples/square.gml --demands gravity --json`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			input.options.AllowNoDemands = true
-			series, notices, err := input.readSeries(cmd, input.options, args)
+			found, err := input.inspect(cmd, input.options, args)
 			if err != nil {
 				return err
 			}
-			summary := infoDescribe(series[0])
-			if summary.Notices = append([]string{}, notices...); len(series) > 1 || summary.Commodities > 0 {
-				summary.Matrices = len(series)
+			summary := infoDescribe(found.Series[0])
+			summary.Notices, summary.Files = append([]string{}, found.Notices...), found.Files
+			if len(found.Series) > 1 || summary.Commodities > 0 {
+				summary.Matrices = len(found.Series)
 			}
 			if asJSON {
 				return printJSON(cmd.OutOrStdout(), summary)
@@ -102,9 +108,10 @@ type infoNode struct {
 }
 
 func infoDescribe(in *network.Instance) *infoSummary {
-	s := &infoSummary{Name: in.Name, Nodes: len(in.Nodes), Links: len(in.Links), Commodities: len(in.Demands)}
+	s := &infoSummary{Name: in.Name, Unit: in.Unit, Nodes: len(in.Nodes), Links: len(in.Links), Commodities: len(in.Demands)}
 	nodes := make([]infoNode, len(in.Nodes))
 	s.addLinks(in, nodes)
+	s.addAttributes(in)
 	for _, demand := range in.Demands {
 		s.Amount.add(demand.Amount)
 		nodes[demand.From].sent += demand.Amount
@@ -130,7 +137,12 @@ func (s *infoSummary) addLinks(in *network.Instance, nodes []infoNode) {
 	for _, link := range in.Links {
 		s.ParallelLinks += infoCount(joined[[2]int{link.From, link.To}])
 		joined[[2]int{link.From, link.To}] = true
-		s.Capacity.add(link.Capacity)
+		if link.IsUnlimited() {
+			s.UnlimitedLinks++
+			link.Capacity = math.Inf(1)
+		} else {
+			s.Capacity.add(link.Capacity)
+		}
 		s.Weight.add(link.Weight)
 		s.ZeroLinks += infoCount(link.Capacity == 0)
 		nodes[link.From].linked, nodes[link.To].linked = true, true
@@ -146,44 +158,30 @@ func (s *infoSummary) addLinks(in *network.Instance, nodes []infoNode) {
 	}
 }
 
+func (s *infoSummary) addAttributes(in *network.Instance) {
+	circuits, groups, priorities := map[string]bool{}, map[string]bool{}, map[int]bool{}
+	for e := range in.Links {
+		if id := in.LinkID(e); id != "" {
+			circuits[id] = true
+		}
+	}
+	for _, name := range slices.Concat(in.RiskGroups()...) {
+		groups[name] = true
+	}
+	for _, delay := range in.Delays() {
+		s.Delay = cmp.Or(s.Delay, &infoRange{})
+		s.Delay.add(delay)
+	}
+	for i := range in.Demands {
+		priorities[in.Priority(i)] = true
+		s.LimitedDemands += infoCount(in.MaxHops(i) > 0 || in.MaxDelay(i) > 0 || in.AdmissiblePaths(i) != nil)
+	}
+	s.Circuits, s.RiskGroups, s.Priorities = len(circuits), len(groups), len(priorities)
+}
+
 func infoCount(condition bool) int {
 	if condition {
 		return 1
 	}
 	return 0
-}
-
-func (s *infoSummary) print(w io.Writer) error {
-	rows := [][]string{
-		{"nodes", infoTally(s.Nodes, []int{s.NoTransitNodes, s.IsolatedNodes, s.PlacedNodes}, "without transit", "without links", "with coordinates")},
-		{"links", infoTally(s.Links, []int{s.OneWayLinks, s.ParallelLinks, s.ZeroLinks, s.Loops}, "one-way", "parallel to another", "of capacity 0", "from a node to itself")},
-		{"capacities", fmt.Sprintf("%s, total %s", s.Capacity, display.Number(s.Capacity.Total))},
-		{"weights", s.Weight.String()},
-	}
-	if s.Matrices > 1 {
-		rows = append(rows, []string{"matrices", fmt.Sprintf("%d; the first follows, and --matrix N chooses another", s.Matrices)})
-	}
-	if s.Commodities == 0 {
-		rows = append(rows, []string{"commodities", "none; give a file of demands too, or --demands gravity"})
-	} else {
-		rows = append(rows,
-			[]string{"commodities", fmt.Sprintf("%d (sources: %d, targets: %d)", s.Commodities, s.Sources, s.Targets)},
-			[]string{"amounts", fmt.Sprintf("%s, total %s", s.Amount, display.Number(s.Amount.Total))},
-			[]string{"congestion", fmt.Sprintf("at least %s, on the links of %s", display.Number(s.NodeBound), s.BusiestNode)})
-	}
-	return display.Table(w, []string{"name", s.Name}, rows)
-}
-
-// infoTally returns a total, and in brackets the counts that are not 0.
-func infoTally(total int, counts []int, labels ...string) string {
-	var parts []string
-	for i, count := range counts {
-		if count > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", count, labels[i]))
-		}
-	}
-	if len(parts) == 0 {
-		return fmt.Sprint(total)
-	}
-	return fmt.Sprintf("%d (%s)", total, strings.Join(parts, ", "))
 }

@@ -69,18 +69,27 @@ func (f *inputFlags) loadTopology(cmd *cobra.Command, args []string) (*network.I
 // loadSeries returns an instance for each matrix, or for the one that --matrix
 // chooses. They share their nodes and links.
 func (f *inputFlags) loadSeries(cmd *cobra.Command, args []string) ([]*network.Instance, error) {
-	series, _, err := f.readSeries(cmd, f.options, args)
-	return series, err
+	found, err := f.inspect(cmd, f.options, args)
+	if err != nil {
+		return nil, err
+	}
+	return found.Series, nil
 }
 
-func (f *inputFlags) readSeries(cmd *cobra.Command, options format.Options, args []string) ([]*network.Instance, []string, error) {
-	series, notices, err := inputAwait(cmd, func() ([]*network.Instance, []string, error) { return format.LoadSeries(options, args...) })
+// inspect is loadSeries, and also tells how the files were read.
+func (f *inputFlags) inspect(cmd *cobra.Command, options format.Options, args []string) (*format.Input, error) {
+	found, _, err := inputAwait(cmd, func() (*format.Input, []string, error) {
+		found, err := format.Inspect(options, args...)
+		return found, nil, err
+	})
 	if err != nil {
-		return nil, notices, err
+		return nil, err
 	}
-	series, more, err := f.whatIf.apply(options, series)
+	inputNotices(cmd, found.Notices)
+	series, more, err := f.whatIf.apply(options, found.Series)
 	inputNotices(cmd, more)
-	return series, append(notices, more...), err
+	found.Series, found.Notices = series, append(found.Notices, more...)
+	return found, err
 }
 
 func (f *inputFlags) read(cmd *cobra.Command, options format.Options, args []string) (*network.Instance, error) {
