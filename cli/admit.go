@@ -17,6 +17,7 @@ type admitFlags struct {
 	input   inputFlags
 	options admit.Options
 	servers []string
+	rate    string
 }
 
 func newAdmitCommand() *cobra.Command {
@@ -46,7 +47,7 @@ Every node, server and link carries one client unless the flags say otherwise.`,
 	flags.IntVar(&f.options.NodeCapacity, "node-capacity", 1, "`clients` that may cross a node")
 	flags.IntVar(&f.options.ServerCapacity, "server-capacity", 1, "`clients` that a server takes")
 	flags.IntVar(&f.options.LinkCapacity, "link-capacity", 1, "`clients` that may cross a link")
-	flags.Var((*inputCapacity)(&f.options.Rate), "rate", "one client's `traffic`, such as 5M; a link then carries as many as fit in its capacity")
+	flags.StringVar(&f.rate, "rate", "", "one client's `traffic`, such as 5M; a link then carries as many as fit in its capacity")
 	f.input.registerNetwork(cmd)
 	return cmd
 }
@@ -74,9 +75,9 @@ func (f *admitFlags) router(cmd *cobra.Command, args []string) (*admit.Router, e
 		return nil, network.Invalidf("--node-capacity, --server-capacity and --link-capacity must be at least 1")
 	case slices.Contains(args, "-"):
 		return nil, network.Invalidf("the network must come from a file, since the arrivals come on standard input")
-	case options.Rate > 0 && cmd.Flags().Changed("link-capacity"):
+	case f.rate != "" && cmd.Flags().Changed("link-capacity"):
 		return nil, network.Invalidf("give --rate or --link-capacity, not both")
-	case options.Rate > 0:
+	case f.rate != "":
 		// The capacities matter now, so a missing one may not pass for 1.
 		f.input.options.DropUnreachable, f.input.options.Matrix = true, 1
 		options.LinkCapacity, load = 0, f.input.loadNetwork
@@ -84,6 +85,13 @@ func (f *admitFlags) router(cmd *cobra.Command, args []string) (*admit.Router, e
 	in, err := load(cmd, args)
 	if err != nil {
 		return nil, err
+	}
+	if f.rate != "" {
+		if options.Rate, err = f.input.quantities(cmd, in).quantity(f.rate); err != nil {
+			return nil, network.Invalidf("--rate: %w", err)
+		} else if options.Rate <= 0 {
+			return nil, network.Invalidf("--rate %s: it must be positive", f.rate)
+		}
 	}
 	router, err := admit.New(in, f.servers, options)
 	if err != nil {

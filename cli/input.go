@@ -22,22 +22,31 @@ type inputFlags struct {
 
 func (f *inputFlags) register(cmd *cobra.Command) {
 	f.registerNetwork(cmd)
+	f.registerDemands(cmd, "matrix")
+}
+
+// registerDemands takes the name of the flag that chooses from a series.
+func (f *inputFlags) registerDemands(cmd *cobra.Command, matrixFlag string) {
 	flags := cmd.Flags()
 	flags.Var((*inputGravity)(&f.options.Gravity), "demands", "make demands for all pairs by this `model`: gravity")
 	flags.BoolVar(&f.options.DropUnreachable, "drop-unreachable", false, "leave out the demands that have no path")
 	flags.BoolVar(&f.options.SeparateDemands, "separate-demands", false, "keep demands with the same ends apart instead of adding them up")
-	flags.Var((*inputMatrix)(&f.options.Matrix), "matrix", "use matrix `N` of a series, counting from 1")
+	flags.Var((*inputMatrix)(&f.options.Matrix), matrixFlag, "use matrix `N` of a series, counting from 1")
 	f.registerDemandReading(cmd)
 	f.whatIf.registerScale(cmd)
 }
 
 // registerNetwork adds only the flags that concern links.
 func (f *inputFlags) registerNetwork(cmd *cobra.Command) {
+	f.registerLinks(cmd)
+	f.whatIf.registerFailures(cmd)
+}
+
+func (f *inputFlags) registerLinks(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.Var((*inputCapacity)(&f.options.DefaultCapacity), "default-capacity", "give this `capacity`, such as 100 or 10G, to links that have none")
+	flags.Var((*inputCapacity)(&f.options), "default-capacity", "give this `capacity`, such as 100 or 10G, to links that have none")
 	flags.BoolVar(&f.options.Undirected, "undirected", false, "read each directed link as two, one each way")
 	f.registerReading(cmd)
-	f.whatIf.registerFailures(cmd)
 }
 
 // given reports whether any of the flags is set.
@@ -154,17 +163,20 @@ func (g *inputGravity) Set(model string) error {
 }
 
 // inputCapacity is the value of --default-capacity.
-type inputCapacity float64
+type inputCapacity format.Options
 
-func (c *inputCapacity) Type() string   { return "capacity" }
-func (c *inputCapacity) String() string { return strconv.FormatFloat(float64(*c), 'g', -1, 64) }
+func (c *inputCapacity) Type() string { return "capacity" }
+func (c *inputCapacity) String() string {
+	return strconv.FormatFloat(c.DefaultCapacity, 'g', -1, 64) + string(c.DefaultCapacityUnit)
+}
 
 func (c *inputCapacity) Set(text string) error {
-	x, _, err := textfile.Quantity([]byte(text))
+	x, size, err := textfile.Measure([]byte(text))
 	if err == nil && x <= 0 {
 		return errors.New("it must be positive")
 	}
-	*c = inputCapacity(x)
+	c.DefaultCapacityUnit = textfile.RateUnit(size)
+	c.DefaultCapacity = c.DefaultCapacityUnit.Of(x)
 	return err
 }
 

@@ -2,8 +2,9 @@ package cli
 
 import (
 	"context"
-	"encoding/csv"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,14 +12,13 @@ import (
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
 	"github.com/mcfboard/mcfboard/internal/base/display"
-	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
-	"github.com/mcfboard/mcfboard/network/change"
 )
 
 // updateFlags are the flags of update.
 type updateFlags struct {
 	steer                            steerFlags
+	input                            inputFlags
 	demands, fail, restore, capacity []string
 	matrix                           []string
 	file, label                      string
@@ -34,29 +34,35 @@ func newUpdateCommand() *cobra.Command {
 solved the changed one, and reports its rounds, congestion and churn. All flags
 make one change, which is applied or refused whole. A name with a comma in it goes
 in double quotes. RUN is the start of a run's id, and may be left out while only
-one run is under way.`,
+one run is under way.
+
+--matrix takes a file of demands, or a whole INPUT, with the flags of other commands.
+A number without a unit is in --unit. Without that, on a network in a unit such as
+Gbps it is in bit/s with a notice, and is refused if it is too small to be meant so.`,
 		Example: `  mcfboard update --fail Paris,London --both-ways
   mcfboard update 3fa9 --demand Lisbon,Warsaw,25 --capacity Milan,Zurich,100
+  mcfboard update --matrix links.csv evening.csv --undirected
   mcfboard update --file change.json`,
-		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			c, err := f.change(cmd)
+			runs, err := f.splitArgs(args)
 			if err != nil {
 				return err
 			}
 			return f.steer.with(cmd, func(ctx context.Context, client *coordinator.Client) error {
-				return f.send(ctx, cmd, client, args, c)
+				return f.send(ctx, cmd, client, runs)
 			})
 		},
 	}
 	f.steer.register(cmd, 0)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.demands, "demand", nil, "add or resize the demand `FROM,TO,AMOUNT`; an amount of 0 removes it")
-	flags.StringArrayVar(&f.fail, "fail", nil, "take down the link `FROM,TO`")
-	flags.StringArrayVar(&f.restore, "restore", nil, "bring back the failed link `FROM,TO`")
-	flags.StringArrayVar(&f.capacity, "capacity", nil, "resize the link `FROM,TO,CAPACITY`")
+	flags.StringArrayVar(&f.fail, "fail", nil, "take down the links `FROM,TO`, the K-th of them with FROM,TO,K, or a circuit or risk group by name")
+	flags.StringArrayVar(&f.restore, "restore", nil, "bring back the failed links `FROM,TO`, or as --fail names them")
+	flags.StringArrayVar(&f.capacity, "capacity", nil, "resize the links `FROM,TO,CAPACITY`, or a circuit with CIRCUIT,CAPACITY")
 	flags.BoolVar(&f.bothWays, "both-ways", false, "apply those four flags in the opposite direction too")
-	flags.StringSliceVar(&f.matrix, "matrix", nil, "replace all demands by those of the instance in these `files`")
+	flags.StringSliceVar(&f.matrix, "matrix", nil, "replace all demands by those in these `files`")
+	f.input.registerLinks(cmd)
+	f.input.registerDemands(cmd, "period")
 	flags.StringVar(&f.file, "file", "", "read the change from this JSON `file`")
 	flags.StringVar(&f.label, "label", "", "name the change in reports")
 	flags.BoolVar(&f.noWait, "no-wait", false, "return once the change has taken effect")
@@ -67,65 +73,37 @@ one run is under way.`,
 	return cmd
 }
 
-// change gathers the flags into one change.
-func (f *updateFlags) change(cmd *cobra.Command) (c change.Change, err error) {
-	if f.file != "" {
-		c, err = change.Load(f.file)
-	} else if len(f.matrix) > 0 {
-		var in *network.Instance
-		if in, err = new(inputFlags).load(cmd, f.matrix); err == nil {
-			c = change.Matrix("", in)
+// splitArgs moves to --matrix the arguments that are its further files, and
+// returns the rest.
+func (f *updateFlags) splitArgs(args []string) (runs []string, err error) {
+	for _, arg := range args {
+		if _, err := os.Stat(arg); len(f.matrix) > 0 && (err == nil || arg == standardStream || filepath.Ext(arg) != "") {
+			f.matrix = append(f.matrix, arg)
+		} else {
+			runs = append(runs, arg)
 		}
 	}
-	if f.label != "" {
-		c.Label = f.label
+	reading := f.input
+	reading.options.Unit = ""
+	if len(runs) > 1 {
+		return nil, network.Invalidf("give at most one run, not %s", strings.Join(runs, " and "))
+	} else if len(f.matrix) == 0 && reading.given() {
+		return nil, network.Invalidf("the flags that say how to read files need --matrix")
 	}
-	link := func(action change.Action) func(from, to string, capacity float64) {
-		return func(from, to string, capacity float64) {
-			c.Links = append(c.Links, change.Link{From: from, To: to, Action: action, Capacity: capacity})
-		}
-	}
-	for _, flag := range []struct {
-		name, form string
-		values     []string
-		add        func(from, to string, quantity float64)
-	}{
-		{"fail", "FROM,TO", f.fail, link(change.Fail)},
-		{"restore", "FROM,TO", f.restore, link(change.Restore)},
-		{"capacity", "FROM,TO,CAPACITY", f.capacity, link(change.Resize)},
-		{"demand", "FROM,TO,AMOUNT", f.demands, func(from, to string, amount float64) {
-			c.Demands = append(c.Demands, change.Demand{From: from, To: to, Amount: amount})
-		}},
-	} {
-		for _, value := range flag.values {
-			from, to, quantity, err := updateParse(value, flag.form)
-			if err != nil {
-				return c, network.Invalidf("--%s %q: %w", flag.name, value, err)
-			}
-			if flag.add(from, to, quantity); f.bothWays {
-				flag.add(to, from, quantity)
-			}
-		}
-	}
-	return c, err
+	return runs, nil
 }
 
-func updateParse(value, form string) (from, to string, quantity float64, err error) {
-	reader := csv.NewReader(strings.NewReader(value))
-	reader.TrimLeadingSpace, reader.FieldsPerRecord = true, strings.Count(form, ",")+1
-	fields, err := reader.Read()
-	if err != nil {
-		return "", "", 0, fmt.Errorf("it is not %s", form)
-	}
-	if len(fields) > 2 {
-		quantity, _, err = textfile.Quantity([]byte(fields[2]))
-	}
-	return fields[0], fields[1], quantity, err
-}
-
-func (f *updateFlags) send(ctx context.Context, cmd *cobra.Command, client *coordinator.Client, args []string, c change.Change) error {
+func (f *updateFlags) send(ctx context.Context, cmd *cobra.Command, client *coordinator.Client, args []string) error {
 	client.OnOutage(func(reason string) { notice(cmd, "%s", runOutage(reason)) })
 	run, err := steerFind(ctx, client, args)
+	if err != nil {
+		return err
+	}
+	net, err := client.Network(ctx, run.ID)
+	if err != nil {
+		return err
+	}
+	c, err := f.change(cmd, net)
 	if err != nil {
 		return err
 	}
@@ -134,7 +112,7 @@ func (f *updateFlags) send(ctx context.Context, cmd *cobra.Command, client *coor
 		return err
 	}
 	if f.noWait {
-		return f.print(cmd, map[string]int{"step": number}, fmt.Sprintf("step %d (%s) has begun", number, c))
+		return f.print(cmd, map[string]int{"step": number}, fmt.Sprintf("step %d (%s) has begun", number, c.Describe(net)))
 	}
 	ctx, found := context.WithCancel(ctx)
 	defer found()

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"math"
@@ -143,11 +142,9 @@ func (l leftOut) String() string {
 // findLinks returns the links that a flag's value names: FROM,TO, or FROM,TO,K
 // for the K-th such link, or a circuit id, or a risk group. Quotes are as in CSV.
 func findLinks(in *network.Instance, value string, bothWays bool) ([]int, error) {
-	reader := csv.NewReader(strings.NewReader(value))
-	reader.TrimLeadingSpace = true
-	fields, err := reader.Read()
+	fields := flagFields(value)
 	switch {
-	case err != nil || len(fields) > 3:
+	case fields == nil || len(fields) > 3:
 		return nil, errors.New("it is not FROM,TO, FROM,TO,K or the name of a circuit or a risk group")
 	case len(fields) == 1:
 		return linksNamed(in, fields[0])

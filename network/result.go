@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 
+	"github.com/mcfboard/mcfboard/internal/base/jsonerr"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
 )
 
@@ -247,5 +248,5 @@ func (r *Result) DecodeExtra(v any) error {
 	if err != nil {
 		return err
 	}
-	return json.Unmarshal(data, v)
+	return jsonerr.Plain(json.Unmarshal(data, v))
 }

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/mcfboard/mcfboard/internal/base/jsonerr"
 	"github.com/mcfboard/mcfboard/internal/base/jsonkeys"
 )
 
@@ -115,7 +116,7 @@ func decodeResult(d *json.Decoder) (*Result, error) {
 			r.Extra[key] = value
 		}
 		if err != nil {
-			return nil, fmt.Errorf("field %q: %w", key, err)
+			return nil, fmt.Errorf("field %q: %w", key, jsonerr.Plain(err))
 		}
 		seen[key] = true
 		if err := head.check(seen["format"], seen["version"]); err != nil {
@@ -161,7 +162,7 @@ func decodeList[T any](d *json.Decoder) ([]T, error) {
 	for d.More() {
 		var item T
 		if err := d.Decode(&item); err != nil {
-			return nil, fmt.Errorf("item %d: %w", len(list), err)
+			return nil, fmt.Errorf("item %d: %w", len(list), jsonerr.Plain(err))
 		}
 		list = append(list, item)
 	}

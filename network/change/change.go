@@ -5,7 +5,6 @@ package change
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -61,31 +60,6 @@ func Matrix(label string, in *network.Instance) Change {
 		c.Demands[i] = Demand{in.Nodes[d.From].ID, in.Nodes[d.To].ID, d.Amount}
 	}
 	return c
-}
-
-// String describes the change in one line.
-func (c Change) String() string {
-	if c.Label != "" {
-		return c.Label
-	}
-	const shown = 3
-	var parts []string
-	for _, l := range c.Links[:min(shown, len(c.Links))] {
-		parts = append(parts, fmt.Sprintf("%s %s -> %s", l.Action, l.From, l.To))
-	}
-	more := len(c.Links) - len(parts)
-	if c.Replace {
-		parts = append(parts, fmt.Sprintf("new matrix of %d demands", len(c.Demands)))
-	} else {
-		for _, d := range c.Demands[:min(shown, len(c.Demands))] {
-			parts = append(parts, fmt.Sprintf("demand %s -> %s = %g", d.From, d.To, d.Amount))
-		}
-		more += max(0, len(c.Demands)-shown)
-	}
-	if more > 0 {
-		parts = append(parts, fmt.Sprintf("%d more", more))
-	}
-	return strings.Join(parts, ", ")
 }
 
 // A Network is a valid instance that remembers its failed links.

@@ -100,13 +100,17 @@ func TestLoad(t *testing.T) {
 	if want := (change.Change{Label: "x", Demands: []change.Demand{demand("a", "b", 0)}, Links: link(change.Resize, 0, 2).Links}); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v: %v", got, err)
 	}
+	if got, err := change.Load("../format/testdata/cases/change-file-go-error/c.json"); err != nil || got.Demands[0].Amount != 2.5e9 {
+		t.Errorf("with a unit, got %+v: %v", got, err)
+	}
 	for want, text := range map[string]string{
-		"c.json:2: invalid character": head + `"links": [,]}`,
-		"c.json:2: json: cannot":      head + `"links": 3}`,
-		`unknown field "link"`:        head + `"link": []}`,
-		"has no amount":               head + `"demands": [{"from": "a", "to": "b"}]}`,
-		"it is no change":             `{"format": "mcfboard-instance", "version": 1}`,
-		"its version is 2":            `{"format": "mcfboard-change", "version": 2, "nodes": []}`,
+		"c.json:2: invalid character":                    head + `"links": [,]}`,
+		`c.json:2: "links" must be a list, not a number`: head + `"links": 3}`,
+		`unknown field "link"`:                           head + `"link": []}`,
+		"has no amount":                                  head + `"demands": [{"from": "a", "to": "b"}]}`,
+		`amount "ten" is not a number`:                   head + `"demands": [{"from": "a", "to": "b", "amount": "ten"}]}`,
+		"it is no change":                                `{"format": "mcfboard-instance", "version": 1}`,
+		"its version is 2":                               `{"format": "mcfboard-change", "version": 2, "nodes": []}`,
 	} {
 		if _, err := load(text); !errors.Is(err, network.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -8,8 +8,10 @@ package format
 
 import (
 	"io"
+	"slices"
 
 	"github.com/mcfboard/mcfboard/network"
+	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
 
 // Options say how to read an input. The zero value repairs nothing. Messages
@@ -19,8 +21,9 @@ type Options struct {
 	// out-capacity × in-capacity / total capacity (--demands gravity).
 	Gravity bool
 	// DefaultCapacity, unless it is 0, goes to the links that have no capacity
-	// (--default-capacity).
-	DefaultCapacity float64
+	// (--default-capacity). It is in DefaultCapacityUnit, or if that is empty in Unit.
+	DefaultCapacity     float64
+	DefaultCapacityUnit network.Unit
 	// DropUnreachable leaves out the demands that have no path
 	// (--drop-unreachable).
 	DropUnreachable bool
@@ -70,6 +73,20 @@ func Load(opts Options, paths ...string) (in *network.Instance, notices []string
 // nodes and links.
 func LoadSeries(opts Options, paths ...string) (series []*network.Instance, notices []string, err error) {
 	return all(load(opts, true, files(paths)))
+}
+
+// LoadFor is [Load] for new demands of a known network. If the files hold no links,
+// the instance has those of net.
+func LoadFor(net *network.Instance, opts Options, paths ...string) (in *network.Instance, notices []string, err error) {
+	return first(load(opts, false, func(l *loader) error {
+		if err := files(paths)(l); err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(l.parts, (*part.Part).MayHoldLinks) {
+			l.parts = append(l.parts, part.Of(net, &l.choices))
+		}
+		return nil
+	}))
 }
 
 // Read is [Load] for one stream. Messages call it name.

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"slices"
@@ -24,8 +25,9 @@ type loader struct {
 func load(opts Options, series bool, gather func(*loader) error) (*Input, error) {
 	l := &loader{choices: part.Choices{Sheets: lines(opts.Sheets), PathLimits: opts.PathLimits, Transpose: opts.Transpose}}
 	defer l.close()
-	if c := opts.DefaultCapacity; c != 0 && !(c >= network.MinQuantity && c <= network.MaxQuantity) {
-		return nil, network.Invalidf("--default-capacity %g is not between %g and %g", c, network.MinQuantity, network.MaxQuantity)
+	rules, unit, err := opts.rules()
+	if err != nil {
+		return nil, err
 	}
 	for _, step := range []func() error{
 		func() error { return l.choose(opts.Columns) },
@@ -34,20 +36,39 @@ func load(opts Options, series bool, gather func(*loader) error) (*Input, error)
 		func() error { return l.readPaths(opts.Paths) },
 		func() error { return part.Settle(l.parts) },
 		l.checkChoices,
-		func() error { return l.assume(opts.Unit) },
 	} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
-	instances, notices, err := part.Join(l.parts, part.Rules{
-		Gravity: opts.Gravity, DefaultCapacity: opts.DefaultCapacity, DropUnreachable: opts.DropUnreachable, Undirected: opts.Undirected,
-		SeparateDemands: opts.SeparateDemands, Matrix: opts.Matrix, AllowNoDemands: opts.AllowNoDemands,
-	}, series)
+	for _, p := range l.parts {
+		if unit > 0 {
+			p.Assume(unit)
+		}
+	}
+	instances, notices, err := part.Join(l.parts, rules, series)
 	if err != nil {
 		return nil, err
 	}
 	return &Input{Series: instances, Notices: notices, Files: l.readings()}, nil
+}
+
+// rules also returns the bit/s in opts.Unit, or 0.
+func (opts Options) rules() (rules part.Rules, unit float64, err error) {
+	if opts.Unit != "" {
+		if unit, err = textfile.Unit(opts.Unit); err != nil {
+			return rules, 0, network.Invalidf("--unit: %w", err)
+		}
+	}
+	rules = part.Rules{
+		Gravity: opts.Gravity, DefaultUnit: cmp.Or(opts.DefaultCapacityUnit, textfile.RateUnit(unit)), DropUnreachable: opts.DropUnreachable,
+		Undirected: opts.Undirected, SeparateDemands: opts.SeparateDemands, Matrix: opts.Matrix, AllowNoDemands: opts.AllowNoDemands,
+	}
+	rules.DefaultCapacity = opts.DefaultCapacity * rules.DefaultUnit.Size()
+	if c := rules.DefaultCapacity; c != 0 && !(c >= network.MinQuantity && c <= network.MaxQuantity) {
+		return rules, 0, network.Invalidf("--default-capacity %g is not between %g and %g", c, network.MinQuantity, network.MaxQuantity)
+	}
+	return rules, unit, nil
 }
 
 func lines(text string) []string {
@@ -103,20 +124,6 @@ func (l *loader) checkChoices() error {
 			where = textfile.Quote(choice.File)
 		}
 		return network.Invalidf("--column %s=%s: %s has no such column or attribute%s", choice.Field, choice.Name, where, textfile.Suggest(choice.Name, slices.Values(names)))
-	}
-	return nil
-}
-
-func (l *loader) assume(unit string) error {
-	if unit == "" {
-		return nil
-	}
-	size, err := textfile.Unit(unit)
-	if err != nil {
-		return network.Invalidf("--unit: %w", err)
-	}
-	for _, p := range l.parts {
-		p.Assume(size)
 	}
 	return nil
 }

@@ -131,7 +131,7 @@ func (u *Unpacked) Next(at wire.Place, spec wire.Spec, packed []byte) (wire.Stag
 		start = u.Result()
 	}
 	s, input, err := Build(at, spec, net, start)
-	s.Change, s.Restarted = c.String(), start == nil
+	s.Change, s.Restarted = c.Describe(net.Instance), start == nil
 	return s, input, err
 }
 

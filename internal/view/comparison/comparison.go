@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/internal/base/jsonerr"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -57,7 +58,7 @@ func Read(r io.Reader, name string) (*File, error) {
 	case f.Format == Format && f.Version != version:
 		return nil, network.Invalidf("%s: the comparison has version %d, and this mcfboard reads version %d", name, f.Version, version)
 	case err != nil:
-		return nil, network.Invalidf("%s: %w", name, err)
+		return nil, network.Invalidf("%s: %w", name, jsonerr.Plain(err))
 	case f.Format != Format:
 		return nil, network.Invalidf("%s: the format is %q, not %q", name, f.Format, Format)
 	}

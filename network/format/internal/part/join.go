@@ -12,7 +12,8 @@ import (
 // Rules are the caller's choices. Package format documents them as Options.
 type Rules struct {
 	Gravity         bool
-	DefaultCapacity float64
+	DefaultCapacity float64      // as the instance holds it
+	DefaultUnit     network.Unit // in which it was given
 	DropUnreachable bool
 	Undirected      bool
 	SeparateDemands bool

@@ -113,9 +113,11 @@ func (j *joiner) fillCapacities(place []int) error {
 			return j.net.err
 		}
 	}
-	links, unit, hint := Count(len(j.net.Links), "link", "links"), "", ""
-	if j.net.CapacityUnits.With > 0 {
-		unit = " bit/s"
+	links, capacity, hint := Count(len(j.net.Links), "link", "links"), fmt.Sprint(j.DefaultCapacity), ""
+	if j.DefaultUnit != "" {
+		capacity = j.DefaultUnit.Format(j.DefaultCapacity)
+	} else if j.base.Unit.Size() > 1 {
+		capacity += fmt.Sprintf(" bit/s, not %s,", j.base.Unit)
 	}
 	if missing.count == len(j.net.Links) && len(j.net.Ignored) > 0 {
 		hint = fmt.Sprintf(`, or name one of the columns %s with --column capacity=NAME`, List(j.net.Ignored))
@@ -125,7 +127,7 @@ func (j *joiner) fillCapacities(place []int) error {
 	case j.DefaultCapacity == 0:
 		return j.net.File.Errorf(missing.line, "no capacity on %d of %s (%s); give them one with --default-capacity C%s", missing.count, links, &missing, hint)
 	default:
-		j.noticef(j.net, "gave the default capacity %g%s to %d of %s (%s)", j.DefaultCapacity, unit, missing.count, links, &missing)
+		j.noticef(j.net, "gave the default capacity %s to %d of %s (%s)", capacity, missing.count, links, &missing)
 	}
 	return nil
 }
@@ -133,17 +135,18 @@ func (j *joiner) fillCapacities(place []int) error {
 // placeLinks makes two links of each undirected one, the forward one first.
 func (j *joiner) placeLinks(place []int) {
 	j.base.Links = make([]network.Link, 0, len(j.net.Links))
+	undirected := j.Undirected && j.net.Format != knownFormat
 	doubled, opposed := map[[2]int]bool{}, 0
 	for i, link := range j.net.Links {
 		link.From, link.To = place[link.From], place[link.To]
 		j.base.Links, j.origin = append(j.base.Links, link.Link), append(j.origin, i)
-		if j.Undirected && !link.Undirected || link.Undirected && j.net.IsTable {
+		if undirected && !link.Undirected || link.Undirected && j.net.IsTable {
 			if doubled[[2]int{link.To, link.From}] {
 				opposed++
 			}
 			doubled[[2]int{link.From, link.To}] = true
 		}
-		if link.Undirected || j.Undirected {
+		if link.Undirected || undirected {
 			link.From, link.To = link.To, link.From
 			j.base.Links, j.origin = append(j.base.Links, link.Link), append(j.origin, i)
 		}

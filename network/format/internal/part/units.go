@@ -3,6 +3,7 @@ package part
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
@@ -12,6 +13,7 @@ import (
 // one: in the unit of the other table's header, or else as bit/s.
 func (j *joiner) reconcileUnits() {
 	capacities := &j.net.CapacityUnits
+	j.countDefaultUnit()
 	j.noteMixedUnits(j.net, "capacity", *capacities)
 	for _, p := range j.traffic {
 		j.noteMixedUnits(p, "amount", p.AmountUnits)
@@ -20,10 +22,10 @@ func (j *joiner) reconcileUnits() {
 			j.noticef(p, "the amounts have no unit; read them as bit/s, as is the custom without a header, unless you add --unit %s", textfile.RateUnit(capacities.Implied))
 		case p.Grid != nil:
 		case amounts.Bare() && capacities.Implied > 0 && p.IsTable:
-			j.noticef(p, "the amounts have no unit; read them in that of the capacities' header, %s", textfile.RateUnit(capacities.Implied))
+			j.noticef(p, "the amounts have no unit; read them in that of the capacities, %s", textfile.RateUnit(capacities.Implied))
 			p.ScaleAmounts(capacities.Implied)
 		case capacities.Bare() && amounts.Implied > 0 && j.net.IsTable:
-			j.noticef(j.net, "the capacities have no unit; read them in that of the amounts' header, %s", textfile.RateUnit(amounts.Implied))
+			j.noticef(j.net, "the capacities have no unit; read them in that of the amounts, %s", textfile.RateUnit(amounts.Implied))
 			j.net.ScaleCapacities(amounts.Implied)
 		case amounts.Bare() && capacities.With > 0:
 			j.noticef(p, "the capacities have a unit and the amounts have none; read the amounts as bit/s, unless --unit names another")
@@ -32,6 +34,14 @@ func (j *joiner) reconcileUnits() {
 		}
 	}
 	j.base.Unit = j.unit()
+}
+
+// countDefaultUnit lets the unit of the default capacity count, if no link has another.
+func (j *joiner) countDefaultUnit() {
+	i := slices.IndexFunc(j.net.Links, func(link Link) bool { return math.IsNaN(link.Capacity) })
+	if units := &j.net.CapacityUnits; i >= 0 && j.DefaultUnit.IsRate() && units.With+units.Without == 0 {
+		units.With, units.Largest = j.net.Links[i].Line, j.DefaultUnit.Size()
+	}
 }
 
 // Bare reports whether there are values, and none has a unit.
