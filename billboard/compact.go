@@ -16,6 +16,8 @@ const (
 	snapshotBytes   = 16 << 20
 	// reclaimAfter lets deletions gather, and followers apply them.
 	reclaimAfter = time.Second
+	// reclaimAgainAfter follows a try that found no room.
+	reclaimAgainAfter = time.Minute
 	// smallStore is up to where a follower that needs a snapshot costs little.
 	smallStore = 64 << 20
 )
@@ -61,8 +63,9 @@ func (r *replica) compact(ctx context.Context) {
 				reclaim = time.After(reclaimAfter)
 			}
 		case <-reclaim:
-			reclaim = nil
-			r.reclaim(deleted)
+			if reclaim = nil; !r.reclaim(deleted) {
+				reclaim = time.After(reclaimAgainAfter)
+			}
 		}
 	}
 }
@@ -76,17 +79,20 @@ func (r *replica) snapshot(trailing uint64) {
 }
 
 // reclaim frees the space of the runs that were deleted up to an index. The log
-// may hold copies of their data, and goes too where that matters.
-func (r *replica) reclaim(deleted uint64) {
+// may hold copies of their data, and goes too where that matters. It reports false
+// if the file must keep its size for now.
+func (r *replica) reclaim(deleted uint64) bool {
 	trailing := r.raft.ReloadableConfig().TrailingLogs
 	if r.store.Space().Room < 0 || r.store.Used() < smallStore {
 		trailing = r.raft.LastIndex() - deleted + 1
 	}
 	r.snapshot(trailing)
-	if freed, err := r.store.Shrink(); err != nil {
-		r.Logger.Warn("the store keeps its size", "error", err)
+	freed, err := r.store.Shrink()
+	if err != nil {
+		r.Logger.Warn("the store keeps its size, and reuses its free space", "error", err)
 	} else if freed > 0 {
 		r.Logger.Info("the store has shrunk", "bytes", freed)
 	}
 	r.store.MeasureSpace()
+	return err == nil
 }

@@ -18,16 +18,21 @@ const (
 // Used returns the bytes of the file that hold data.
 func (s *Store) Used() int64 { return s.Size() - s.unused() }
 
-// Shrink gives the file's unused pages back to the disk, if they are half of it and
-// the disk has room for a copy of the rest. It returns how many bytes that frees.
-// Writes wait meanwhile, and an error leaves the store as it was.
+// errNoRoomToShrink says that the disk cannot take a copy of what the file holds.
+var errNoRoomToShrink = errors.New("the disk has no room for a copy of the store")
+
+// Shrink gives the file's unused pages back to the disk, if they are half of it, by
+// copying the rest. It returns how many bytes that frees. Writes wait meanwhile, and
+// an error leaves the store as it was.
 func (s *Store) Shrink() (freed int64, err error) {
 	s.writing.Lock()
 	defer s.writing.Unlock()
 	size, used := s.Size(), s.Used()
-	available, _, err := diskSpace(s.path)
-	if s.closed || size-used < max(used, minShrink) || err == nil && available < used+used/4+minShrink {
+	if s.closed || size-used < max(used, minShrink) {
 		return 0, nil
+	}
+	if !s.makeRoom(used + used/4 + minShrink) {
+		return 0, errNoRoomToShrink
 	}
 	old, draft := s.db.Load(), s.path+draftSuffix
 	defer os.Remove(draft)
@@ -42,6 +47,17 @@ func (s *Store) Shrink() (freed int64, err error) {
 	s.db.Store(copied)
 	go old.Close() // it waits for its readers, such as a snapshot being sent
 	return size - s.Size(), nil
+}
+
+// makeRoom reports whether the disk has so many bytes free, if need be in place of
+// the ballast.
+func (s *Store) makeRoom(bytes int64) bool {
+	available, _, err := diskSpace(s.path)
+	if err != nil || available >= bytes {
+		return true
+	}
+	ballast, err := os.Stat(s.ballastPath())
+	return err == nil && available+ballast.Size() >= bytes && s.dropBallast()
 }
 
 // copyFile returns a durable and open copy without free pages.
