@@ -4,6 +4,7 @@ package registry
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/solve/methods/child"
@@ -44,14 +45,18 @@ type Entry struct {
 }
 
 // Entries returns every algorithm.
-func Entries() []Entry { return append(builtIn(), Added()...) }
+func Entries() []Entry { return slices.Concat(builtIn(), Added()) }
 
-func builtIn() []Entry {
+// builtIn is made once, since a leader looks up every run's method at every tick.
+var builtIn = sync.OnceValue(func() []Entry {
 	return slices.Concat(defaultEntries(), distributedEntries(), sequentialEntries())
-}
+})
 
 // Find returns the algorithm of this name.
 func Find(name string) (Entry, error) {
+	if i := slices.IndexFunc(builtIn(), func(e Entry) bool { return e.Name == name }); i >= 0 {
+		return builtIn()[i], nil
+	}
 	var names []string
 	for _, e := range Entries() {
 		if e.Name == name {
