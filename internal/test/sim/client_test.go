@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms"
@@ -54,7 +55,7 @@ func (c *client) call(m wire.Message, then func(wire.Message)) {
 
 func (c *client) receive(reply *wire.Reply) {
 	c.seen = max(c.seen, reply.Index)
-	if then := c.waiting; reply.Serial == c.serial && then != nil {
+	if then := c.waiting; reply.Serial == c.serial && then != nil && !strings.Contains(reply.Error, "disks are full") {
 		if c.waiting = nil; reply.Error != "" {
 			c.w.t.Fatalf("run %s: %s", c.id, reply.Error)
 		}
@@ -83,8 +84,8 @@ func (c *client) announced(run record.Run) {
 	}
 }
 
-// crowd adds so many demands that inputs, checkpoints and routes take several chunks.
-func crowd(rng *rand.Rand, in *network.Instance) {
+// enlarge adds so many demands that inputs, checkpoints and routes take several chunks.
+func enlarge(rng *rand.Rand, in *network.Instance) {
 	for few := len(in.Demands); len(in.Demands) < 80_000; {
 		d := in.Demands[rng.IntN(few)]
 		d.Amount *= 1 + rng.Float64()
@@ -112,7 +113,7 @@ func (c *client) randomChange() change.Change {
 	return next
 }
 
-func (w *world) startClient(crowded bool) {
+func (w *world) startClient(large bool) {
 	rng := w.rng
 	c := &client{w: w, number: uint64(len(w.clients)), changes: map[string]change.Change{}, rounds: map[int]record.Round{}}
 	w.clients = append(w.clients, c)
@@ -121,8 +122,8 @@ func (w *world) startClient(crowded bool) {
 	method := methods[rng.IntN(len(methods))]
 	c.opts, c.warmStart = algorithms.Options{Algorithm: method.Name, Gap: 1e-9, MaxRounds: 5 + rng.IntN(40)}, method.WarmStart
 	spec := wire.Spec{Shards: rng.IntN(6), Resumable: true}
-	if crowded {
-		crowd(rng, c.in)
+	if large {
+		enlarge(rng, c.in)
 		c.opts.Algorithm, c.opts.MaxRounds, c.warmStart, spec.Shards = algorithms.DefaultBillboard, 6, true, 2
 	}
 	var series []change.Change
@@ -139,24 +140,24 @@ func (w *world) startClient(crowded bool) {
 	}
 	c.call(s.Create, func(m wire.Message) {
 		c.upload(s.Create.Stage.Input.ID, s.Input, m.(*wire.Stored).Have, func() {
-			c.upload(s.Create.Spec.Series.ID, s.Series, 0, c.meddle)
+			c.upload(s.Create.Spec.Series.ID, s.Series, 0, c.steer)
 		})
 	})
 }
 
-// meddle now and then sends a live update, or stops the run for a while.
-func (c *client) meddle() {
+// steer now and then sends a live update, or stops the run for a while.
+func (c *client) steer() {
 	w := c.w
 	later := func(do func()) { w.after(w.upTo(300*time.Millisecond), do) }
 	switch w.rng.IntN(6) {
 	case 0, 1:
 		data := stage.PackChange(c.randomChange())
 		id := wire.BlobID{Place: wire.Place{Run: c.id}, Kind: wire.Update, Nonce: w.rng.Uint64() | 1, Part: wire.PartOf(data)}
-		later(func() { c.upload(id, data, 0, c.meddle) })
+		later(func() { c.upload(id, data, 0, c.steer) })
 	case 2:
 		later(func() {
 			c.call(&wire.Cancel{Run: c.id}, func(wire.Message) {
-				later(func() { c.call(&wire.Resume{Run: c.id}, func(wire.Message) { c.meddle() }) })
+				later(func() { c.call(&wire.Resume{Run: c.id}, func(wire.Message) { c.steer() }) })
 			})
 		})
 	default:

@@ -98,7 +98,9 @@ func (t *term) Propose(entry wire.Message, applied func(time.Time)) {
 	})
 }
 
-func (t *term) Limits() leader.Limits { return leader.Limits{Room: 1 << 40} }
+func (t *term) Limits() leader.Limits {
+	return leader.Limits{Room: 1 << 40, Full: t.w.now.Before(t.w.fullUntil)}
+}
 
 func (t *term) Broadcast(m wire.Message) {
 	for _, a := range t.w.agents {
@@ -168,14 +170,14 @@ func (a *agent) tell(m wire.Message) {
 	a.w.send(a.name, m, func(m wire.Message) { a.do(func(now time.Time) { a.host.Receive(now, m) }) })
 }
 
-// strike makes one thing go wrong.
-func (w *world) strike() {
+// injectFault makes one thing go wrong.
+func (w *world) injectFault() {
 	if len(w.agents) == 0 {
 		return
 	}
 	a, r := w.agents[w.rng.IntN(len(w.agents))], w.replicas[w.rng.IntN(len(w.replicas))]
 	replace := func(name string) { w.after(w.upTo(agentTimeout/2), func() { w.startAgent(name) }) }
-	switch w.rng.IntN(10) {
+	switch w.rng.IntN(11) {
 	case 0:
 		w.fault("leader crash")
 		w.restart(w.leader.replica)
@@ -215,6 +217,9 @@ func (w *world) strike() {
 			w.restart(r)
 		}
 		w.after(w.upTo(agentTimeout), w.elect)
+	case 8:
+		w.fault("full disks")
+		w.fullUntil = w.now.Add(w.upTo(2 * agentTimeout))
 	default:
 		if r == w.leader.replica {
 			return

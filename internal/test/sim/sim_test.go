@@ -18,18 +18,16 @@ import (
 var (
 	seedFlag      = flag.Int("seed", -1, "replay only this schedule, with a trace")
 	schedulesFlag = flag.Int("schedules", 1000, "how many schedules to run")
+	firstFlag     = flag.Int("first", 0, "the first of them")
+	largeFlag     = flag.Int("large-every", 250, "how rare those with blobs of several chunks are, which take longest")
 )
 
-const (
-	// Faults stop after stormy, and every run must have ended by deadline.
-	stormy, deadline = 20 * time.Second, 3 * time.Minute
-	// crowdedEvery is how rare the schedules with large blobs are.
-	crowdedEvery = 250
-)
+// Faults stop after faultsEnd, and every run must have ended by deadline.
+const faultsEnd, deadline = 20 * time.Second, 3 * time.Minute
 
 // play runs one schedule to its end and checks it.
 func play(t testing.TB, seed int, trace bool) *world {
-	w := &world{t: t, rng: rand.New(rand.NewPCG(uint64(seed), 0)), trace: trace, now: dawn, faults: map[string]int{}}
+	w := &world{t: t, rng: rand.New(rand.NewPCG(uint64(seed), 0)), trace: trace, now: startTime, faults: map[string]int{}}
 	w.drop, w.repeat, w.delay = 0.2*w.rng.Float64()*w.rng.Float64(), 0.2*w.rng.Float64(), 0.2*w.rng.Float64()*w.rng.Float64()
 	w.saveTurns = 1 + w.rng.IntN(12)
 	for range 3 {
@@ -41,23 +39,23 @@ func play(t testing.TB, seed int, trace bool) *world {
 	for i := range 1 + w.rng.IntN(4) {
 		w.startAgent(fmt.Sprint("a", i+1))
 	}
-	w.startClient(seed%crowdedEvery == crowdedEvery-1)
+	w.startClient((seed+1)%*largeFlag == 0)
 	if w.chance(0.2) {
 		w.startClient(false)
 	}
-	calm := w.upTo(2 * time.Second)
-	var strike func()
-	strike = func() {
-		if w.now.Sub(dawn) < stormy {
-			w.strike()
-			w.after(w.upTo(calm+200*time.Millisecond), strike)
+	spacing := w.upTo(2 * time.Second)
+	var next func()
+	next = func() {
+		if w.now.Sub(startTime) < faultsEnd {
+			w.injectFault()
+			w.after(w.upTo(spacing+200*time.Millisecond), next)
 		} else {
 			w.drop, w.repeat, w.delay = 0, 0, 0
 		}
 	}
-	w.after(w.upTo(200*time.Millisecond), strike)
+	w.after(w.upTo(200*time.Millisecond), next)
 	for !w.finished() {
-		if w.step(); w.now.Sub(dawn) > deadline {
+		if w.step(); w.now.Sub(startTime) > deadline {
 			t.Fatalf("no end after %v; open runs: %.2000s", deadline, describeRuns(w.leader.replica.ledger))
 		}
 	}
@@ -125,7 +123,7 @@ func TestSchedules(t *testing.T) {
 		schedules = 100
 	}
 	faults := map[string]int{}
-	for seed := range schedules {
+	for seed := *firstFlag; seed < *firstFlag+schedules; seed++ {
 		for kind, n := range play(seeded{t, seed}, seed, false).faults {
 			faults[kind] += n
 		}
@@ -134,6 +132,7 @@ func TestSchedules(t *testing.T) {
 	for _, kind := range []string{
 		"drop", "repeat", "reorder", "slow job", "leader crash", "leader cut off", "leader pause", "agent crash", "agent pause", "agent joins",
 		"agent leaves", "crash of everything", "follower crash", "snapshot to an empty disk", "takeover", "update in mid-step",
+		"full disks",
 	} {
 		if faults[kind] < schedules/50 {
 			t.Errorf("%q happened only %d times", kind, faults[kind])
@@ -151,7 +150,7 @@ func (s seeded) Fatal(args ...any) { s.Fatalf("%s", fmt.Sprint(args...)) }
 
 func (s seeded) Fatalf(format string, args ...any) {
 	s.Helper()
-	s.TB.Fatalf("%s\nreplay: go test ./internal/test/sim -run Schedules -v -seed %d", fmt.Sprintf(format, args...), s.seed)
+	s.TB.Fatalf("%s\nreplay: go test ./internal/test/sim -run Schedules -v -seed %d -large-every %d", fmt.Sprintf(format, args...), s.seed, *largeFlag)
 }
 
 func TestASeedReplaysExactly(t *testing.T) {

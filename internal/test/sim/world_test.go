@@ -12,6 +12,9 @@ import (
 
 // A world is one schedule: its clock, its network and all its processes.
 type world struct {
+	// fullUntil is when the disks have room again.
+	fullUntil time.Time
+
 	t     testing.TB
 	rng   *rand.Rand
 	trace bool
@@ -58,7 +61,7 @@ func (q *events) Pop() any {
 	return last
 }
 
-var dawn = time.Unix(1e9, 0)
+var startTime = time.Unix(1e9, 0)
 
 func (w *world) after(d time.Duration, do func()) {
 	w.count++
@@ -77,7 +80,7 @@ func (w *world) chance(p float64) bool { return w.rng.Float64() < p }
 
 func (w *world) logf(format string, args ...any) {
 	if w.trace {
-		w.t.Logf("%9.4f %s", w.now.Sub(dawn).Seconds(), fmt.Sprintf(format, args...))
+		w.t.Logf("%9.4f %s", w.now.Sub(startTime).Seconds(), fmt.Sprintf(format, args...))
 	}
 }
 
