@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,12 +24,6 @@ import (
 func median(values []float64) float64 {
 	sorted := slices.Sorted(slices.Values(values))
 	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
-}
-
-func (c *cluster) client() *coordinator.Client {
-	client := must(coordinator.Connect(c.t.Context(), c.url, filepath.Join(c.folder, "operator.json")))
-	c.t.Cleanup(client.Close)
-	return client
 }
 
 // A stream is a run that never reaches its gap, with its rounds as they commit.

@@ -4,6 +4,8 @@ package clustertest
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"encoding/json"
 	"os"
 	"os/exec"
@@ -11,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -39,15 +42,48 @@ func eventually(t testing.TB, what string, holds func() bool) {
 	}
 }
 
+// resumeBound is how long work may stand still while a majority can talk.
+const resumeBound = 20 * time.Second
+
+// within repeats an attempt until it succeeds, and returns how long that took. It
+// fails the test after resumeBound. Time in which this process gets no turn on a
+// loaded machine does not count.
+func within(t testing.TB, what string, attempt func(context.Context) error) time.Duration {
+	t.Helper()
+	const tick = 20 * time.Millisecond
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	var awake atomic.Int64
+	go func() {
+		defer cancel()
+		for ctx.Err() == nil && awake.Add(int64(tick)) < int64(resumeBound) {
+			time.Sleep(tick)
+		}
+	}()
+	for {
+		err := attempt(ctx)
+		if err == nil {
+			return time.Duration(awake.Load())
+		}
+		if ctx.Err() != nil {
+			t.Fatalf("not within %v: %s: %v", resumeBound, what, err)
+		}
+		time.Sleep(5 * tick)
+	}
+}
+
 var built struct {
 	sync.Mutex
 	path string
 }
 
+// programVariable names an mcfboard to test in place of one built from this tree.
+const programVariable = "MCFBOARD_TEST_PROGRAM"
+
 func program(t testing.TB) string {
 	built.Lock()
 	defer built.Unlock()
-	if built.path == "" {
+	if built.path = cmp.Or(built.path, os.Getenv(programVariable)); built.path == "" {
 		built.path = testnet.Binary(t)
 	}
 	return built.path
@@ -125,6 +161,16 @@ func (p *process) hasEnded() bool {
 		return true
 	default:
 		return false
+	}
+}
+
+// ends waits for the process's end or the context's.
+func (p *process) ends(ctx context.Context) error {
+	select {
+	case <-p.ended:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
 	}
 }
 

@@ -35,7 +35,7 @@ func resume(t *testing.T, j *job, folder string, args ...string) *run {
 	return startRun(t, nil, j.with(append(args, "--data-dir", folder, "--resume")...)...)
 }
 
-func store(folder, replica string) string { return filepath.Join(folder, replica, "billboard.db") }
+func storePath(folder, replica string) string { return filepath.Join(folder, replica, "billboard.db") }
 
 func TestResumeAfterEverythingWasKilled(t *testing.T) {
 	t.Parallel()
@@ -63,7 +63,7 @@ func TestResumeWithMostDisksLostIsRefused(t *testing.T) {
 	t.Parallel()
 	j, folder := longJob(t), t.TempDir()
 	crash(t, j, folder)
-	must(0, errors.Join(os.Remove(store(folder, "b1")), os.Remove(store(folder, "b3"))))
+	must(0, errors.Join(os.Remove(storePath(folder, "b1")), os.Remove(storePath(folder, "b3"))))
 	resume(t, j, folder).exits(2, "b1 and b3", "no majority")
 }
 
@@ -83,7 +83,7 @@ func TestUnusableStoreIsRefusedAndKept(t *testing.T) {
 	t.Parallel()
 	j, folder := longJob(t), t.TempDir()
 	crash(t, j, folder)
-	path := store(folder, "b2")
+	path := storePath(folder, "b2")
 	sound := must(os.ReadFile(path))
 	headers := 2 * os.Getpagesize()
 	for name, c := range map[string]struct {
@@ -94,7 +94,7 @@ func TestUnusableStoreIsRefusedAndKept(t *testing.T) {
 		"zeroed":            {make([]byte, len(sound)), "is damaged"},
 		"cut short":         {sound[:2*headers], "is damaged"},
 		"pages overwritten": {append(bytes.Clone(sound[:headers]), bytes.Repeat([]byte{0xa5}, len(sound)-headers)...), "is damaged"},
-		"another replica's": {must(os.ReadFile(store(folder, "b1"))), "belongs to"},
+		"another replica's": {must(os.ReadFile(storePath(folder, "b1"))), "belongs to"},
 		"from the future":   {withVersion(t, sound, 999), "use a newer mcfboard"},
 	} {
 		must(0, os.WriteFile(path, c.content, 0o600))

@@ -204,8 +204,8 @@ func TestProbesFollowTheQuorum(t *testing.T) {
 	c, address := planCluster(t), fmt.Sprint("127.0.0.1:", reservePorts(t))
 	answers := func(path string, code int) {
 		eventually(t, fmt.Sprint(path, " gives ", code), func() bool {
-			response, err := http.Get("http://" + address + path)
-			return err == nil && response.Body.Close() == nil && response.StatusCode == code
+			got, _ := get("http://" + address + path)
+			return got == code
 		})
 	}
 	c.startReplica("b1", "--http", address).says("replica started")
