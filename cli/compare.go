@@ -1,18 +1,19 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
-	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/option"
-	"github.com/mcfboard/mcfboard/internal/view/chart"
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
+	"github.com/mcfboard/mcfboard/internal/solve/registry"
 	"github.com/mcfboard/mcfboard/internal/view/comparison"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -22,9 +23,13 @@ type compareFlags struct {
 	solving solverFlags
 	output  outputFlags
 	cluster compareCluster
+	plots   plotFlags
 
-	algorithms, plots []string
-	format            string
+	algorithms, results []string
+	format, from        string
+	// x and y are the flags of the axes xs and ys.
+	x, y   []string
+	xs, ys []comparison.Axis
 }
 
 func newCompareCommand() *cobra.Command {
@@ -37,13 +42,15 @@ verifies every result. One that times out or refuses an instance gets a row that
 says so, and the rest go on.
 
 An entry of --algorithms is a name or a group: all, billboard, sequential,
-default, rerouting, incremental, distributed-rerouting, distributed-incremental or
-node-local. Variants follow with colons: paper, tuned, randomized, min-cost-flow,
-original-limit, and cluster, which runs a billboard algorithm on real processes.
+default, rerouting, incremental, distributed-rerouting, distributed-incremental,
+node-local or outside. Variants follow with colons: paper, tuned, randomized,
+min-cost-flow, original-limit, stale=N, sleep=P, and cluster, which runs a
+billboard algorithm on real processes.
 --constants and the other variant flags apply to every algorithm that has them.`,
 		Example: `  mcfboard compare examples/backbone.json --algorithms rerouting,incremental --plot gap.svg
   mcfboard compare examples/backbone.json --algorithms shift,shift:cluster,radzik:paper
-  mcfboard compare --instances examples/instances.txt --format markdown --timeout 10s`,
+  mcfboard compare --instances examples/instances.txt --format markdown --timeout 10s
+  mcfboard compare --from comparison.json --plot gap.pdf --plot-x rounds --plot-size 3.5x2.5in`,
 		RunE: f.run,
 	}
 	f.sources.register(cmd)
@@ -54,8 +61,11 @@ original-limit, and cluster, which runs a billboard algorithm on real processes.
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.algorithms, "algorithms", []string{"equalize", "shift", "radzik", "garg-koenemann"}, "`names` to run; 'mcfboard algorithms' lists them")
 	flags.StringVar(&f.format, "format", "table", "table, csv, markdown or json")
-	flags.StringArrayVar(&f.plots, "plot", nil, "draw gap against time and rounds in this .svg or .png `file`")
-	markOutput(cmd, "plot", ".svg", ".png")
+	flags.StringArrayVar(&f.results, "result", nil, "add a row for the result in this `file`, from any program, once it verifies; may be repeated")
+	flags.StringVar(&f.from, "from", "", "solve nothing, and print and draw the comparison in this `file`")
+	f.plots.register(cmd, "how the gap closes")
+	flags.StringSliceVar(&f.x, "plot-x", []string{"seconds", "rounds"}, "horizontal `axes`: seconds, rounds, messages or bytes, each with :log or :linear if you like")
+	flags.StringSliceVar(&f.y, "plot-y", []string{"gap"}, "vertical `axes`: gap, congestion or lower-bound, likewise")
 	flags.Lookup("out").Usage = "write the comparison to this JSON `file`, which 'mcfboard report' draws"
 	flags.Lookup("json").Usage = "the same as --format json"
 	timeout := flags.Lookup("timeout")
@@ -63,20 +73,17 @@ original-limit, and cluster, which runs a billboard algorithm on real processes.
 	return cmd
 }
 
-// checkPlots fails before the work starts if a --plot could not be written.
-func checkPlots(paths []string) error {
-	for _, path := range paths {
-		if err := chart.Check(path); err != nil {
-			return fmt.Errorf("--plot: %w", err)
-		}
-	}
-	return nil
-}
-
 // printer checks the output flags, and returns the function for --format.
 func (f *compareFlags) printer(cmd *cobra.Command, file *comparison.File) (func(io.Writer) error, error) {
-	if err := checkPlots(f.plots); err != nil {
+	err := f.plots.check(cmd)
+	if err != nil {
 		return nil, err
+	}
+	if f.xs, err = comparison.ParseX(f.x); err != nil {
+		return nil, fmt.Errorf("--plot-x: %w", err)
+	}
+	if f.ys, err = comparison.ParseY(f.y); err != nil {
+		return nil, fmt.Errorf("--plot-y: %w", err)
 	}
 	if f.output.json && cmd.Flags().Changed("format") && f.format != "json" {
 		return nil, network.Invalidf("--json contradicts --format %s", f.format)
@@ -93,98 +100,129 @@ func (f *compareFlags) printer(cmd *cobra.Command, file *comparison.File) (func(
 }
 
 func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
-	opts, err := f.solving.options()
-	if err != nil {
-		return err
-	}
-	file := comparison.New(opts.Gap)
+	file := new(comparison.File)
 	printTable, err := f.printer(cmd, file)
 	if err != nil {
 		return err
 	}
-	entrants, err := compareEntrants(f.algorithms, opts)
+	var unreadable error
+	if f.from != "" {
+		err = f.reread(cmd, args, file)
+	} else {
+		unreadable, err = f.solve(cmd, args, file)
+	}
 	if err != nil {
 		return err
-	}
-	if err := f.cluster.check(cmd, entrants); err != nil {
-		return err
-	}
-	noteIdleEpsilon(cmd, slices.ContainsFunc(entrants, func(e compareEntrant) bool { return e.opts.Constants == option.Paper }))
-	sources, err := f.sources.list(cmd, args)
-	if err != nil {
-		return err
-	}
-	var unreadable []error
-	for _, source := range sources {
-		in, err := source.load(cmd)
-		if err != nil && len(sources) == 1 {
-			return err
-		}
-		unreadable = append(unreadable, err)
-		for _, entrant := range entrants {
-			file.Rows = append(file.Rows, f.row(cmd, source.name, in, err, entrant))
-		}
 	}
 	// Each output is tried, so that one bad file does not lose the others.
-	failures := []error{printTable(cmd.OutOrStdout()), saveResult(f.output.out, file.Write)}
-	for _, path := range f.plots {
-		failures = append(failures, chart.Save(path, file.Plots()...))
-	}
-	if err := errors.Join(append(failures, unreadable...)...); err != nil {
+	err = errors.Join(printTable(cmd.OutOrStdout()), saveResult(f.output.out, file.Write), f.plots.save(file.Figure(f.xs, f.ys)), unreadable)
+	if err != nil || f.from != "" {
 		return err
 	}
 	return compareVerdict(file.Rows)
 }
 
-// row solves an instance, unless loading it gave an error.
-func (f *compareFlags) row(cmd *cobra.Command, name string, in *network.Instance, err error, entrant compareEntrant) comparison.Row {
-	row := comparison.Row{Instance: name, Label: entrant.label(), Status: comparison.Skipped}
-	if cmd.Context().Err() != nil {
-		return row
-	}
-	if err == nil {
-		if row.Result, err = f.solve(cmd, name+": "+row.Label, in, entrant); err != nil {
-			notice(cmd, "%s: no result from %s: %v", name, row.Label, err)
-		}
-	}
+// variants returns what --algorithms asks for.
+func (f *compareFlags) variants(cmd *cobra.Command, opts option.Options) ([]comparison.Variant, error) {
 	switch {
-	case err == nil:
-		row.Status = row.Result.Status
-	case errors.Is(err, network.ErrInvalid):
-		row.Status, row.Error = comparison.Refused, err.Error()
-	case errors.Is(err, context.DeadlineExceeded):
-		row.Status, row.Error = network.TimedOut, err.Error()
-	case cmd.Context().Err() == nil:
-		row.Status, row.Error = comparison.Failed, err.Error()
+	case len(f.results) > 0 && slices.Equal(f.algorithms, []string{"none"}):
+		return nil, nil
+	case !cmd.Flags().Changed("algorithms") && len(registry.Added()) > 0:
+		f.algorithms = append(f.algorithms, registry.OutsideFamily)
 	}
-	return row
-}
-
-// solve returns the summary of a verified result.
-func (f *compareFlags) solve(cmd *cobra.Command, label string, in *network.Instance, entrant compareEntrant) (*network.Result, error) {
-	solve := algorithms.Solve
-	if entrant.cluster {
-		client, stop, err := f.cluster.connect(cmd, in)
-		if err != nil {
-			return nil, err
-		}
-		defer stop()
-		solve = client.Solve
-	}
-	ctx, cancel := f.solving.limit(cmd.Context())
-	defer cancel()
-	rounds := newProgress(cmd, label, 0)
-	entrant.opts.Progress = rounds.round
-	result, err := solve(ctx, in, entrant.opts)
-	rounds.close()
+	variants, err := comparison.Expand(f.algorithms, opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := network.Verify(in, result); err != nil {
-		return nil, fmt.Errorf("the result is false: %v", err) //nolint:errorlint // a false result is a failure whatever the cause
+	noteIdleEpsilon(cmd, slices.ContainsFunc(variants, func(v comparison.Variant) bool { return v.Options.Constants == option.Paper }))
+	return variants, f.cluster.check(cmd, variants)
+}
+
+// solve fills the file. An instance that is unreadable does not stop the others.
+func (f *compareFlags) solve(cmd *cobra.Command, args []string, file *comparison.File) (unreadable, err error) {
+	opts, err := f.solving.options()
+	if err != nil {
+		return nil, err
 	}
-	result.Links, result.Demands = nil, nil
-	return result, nil
+	variants, err := f.variants(cmd, opts)
+	if err != nil {
+		return nil, err
+	}
+	sources, err := f.sources.list(cmd, args)
+	if err != nil {
+		return nil, err
+	} else if len(sources) > 1 && len(f.results) > 0 {
+		return nil, network.Invalidf("--result is for one instance, and there are %d", len(sources))
+	}
+	*file = *comparison.New(opts.Gap)
+	ctx, runner := cmd.Context(), f.runner(cmd)
+	add := func(row comparison.Row) {
+		if file.Rows = append(file.Rows, row); row.Error != "" {
+			notice(cmd, "%s: no result from %s: %s", row.Instance, row.Label, row.Error)
+		}
+	}
+	for _, source := range sources {
+		in, err := source.load(cmd)
+		if err != nil && len(sources) == 1 {
+			return nil, err
+		} else if err != nil {
+			unreadable = errors.Join(unreadable, err)
+			for _, v := range variants {
+				file.Rows = append(file.Rows, comparison.Unread(ctx, source.name, v, err))
+			}
+			continue
+		}
+		for _, path := range f.results {
+			if result, err := network.LoadResult(path); err != nil {
+				return nil, err
+			} else if in != nil {
+				add(comparison.Saved(ctx, source.name, in, path, result, opts))
+			}
+		}
+		for _, v := range variants {
+			add(runner.Row(ctx, source.name, in, v))
+		}
+	}
+	return unreadable, nil
+}
+
+func (f *compareFlags) runner(cmd *cobra.Command) comparison.Runner {
+	return comparison.Runner{
+		Timeout: f.solving.timeout,
+		Cluster: func(in *network.Instance) (comparison.Solver, func(), error) { return f.cluster.connect(cmd, in) },
+		Watch: func(row comparison.Row) (func(network.Sample), func()) {
+			rounds := newProgress(cmd, row.Instance+": "+row.Label, 0)
+			return rounds.round, rounds.close
+		},
+	}
+}
+
+// reread fills the file from --from, with the rows that --algorithms names.
+func (f *compareFlags) reread(cmd *cobra.Command, args []string, file *comparison.File) (err error) {
+	if len(args) > 0 {
+		return network.Invalidf("--from solves nothing, so it takes no instance such as %s", args[0])
+	}
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if !slices.Contains([]string{"from", "algorithms", "format", "json", "out"}, flag.Name) && !strings.HasPrefix(flag.Name, "plot") {
+			err = network.Invalidf("--from solves nothing, so --%s has no effect", flag.Name)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	text, err := textfile.Open(f.from)
+	if err != nil {
+		return err
+	}
+	defer text.Close()
+	saved, err := comparison.Read(text, text.Name)
+	if err != nil {
+		return err
+	}
+	if *file = *saved; cmd.Flags().Changed("algorithms") {
+		return file.Keep(f.algorithms)
+	}
+	return nil
 }
 
 // compareVerdict returns the error that sets the exit code.

@@ -6,10 +6,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/coordinator"
+	"github.com/mcfboard/mcfboard/internal/view/comparison"
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// compareCluster says where the entrants with the variant cluster run.
+// compareCluster says where the variants with :cluster run.
 type compareCluster struct {
 	standing clusterFlags
 	replicas int
@@ -22,9 +23,9 @@ func (c *compareCluster) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&c.agents, "agent-processes", "", "its agent processes: a `number`, or per-commodity (default: as for run)")
 }
 
-// check refuses bad flags. If they ask for a cluster and no entrant does, it
+// check refuses bad flags. If they ask for a cluster and no variant does, it
 // sends every billboard algorithm there.
-func (c *compareCluster) check(cmd *cobra.Command, entrants []compareEntrant) error {
+func (c *compareCluster) check(cmd *cobra.Command, variants []comparison.Variant) error {
 	given := cmd.Flags().Changed
 	local := given("replicas") || given("agent-processes")
 	switch {
@@ -38,14 +39,14 @@ func (c *compareCluster) check(cmd *cobra.Command, entrants []compareEntrant) er
 	if _, err := coordinator.AgentProcesses(c.agents, 1); err != nil {
 		return err
 	}
-	onCluster := func(e compareEntrant) bool { return e.cluster }
-	if !local && !given("cluster") || slices.ContainsFunc(entrants, onCluster) {
+	onCluster := func(e comparison.Variant) bool { return e.Cluster }
+	if !local && !given("cluster") || slices.ContainsFunc(variants, onCluster) {
 		return nil
 	}
-	for i := range entrants {
-		entrants[i].cluster = entrants[i].billboard
+	for i := range variants {
+		variants[i].Cluster = variants[i].Billboard
 	}
-	if !slices.ContainsFunc(entrants, onCluster) {
+	if !slices.ContainsFunc(variants, onCluster) {
 		return network.Invalidf("none of these algorithms runs on a cluster")
 	}
 	return nil
@@ -53,9 +54,10 @@ func (c *compareCluster) check(cmd *cobra.Command, entrants []compareEntrant) er
 
 // connect reaches the standing cluster, or starts one for a single solve, so that
 // it cannot disturb the timing of the others.
-func (c *compareCluster) connect(cmd *cobra.Command, in *network.Instance) (*coordinator.Client, func(), error) {
+func (c *compareCluster) connect(cmd *cobra.Command, in *network.Instance) (comparison.Solver, func(), error) {
 	if c.standing.url != "" {
-		return steerConnect(cmd.Context(), &c.standing)
+		client, stop, err := steerConnect(cmd.Context(), &c.standing)
+		return client.Solve, stop, err
 	}
 	agents, err := coordinator.AgentProcesses(c.agents, len(in.Demands))
 	if err != nil {
@@ -77,5 +79,5 @@ func (c *compareCluster) connect(cmd *cobra.Command, in *network.Instance) (*coo
 		stop()
 		return nil, nil, err
 	}
-	return client, stop, nil
+	return client.Solve, stop, nil
 }

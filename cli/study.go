@@ -25,7 +25,7 @@ type studyFlags struct {
 	opts    study.Options
 	timeout time.Duration
 	out     string
-	plots   []string
+	plots   plotFlags
 	json    bool
 }
 
@@ -72,8 +72,7 @@ With too large a step a method oscillates, and runs until --max-rounds.`,
 	flags.Uint64Var(&f.opts.Seed, "seed", option.DefaultSeed, "seed of every random choice")
 	flags.StringVar(&f.out, "out", "", "write the rows to this `file`: CSV, or JSON if it ends in .json")
 	markOutput(cmd, "out", ".csv", ".json")
-	flags.StringArrayVar(&f.plots, "plot", nil, "draw rounds against L in this .svg or .png `file`")
-	markOutput(cmd, "plot", ".svg", ".png")
+	f.plots.register(cmd, "the rounds")
 	flags.BoolVar(&f.json, "json", false, "print the rows as JSON")
 	return cmd
 }
@@ -82,7 +81,7 @@ func (f *studyFlags) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		args = []string{string(study.FirstPhase), string(study.Rerouting)}
 	}
-	plan, err := f.check(args)
+	plan, err := f.check(cmd, args)
 	if err != nil {
 		return err
 	}
@@ -121,7 +120,7 @@ type studyPart struct {
 }
 
 // check fails before the work starts, and gives each study its share of --algorithms.
-func (f *studyFlags) check(names []string) (plan []studyPart, err error) {
+func (f *studyFlags) check(cmd *cobra.Command, names []string) (plan []studyPart, err error) {
 	if f.timeout < 0 {
 		return nil, network.Invalidf("--timeout %v is negative", f.timeout)
 	}
@@ -130,7 +129,7 @@ func (f *studyFlags) check(names []string) (plan []studyPart, err error) {
 			return nil, network.Invalidf("--out: %w", err)
 		}
 	}
-	if err := checkPlots(f.plots); err != nil {
+	if err := f.plots.check(cmd); err != nil {
 		return nil, err
 	}
 	var known []string
@@ -161,11 +160,7 @@ func (f *studyFlags) emit(w io.Writer, rows []study.Row) error {
 	if strings.HasSuffix(f.out, ".json") {
 		fill = func(w io.Writer) error { return printJSON(w, file) }
 	}
-	failures := []error{saveResult(f.out, fill), f.print(w, file, rows)}
-	for _, path := range f.plots {
-		failures = append(failures, chart.Save(path, studyPlots(rows)...))
-	}
-	return errors.Join(failures...)
+	return errors.Join(saveResult(f.out, fill), f.print(w, file, rows), f.plots.save(chart.Figure{Plots: studyPlots(rows)}))
 }
 
 func (f *studyFlags) print(w io.Writer, file studyFile, rows []study.Row) error {

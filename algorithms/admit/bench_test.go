@@ -146,7 +146,7 @@ func BenchmarkSwitchingCost(b *testing.B) {
 	}
 	total.Series = append(total.Series, reference)
 	if *plotPath != "" {
-		if err := chart.Save(*plotPath, total, share); err != nil {
+		if err := (chart.Figure{Plots: []chart.Plot{total, share}}).Save(*plotPath); err != nil {
 			b.Fatal(err)
 		}
 	}

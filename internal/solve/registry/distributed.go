@@ -5,6 +5,9 @@ import (
 	"github.com/mcfboard/mcfboard/internal/solve/methods/queues"
 )
 
+// NodeLocalFamily has the methods that decide at the nodes, without a billboard.
+const NodeLocalFamily = "node-local"
+
 func distributedEntries() []Entry {
 	const rerouting = PaperConstants | IncreaseLimit | WarmStart | Asynchronous
 	return []Entry{
@@ -39,19 +42,19 @@ func distributedEntries() []Entry {
 			Method:   descent.Rerouting{FreeDecrease: true, Balanced: true}.Method,
 		},
 		{
-			Name: "awerbuch-leighton", Family: "node-local", Source: "Awerbuch and Leighton; thesis §8.4.1",
+			Name: "awerbuch-leighton", Family: NodeLocalFamily, Source: "Awerbuch and Leighton; thesis §8.4.1",
 			Summary:  "every link evens out the queues at its two ends",
 			Features: PaperConstants,
 			Solve:    queues.AwerbuchLeighton,
 		},
 		{
-			Name: "awerbuch-leighton-exp", Family: "node-local", Source: "Awerbuch and Leighton; thesis §8.4.1",
+			Name: "awerbuch-leighton-exp", Family: NodeLocalFamily, Source: "Awerbuch and Leighton; thesis §8.4.1",
 			Summary:  "awerbuch-leighton with an exponential potential and bounded queues",
 			Features: PaperConstants,
 			Solve:    queues.Exponential,
 		},
 		{
-			Name: "second-order", Family: "node-local", Source: "Muthukrishnan and Suel; thesis §8.4.1",
+			Name: "second-order", Family: NodeLocalFamily, Source: "Muthukrishnan and Suel; thesis §8.4.1",
 			Summary:  "awerbuch-leighton with momentum on every link",
 			Features: PaperConstants,
 			Solve:    queues.SecondOrder,

@@ -98,9 +98,14 @@ func (l *Local) Routes() [][]network.Path {
 // shardsPerWorker leaves enough pieces for the cores to finish a round together.
 const shardsPerWorker = 8
 
+// LocalShards returns the number of shards that suits this process.
+func LocalShards(p *solver.Problem) int {
+	return min(shardsPerWorker*parallel.Workers(), max(len(p.Sources), parallel.Workers()))
+}
+
 // Solve plays rounds in memory until the monitor or the method stops them.
 func Solve(method Method, p *solver.Problem, m *solver.Monitor) [][]network.Path {
-	l := NewLocal(method, p, min(shardsPerWorker*parallel.Workers(), max(len(p.Sources), parallel.Workers())))
+	l := NewLocal(method, p, LocalShards(p))
 	for {
 		before := l.Board.Round
 		l.Step()

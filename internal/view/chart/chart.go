@@ -1,11 +1,10 @@
-// Package chart draws line plots as SVG or PNG.
+// Package chart draws line plots as SVG, PDF or PNG.
 //
 // It does its own layout, because gonum/plot parses fonts and fills tables as the
 // program starts, which would cost every command about 3 ms.
 package chart
 
 import (
-	"io"
 	"path/filepath"
 	"strings"
 
@@ -18,6 +17,14 @@ type Plot struct {
 	Title  string
 	X, Y   Axis
 	Series []Series
+	// Level, if it has a name, is a horizontal line such as a target.
+	Level Level
+}
+
+// A Level is a value of the Y axis, with its name in the legend.
+type Level struct {
+	Name  string
+	Value float64
 }
 
 // An Axis takes its range from the data.
@@ -45,44 +52,29 @@ type Series struct {
 // A Point is in the units of the axes.
 type Point struct{ X, Y float64 }
 
-// A Format is a file extension without its dot.
-type Format string
+// Extensions are those of the formats.
+var Extensions = []string{".svg", ".pdf", ".png"}
 
-// The formats.
-const (
-	SVG Format = "svg"
-	PNG Format = "png"
-)
-
-func formatOf(path string) (Format, error) {
-	if path == "-" {
-		return SVG, nil
+func canvasFor(path string) (func(Size) canvas, error) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".svg":
+		return newSVG, nil
+	case ".pdf":
+		return newPDF, nil
+	case ".png":
+		return newRaster, nil
 	}
-	format := Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
-	if format != SVG && format != PNG {
-		return "", network.Invalidf("cannot draw %s: the name must end in .svg or .png", path)
-	}
-	return format, nil
+	return nil, network.Invalidf("cannot draw %s: the name must end in .svg, .pdf or .png", path)
 }
 
-// Check reports whether Save could write path, so that a long computation can
+// Check reports whether [Figure.Save] could write path, so that a long computation can
 // fail before it starts. The error matches [network.ErrInvalid].
 func Check(path string) error {
-	if _, err := formatOf(path); err != nil {
+	if _, err := canvasFor(path); err != nil {
 		return err
 	}
 	if err := atomicfile.Check(path); err != nil {
 		return network.Invalidf("%w", err)
 	}
 	return nil
-}
-
-// Save writes the plots atomically, two in a row, in the format that path's
-// extension names. For "-" it writes SVG to standard output.
-func Save(path string, plots ...Plot) error {
-	format, err := formatOf(path)
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(path, 0o666, func(w io.Writer) error { return Write(w, format, plots...) })
 }

@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"image/color"
 	"image/png"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -27,14 +29,14 @@ func awkward() []Plot {
 			{Name: "empty"},
 		}},
 		{X: log, Y: Axis{}, Series: []Series{{Markers: true, Points: []Point{{3, 3}}}}},
-		{X: log, Y: log},
+		{X: log, Y: log, Series: []Series{{Name: "fit"}}, Level: Level{Name: "target", Value: 0.01}},
 	}
 }
 
 func saved(t *testing.T, name string) []byte {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
-	if err := errors.Join(Check(path), Save(path, awkward()...)); err != nil {
+	if err := errors.Join(Check(path), Figure{Plots: awkward()}.Save(path)); err != nil {
 		t.Fatal(err)
 	}
 	data, err := os.ReadFile(path)
@@ -63,6 +65,11 @@ func TestSVGIsWellFormedAndEscaped(t *testing.T) {
 			t.Errorf("the text lacks %q", want)
 		}
 	}
+	for _, name := range []string{">fit<", ">target<"} {
+		if n := bytes.Count(data, []byte(name)); n != 1 {
+			t.Errorf("the legend has %s %d times", name, n)
+		}
+	}
 	if bytes.Contains(data, []byte("NaN")) {
 		t.Error("a coordinate is NaN")
 	}
@@ -84,8 +91,41 @@ func TestPNGShowsItsSeries(t *testing.T) {
 	}
 }
 
+func TestPDFIndexesItsObjectsAndEmbedsItsFont(t *testing.T) {
+	data := string(saved(t, "plot.pdf"))
+	var start int
+	if _, err := fmt.Sscanf(data[strings.LastIndex(data, "startxref"):], "startxref\n%d", &start); err != nil {
+		t.Fatal(err)
+	}
+	lines := strings.Split(data[start:strings.LastIndex(data, "\ntrailer")], "\n")
+	for i, line := range lines[3:] {
+		if offset, _ := strconv.Atoi(line[:10]); len(line) != 19 || !strings.HasPrefix(data[offset:], fmt.Sprint(i+1, " 0 obj")) {
+			t.Errorf("the index has %q for object %d", line, i+1)
+		}
+	}
+	if lines[0] != "xref" || !strings.Contains(data, "/FontFile2") || !strings.Contains(data, "/MediaBox [0 0 780.00 ") {
+		t.Errorf("the file starts with %q", data[:300])
+	}
+}
+
+func TestAFigureHasTheSizeAskedForOrSaysWhyNot(t *testing.T) {
+	for text, want := range map[string]Size{"3.5x2.5in": {336, 240}, "252x180pt": {336, 240}, "25.4x12.7cm": {960, 480}, "800x600": {800, 600}} {
+		if got, err := ParseSize(text); err != nil || math.Abs(got.Width-want.Width)+math.Abs(got.Height-want.Height) > 1e-9 {
+			t.Errorf("%s is %v, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"", "3x2", "wide", "1.2.3x4in", "9x9ft", "100x100in"} {
+		if _, err := ParseSize(text); !errors.Is(err, network.ErrInvalid) {
+			t.Errorf("%q: got %v", text, err)
+		}
+	}
+	if err := (Figure{Plots: awkward(), Size: Size{336, 240}}).Save(filepath.Join(t.TempDir(), "plot.svg")); !errors.Is(err, network.ErrInvalid) {
+		t.Errorf("three panels in a column's width: got %v", err)
+	}
+}
+
 func TestOtherExtensionsAreRefused(t *testing.T) {
-	if err := Check("plot.pdf"); !errors.Is(err, network.ErrInvalid) {
+	if err := Check("plot.eps"); !errors.Is(err, network.ErrInvalid) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -101,7 +141,7 @@ func TestEveryRangeHasDistinctTicks(t *testing.T) {
 				s := newScale(axis)
 				s.include(low)
 				s.include(high)
-				s.fit(0, 100)
+				s.fit(0, 100, float64(10+i%2*20))
 				ticks, labels := s.ticks(), map[string]bool{}
 				for _, tick := range ticks {
 					if at := s.at(tick); at >= -1e-6 && at <= 100+1e-6 {

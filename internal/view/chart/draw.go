@@ -1,33 +1,38 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 	"io"
 	"math"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/mcfboard/mcfboard/internal/base/display"
 )
 
-// Sizes are in CSS pixels, and y grows downwards.
-const (
-	panelWidth, panelHeight = 700, 420
-	fontSize                = 12
-	// letterWidth is a generous mean, since an SVG's font is the viewer's.
-	letterWidth = 0.56 * fontSize
-	// A legend's names are cut to longestName letters, and a title to thrice that.
-	longestName = 32
-)
-
-// A canvas is a page in one format.
+// A canvas is a page in one format. Sizes are in CSS pixels, and y grows downwards.
 type canvas interface {
 	// line strokes a polyline. dashes alternates lengths drawn and left out.
 	line(points []Point, ink color.RGBA, width float64, dashes []float64)
 	fill(polygon []Point, ink color.RGBA)
-	// text is centred on at.Y. align is the share of its width left of at.X.
-	text(at Point, align float64, text string)
+	text(at Point, place placement, text string)
 	finish(w io.Writer) error
+}
+
+// A placement says which part of a text's middle line lies at its point.
+type placement int
+
+const (
+	left placement = iota
+	centre
+	right
+	// upwards is centre for a text that reads from the bottom up.
+	upwards
+)
+
+// before returns the share of a text that comes before its point.
+func (p placement) before() float64 {
+	return [...]float64{left: 0, centre: 0.5, right: 1, upwards: 0.5}[p]
 }
 
 var (
@@ -39,27 +44,16 @@ var (
 	white, gridInk, frameInk = color.RGBA{255, 255, 255, 255}, color.RGBA{228, 228, 228, 255}, color.RGBA{110, 110, 110, 255}
 )
 
-// Write draws the plots, two in a row.
-func Write(w io.Writer, format Format, plots ...Plot) error {
-	width, height := panelWidth*min(2, max(1, len(plots))), panelHeight*max(1, (len(plots)+1)/2)
-	var c canvas = newSVG(width, height)
-	if format == PNG {
-		var err error
-		if c, err = newRaster(width, height); err != nil {
-			return err
-		}
-	}
-	for i, p := range plots {
-		p.draw(c, Point{float64(i % 2 * panelWidth), float64(i / 2 * panelHeight)})
-	}
-	return c.finish(w)
-}
-
 func (p Plot) shows(point Point) bool { return p.X.shows(point.X) && p.Y.shows(point.Y) }
 
-func (p Plot) draw(c canvas, corner Point) {
+// The room around a panel's frame, and the least between two ticks.
+const (
+	labelRoom, tickRoom, edgeRoom = 20, 18, 8
+	tickWidth, tickHeight         = 56, 30
+)
+
+func (p Plot) draw(c canvas, styles styles, corner Point, size Size) {
 	x, y := newScale(p.X), newScale(p.Y)
-	legendWidth, named := 30.0, 0
 	for _, s := range p.Series {
 		for _, point := range s.Points {
 			if p.shows(point) {
@@ -67,80 +61,95 @@ func (p Plot) draw(c canvas, corner Point) {
 				y.include(point.Y)
 			}
 		}
-		if s.Name != "" {
-			legendWidth, named = max(legendWidth, 56+letterWidth*float64(utf8.RuneCountInString(shorten(s.Name, longestName)))), named+1
-		}
 	}
-	x.fit(corner.X+76, corner.X+panelWidth-legendWidth)
-	y.fit(corner.Y+panelHeight-52, corner.Y+50)
-	c.text(Point{(x.from + x.to) / 2, corner.Y + 16}, 0.5, shorten(p.Title, 3*longestName))
-	drawAxes(c, x, y)
-	entry := Point{x.to + 12, y.to + 6}
-	for i, s := range p.Series {
-		if s.Like != "" {
-			i = max(0, slices.IndexFunc(p.Series, func(other Series) bool { return other.Name == s.Like }))
-		}
+	hasLevel := p.Level.Name != "" && p.Y.shows(p.Level.Value)
+	if hasLevel {
+		y.include(p.Level.Value)
+	}
+	top := corner.Y + edgeRoom
+	if p.Title != "" {
+		top += labelRoom
+	}
+	y.fit(corner.Y+size.Height-labelRoom-tickRoom, top, tickHeight)
+	var widest float64
+	for _, tick := range y.ticks() {
+		widest = max(widest, textWidth(y.format(tick)))
+	}
+	x.fit(corner.X+labelRoom+widest+edgeRoom, corner.X+size.Width-2*edgeRoom, tickWidth)
+	if p.Title != "" {
+		c.text(Point{(x.from + x.to) / 2, top - labelRoom/2 - 2}, centre, shorten(p.Title, x.to-x.from))
+	}
+	drawAxes(c, x, y, corner.X)
+	if hasLevel {
+		levelStyle.draw(c, []Point{{x.from, y.at(p.Level.Value)}, {x.to, y.at(p.Level.Value)}})
+	}
+	for _, s := range p.Series {
 		var points []Point
 		for _, point := range s.Points {
 			if p.shows(point) {
 				points = append(points, Point{x.at(point.X), y.at(point.Y)})
 			}
 		}
-		s.draw(c, i, points)
-		if s.Name != "" {
-			s.draw(c, i, []Point{entry, {entry.X + 24, entry.Y}})
-			c.text(Point{entry.X + 34, entry.Y}, 0, shorten(s.Name, longestName))
-			entry.Y += min(18, (panelHeight-60)/float64(named))
-		}
+		styles.of(s).draw(c, points)
 	}
 }
 
-func shorten(text string, most int) string {
-	letters := []rune(display.Text(text))
-	if len(letters) > most {
-		letters = append(letters[:most-1], '…')
-	}
-	return string(letters)
-}
-
-func drawAxes(c canvas, x, y *scale) {
+func drawAxes(c canvas, x, y *scale, edge float64) {
 	for _, tick := range x.ticks() {
 		c.line([]Point{{x.at(tick), y.from}, {x.at(tick), y.to}}, gridInk, 1, nil)
-		c.text(Point{x.at(tick), y.from + 14}, 0.5, x.format(tick))
+		// The last label moves in where it would leave the panel.
+		label := x.format(tick)
+		c.text(Point{min(x.at(tick), x.to+2*edgeRoom-textWidth(label)/2-1), y.from + tickRoom/2 + 2}, centre, label)
 	}
 	for _, tick := range y.ticks() {
 		c.line([]Point{{x.from, y.at(tick)}, {x.to, y.at(tick)}}, gridInk, 1, nil)
-		c.text(Point{x.from - 6, y.at(tick)}, 1, y.format(tick))
+		c.text(Point{x.from - 5, y.at(tick)}, right, y.format(tick))
 	}
 	c.line([]Point{{x.from, y.to}, {x.from, y.from}, {x.to, y.from}}, frameInk, 1, nil)
-	c.text(Point{(x.from + x.to) / 2, y.from + 34}, 0.5, display.Text(x.Label))
-	c.text(Point{x.from - 60, y.to - 14}, 0, display.Text(y.Label))
+	c.text(Point{(x.from + x.to) / 2, y.from + tickRoom + labelRoom/2}, centre, display.Text(x.Label))
+	c.text(Point{edge + labelRoom/2, (y.from + y.to) / 2}, upwards, display.Text(y.Label))
 }
 
-// draw strokes points of the page in the style of series number i. Once the
-// colours have run out, the lines differ by their dashes.
-func (s Series) draw(c canvas, i int, points []Point) {
-	ink, dashes := palette[i%len(palette)], [][]float64{nil, {2, 2}, {8, 2, 2, 2}, {12, 3}}[i/len(palette)%4]
+// A style is how a line looks.
+type style struct {
+	ink    color.RGBA
+	dashes []float64
+	// shape is the number of the marker, which goes on every point or on the last.
+	shape               int
+	markEvery, markLast bool
+}
+
+var levelStyle = style{ink: frameInk, dashes: []float64{4, 3}}
+
+// of returns a series' style. Once the colours have run out, lines differ by their dashes.
+func (names styles) of(s Series) style {
+	i := slices.Index(names, cmp.Or(s.Like, s.Name))
+	dashes := [][]float64{nil, {2, 2}, {8, 2, 2, 2}, {12, 3}}[i/len(palette)%4]
 	if s.Dashed {
 		dashes = []float64{6, 4}
 	}
+	return style{ink: palette[i%len(palette)], dashes: dashes, shape: i, markEvery: s.Markers, markLast: !s.Dashed}
+}
+
+// draw strokes points of the page.
+func (s style) draw(c canvas, points []Point) {
 	if len(points) > 1 {
-		c.line(points, ink, 1.8, dashes)
+		c.line(points, s.ink, 1.6, s.dashes)
 	}
-	for j, point := range points {
-		if s.Markers || j == len(points)-1 && !s.Dashed {
-			c.fill(marker(i, point), ink)
+	for i, point := range points {
+		if s.markEvery || s.markLast && i == len(points)-1 {
+			c.fill(marker(s.shape, point), s.ink)
 		}
 	}
 }
 
 // marker returns a circle, a square, a triangle, a diamond or an upturned triangle.
-func marker(i int, centre Point) []Point {
+func marker(i int, at Point) []Point {
 	shape := []struct{ corners, turn, radius float64 }{{16, 0, 3.6}, {4, 0.125, 4.6}, {3, 0, 5}, {4, 0, 4.6}, {3, 0.5, 5}}[i%5]
 	var polygon []Point
 	for corner := 0.0; corner < shape.corners; corner++ {
 		sin, cos := math.Sincos(2 * math.Pi * (shape.turn + corner/shape.corners))
-		polygon = append(polygon, Point{centre.X + shape.radius*sin, centre.Y - shape.radius*cos})
+		polygon = append(polygon, Point{at.X + shape.radius*sin, at.Y - shape.radius*cos})
 	}
 	return polygon
 }

@@ -9,14 +9,13 @@ import (
 	"math"
 
 	"golang.org/x/image/font"
-	"golang.org/x/image/font/gofont/goregular"
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
 	"golang.org/x/image/vector"
 )
 
 // density is a PNG's pixels per unit of the page.
-const density = 1.5
+const density = 2
 
 type raster struct {
 	page   *image.RGBA
@@ -24,15 +23,11 @@ type raster struct {
 	filler vector.Rasterizer
 }
 
-func newRaster(width, height int) (*raster, error) {
-	typeface, err := opentype.Parse(goregular.TTF)
-	if err != nil {
-		return nil, err
-	}
-	r := &raster{page: image.NewRGBA(image.Rect(0, 0, int(density*float64(width)), int(density*float64(height))))}
+func newRaster(size Size) canvas {
+	r := &raster{page: image.NewRGBA(image.Rect(0, 0, int(density*size.Width), int(density*size.Height)))}
 	draw.Draw(r.page, r.page.Rect, image.NewUniform(white), image.Point{}, draw.Src)
-	r.face, err = opentype.NewFace(typeface, &opentype.FaceOptions{Size: fontSize, DPI: 72 * density})
-	return r, err
+	r.face, _ = opentype.NewFace(typeface(), &opentype.FaceOptions{Size: fontSize, DPI: 72 * density}) // it has no way to fail
+	return r
 }
 
 func (r *raster) line(points []Point, ink color.RGBA, width float64, dashes []float64) {
@@ -81,10 +76,24 @@ func (r *raster) fill(polygon []Point, ink color.RGBA) {
 	r.filler.Draw(r.page, box, image.NewUniform(ink), image.Point{})
 }
 
-func (r *raster) text(at Point, align float64, text string) {
-	pen := font.Drawer{Dst: r.page, Src: image.Black, Face: r.face}
-	pen.Dot = fixed.P(int(density*at.X-align*float64(pen.MeasureString(text).Round())), int(density*(at.Y+fontSize/3)))
-	pen.DrawString(text)
+func (r *raster) text(at Point, place placement, text string) {
+	// The text is drawn around the origin of a mask, which is then moved or turned.
+	const half = int(density * fontSize)
+	width := font.MeasureString(r.face, text).Ceil()
+	start := -int(place.before() * float64(width))
+	mask := image.NewAlpha(image.Rect(start, -half, start+width, half))
+	(&font.Drawer{Dst: mask, Src: image.Opaque, Face: r.face, Dot: fixed.P(start, half/3)}).DrawString(text)
+	if place == upwards {
+		turned := image.NewAlpha(image.Rect(-half, 1-mask.Rect.Max.X, half, 1-start))
+		for y := -half; y < half; y++ {
+			for x := start; x < start+width; x++ {
+				turned.SetAlpha(y, -x, mask.AlphaAt(x, y))
+			}
+		}
+		mask = turned
+	}
+	onPage := mask.Rect.Add(image.Pt(int(density*at.X), int(density*at.Y)))
+	draw.DrawMask(r.page, onPage, image.Black, image.Point{}, mask, mask.Rect.Min, draw.Over)
 }
 
 func (r *raster) finish(w io.Writer) error { return png.Encode(w, r.page) }

@@ -11,11 +11,11 @@ import (
 
 type svg struct{ bytes.Buffer }
 
-func newSVG(width, height int) *svg {
+func newSVG(size Size) canvas {
 	s := new(svg)
-	fmt.Fprintf(s, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" font-family="Helvetica, Arial, sans-serif" font-size="%d">
+	fmt.Fprintf(s, `<svg xmlns="http://www.w3.org/2000/svg" width="%.6g" height="%.6g" viewBox="0 0 %.6[1]g %.6[2]g" font-family="Helvetica, Arial, sans-serif" font-size="%d">
 <rect width="100%%" height="100%%" fill="%s"/>
-`, width, height, fontSize, hex(white))
+`, size.Width, size.Height, fontSize, hex(white))
 	return s
 }
 
@@ -41,8 +41,12 @@ func (s *svg) fill(polygon []Point, ink color.RGBA) {
 	fmt.Fprintf(s, "<polygon points=\"%s\" fill=\"%s\"/>\n", coordinates(polygon), hex(ink))
 }
 
-func (s *svg) text(at Point, align float64, text string) {
-	fmt.Fprintf(s, `<text x="%.1f" y="%.1f" text-anchor="%s">`, at.X, at.Y+fontSize/3, []string{"start", "middle", "end"}[int(2*align)])
+func (s *svg) text(at Point, place placement, text string) {
+	fmt.Fprintf(s, `<text x="%.1f" y="%.1f" text-anchor="%s"`, at.X, at.Y+fontSize/3, []string{"start", "middle", "end"}[int(2*place.before())])
+	if place == upwards {
+		fmt.Fprintf(s, ` transform="rotate(-90 %.1f %.1f)"`, at.X, at.Y)
+	}
+	s.WriteByte('>')
 	_ = xml.EscapeText(s, []byte(text)) // a buffer takes every write
 	s.WriteString("</text>\n")
 }

@@ -1,11 +1,12 @@
-// Package comparison holds the results of several algorithms on several
-// instances, and writes them as a file, as tables and as plots.
+// Package comparison runs several algorithms on several instances, and writes
+// their verified results as a file, as tables and as plots.
 package comparison
 
 import (
 	"encoding/json"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/base/jsonerr"
 	"github.com/mcfboard/mcfboard/network"
@@ -41,6 +42,8 @@ type Row struct {
 	// Result has no links or demands. Where it is nil, Error may say why.
 	Result *network.Result `json:"result,omitempty"`
 	Error  string          `json:"error,omitempty"`
+	// Traffic is nil but for a distributed method that was run here.
+	Traffic *Traffic `json:"traffic,omitempty"`
 }
 
 // New returns a comparison without rows.
@@ -74,4 +77,29 @@ func (f *File) Instances() []string {
 		}
 	}
 	return names
+}
+
+// Keep drops all rows but those with these labels, and puts each instance's in their order.
+func (f *File) Keep(labels []string) error {
+	var rows []Row
+	var known []string
+	for _, instance := range f.Instances() {
+		for _, label := range labels {
+			if i := slices.IndexFunc(f.Rows, func(row Row) bool { return row.Instance == instance && row.Label == label }); i >= 0 {
+				rows = append(rows, f.Rows[i])
+			}
+		}
+	}
+	for _, row := range f.Rows {
+		if !slices.Contains(known, row.Label) {
+			known = append(known, row.Label)
+		}
+	}
+	for _, label := range labels {
+		if !slices.Contains(known, label) {
+			return network.Invalidf("the comparison has no row %q; choose from %s", label, strings.Join(known, ", "))
+		}
+	}
+	f.Rows = rows
+	return nil
 }

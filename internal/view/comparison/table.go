@@ -1,18 +1,23 @@
 package comparison
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/base/display"
 )
 
-// cells returns the header and the rows for people. It names instances only if
-// there are several.
-func (f *File) cells() [][]string {
-	table := [][]string{{"instance", "algorithm", "congestion", "lower bound", "gap", "rounds", "shortest paths", "min-cost flows", "time", "status"}}
+// cells returns the header and the rows for people, and how many columns come before
+// the figures. It names instances only if there are several, and traffic if there is any.
+func (f *File) cells() (table [][]string, names int) {
+	table = [][]string{{
+		"instance", "algorithm", "congestion", "lower bound", "gap", "rounds", "messages/round", "bytes/round",
+		"shortest paths", "min-cost flows", "time", "status",
+	}}
 	count := func(n int64) string {
 		if n == 0 {
 			return "-"
@@ -20,33 +25,47 @@ func (f *File) cells() [][]string {
 		return strconv.FormatInt(n, 10)
 	}
 	for _, row := range f.Rows {
-		figures := []string{"-", "-", "-", "-", "-", "-", "-"}
-		if r := row.Result; r != nil {
+		figures := slices.Repeat([]string{"-"}, len(table[0])-3)
+		if r, sent := row.Result, cmp.Or(row.Traffic, &Traffic{}); r != nil {
 			figures = []string{
 				display.Number(r.Congestion), display.Number(r.LowerBound), display.Gap(r.Gap), strconv.Itoa(r.Rounds),
-				count(r.Work.ShortestPaths), count(r.Work.MinCostFlows), display.Seconds(r.Seconds),
+				count(sent.Messages), count(sent.Bytes), count(r.Work.ShortestPaths), count(r.Work.MinCostFlows), display.Seconds(r.Seconds),
 			}
 		}
-		table = append(table, append(append([]string{row.Instance, row.Label}, figures...), string(row.Status)))
+		table = append(table, slices.Concat([]string{row.Instance, row.Label}, figures, []string{string(row.Status)}))
 	}
-	if len(f.Instances()) == 1 {
+	drop := func(column string) {
+		at := slices.Index(table[0], column)
 		for i := range table {
-			table[i] = table[i][1:]
+			table[i] = slices.Delete(table[i], at, at+1)
 		}
 	}
-	return table
+	if !f.hasTraffic() {
+		drop("messages/round")
+		drop("bytes/round")
+	}
+	if len(f.Instances()) == 1 {
+		drop("instance")
+		return table, 1
+	}
+	return table, 2
+}
+
+func (f *File) hasTraffic() bool {
+	return slices.ContainsFunc(f.Rows, func(row Row) bool { return row.Traffic != nil })
 }
 
 // WriteTable writes aligned columns for a terminal.
 func (f *File) WriteTable(w io.Writer) error {
-	table := f.cells()
+	table, _ := f.cells()
 	return display.Table(w, table[0], table[1:])
 }
 
 // WriteMarkdown writes a pipe table.
 func (f *File) WriteMarkdown(w io.Writer) error {
 	var text strings.Builder
-	for i, row := range f.cells() {
+	table, names := f.cells()
+	for i, row := range table {
 		for _, cell := range row {
 			text.WriteString("| ")
 			for _, r := range display.Text(cell) {
@@ -59,7 +78,7 @@ func (f *File) WriteMarkdown(w io.Writer) error {
 		}
 		text.WriteString("|\n")
 		if i == 0 {
-			text.WriteString(strings.Repeat("| --- ", len(row)-8) + strings.Repeat("| ---: ", 7) + "| --- |\n")
+			text.WriteString(strings.Repeat("| --- ", names) + strings.Repeat("| ---: ", len(row)-names-1) + "| --- |\n")
 		}
 	}
 	_, err := io.WriteString(w, text.String())
@@ -68,7 +87,10 @@ func (f *File) WriteMarkdown(w io.Writer) error {
 
 // WriteCSV writes fixed columns, with numbers in full.
 func (f *File) WriteCSV(w io.Writer) error {
-	table := [][]string{{"instance", "algorithm", "congestion", "lower_bound", "gap", "rounds", "shortest_paths", "min_cost_flows", "seconds", "status", "error"}}
+	table := [][]string{{
+		"instance", "algorithm", "congestion", "lower_bound", "gap", "rounds", "shortest_paths", "min_cost_flows", "seconds", "status", "error",
+		"messages_per_round", "bytes_per_round",
+	}}
 	number := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 	for _, row := range f.Rows {
 		figures := make([]string, 7)
@@ -78,7 +100,12 @@ func (f *File) WriteCSV(w io.Writer) error {
 				strconv.FormatInt(r.Work.ShortestPaths, 10), strconv.FormatInt(r.Work.MinCostFlows, 10), number(r.Seconds),
 			}
 		}
-		table = append(table, append(append([]string{display.Cell(row.Instance), row.Label}, figures...), string(row.Status), display.Cell(row.Error)))
+		sent := make([]string, 2)
+		if t := row.Traffic; t != nil {
+			sent = []string{strconv.FormatInt(t.Messages, 10), strconv.FormatInt(t.Bytes, 10)}
+		}
+		table = append(table, slices.Concat(
+			[]string{display.Cell(row.Instance), display.Cell(row.Label)}, figures, []string{string(row.Status), display.Cell(row.Error)}, sent))
 	}
 	return csv.NewWriter(w).WriteAll(table)
 }
