@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -24,6 +25,7 @@ type reportFlags struct {
 	steer    steerFlags
 	network  []string
 	out, csv string
+	table    string
 	json     bool
 }
 
@@ -31,12 +33,16 @@ func newReportCommand() *cobra.Command {
 	f := new(reportFlags)
 	cmd := &cobra.Command{
 		Use:   "report FILE... | RUN...",
-		Short: "Write results or runs as one HTML page, and their history as CSV",
+		Short: "Write results or runs as one HTML page, and their tables as CSV",
 		Long: `Report writes the dashboard as one HTML file that needs no server and no network.
 
 A FILE is what --out wrote: a result of any solver or planning tool, or a
 comparison. Several appear together. A result holds no coordinates, so give
 --network to draw the nodes in their places.
+
+--csv writes the failures of a sweep, the actions or purchases of a plan, or the
+policies of segments. For other results it writes the history of the rounds.
+--table chooses: history, links, or any list that the results have.
 
 With --cluster, a RUN is the start of a run's id. Its report also replays the kept
 rounds, and shows failovers and where the time went.`,
@@ -49,8 +55,9 @@ rounds, and shows failovers and where the time went.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.out, "out", "", "write the page to this `file` (default: report.html, unless --csv is given)")
 	markOutput(cmd, "out", ".html", ".htm")
-	flags.StringVar(&f.csv, "csv", "", "write a row for each kept round to this `file`")
+	flags.StringVar(&f.csv, "csv", "", "write the results' main table, or else their rounds, to this `file`")
 	markOutput(cmd, "csv", ".csv")
+	flags.StringVar(&f.table, "table", "", "the `name` of the table for --csv: history, links, or a list of the results such as scenarios")
 	flags.StringArrayVar(&f.network, "network", nil, "take the nodes' coordinates from this network `file`; repeat it for a separate file of nodes")
 	flags.BoolVar(&f.json, "json", false, "print the names of the written files as JSON")
 	f.steer.register(cmd, 5*time.Minute)
@@ -65,10 +72,13 @@ type reportOutput struct {
 
 // outputs checks the files to write, so that none is lost or takes an input's place.
 func (f *reportFlags) outputs(inputs []string) ([]reportOutput, error) {
+	if f.table != "" && f.csv == "" {
+		return nil, network.Invalidf("--table needs --csv")
+	}
 	if f.out == "" && f.csv == "" {
 		f.out = "report.html"
 	}
-	outputs := slices.DeleteFunc([]reportOutput{{"out", f.out, dashboard.WriteReport}, {"csv", f.csv, dashboard.WriteCSV}},
+	outputs := slices.DeleteFunc([]reportOutput{{"out", f.out, dashboard.WriteReport}, {"csv", f.csv, f.writeCSV}},
 		func(o reportOutput) bool { return o.path == "" })
 	taken := slices.Concat(inputs, f.network)
 	for _, o := range outputs {
@@ -83,6 +93,30 @@ func (f *reportFlags) outputs(inputs []string) ([]reportOutput, error) {
 	return outputs, nil
 }
 
+const reportHistory = "history"
+
+func (f *reportFlags) writeCSV(w io.Writer, archives []*watch.Archive) error {
+	if f.table == reportHistory {
+		return dashboard.WriteCSV(w, archives)
+	}
+	return dashboard.WriteTable(w, archives, f.table)
+}
+
+// chooseTable takes the main table that all results share, unless --table is given.
+// It fails before anything is written if a result lacks the table.
+func (f *reportFlags) chooseTable(cmd *cobra.Command, archives []*watch.Archive) error {
+	if f.table != "" {
+		return f.writeCSV(io.Discard, archives)
+	}
+	f.table = cmp.Or(archives[0].MainTable(), reportHistory)
+	if slices.ContainsFunc(archives, func(a *watch.Archive) bool { return a.MainTable() != archives[0].MainTable() }) {
+		if f.table = reportHistory; f.csv != "" {
+			notice(cmd, "the results have different tables, so --csv writes their history; report one kind at a time for its table")
+		}
+	}
+	return nil
+}
+
 func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	outputs, err := f.outputs(args)
 	if err != nil {
@@ -94,6 +128,9 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 		load = f.loadRuns
 	}
 	archives, err := load(cmd, args)
+	if err == nil {
+		err = f.chooseTable(cmd, archives)
+	}
 	if err != nil {
 		return err
 	}

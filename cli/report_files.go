@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -19,7 +20,7 @@ import (
 func (f *reportFlags) loadFiles(cmd *cobra.Command, paths []string) (archives []*watch.Archive, err error) {
 	in := new(network.Instance)
 	if len(f.network) > 0 {
-		if in, err = new(inputFlags).loadTopology(cmd, f.network); err != nil {
+		if in, err = reportNetwork(cmd, f.network); err != nil {
 			return nil, err
 		}
 	}
@@ -39,6 +40,14 @@ func (f *reportFlags) loadFiles(cmd *cobra.Command, paths []string) (archives []
 		archives = append(archives, watch.ArchiveOf(reportUnusedID(archives, stem), cmp.Or(in.Name, stem), r, in.Nodes))
 	}
 	return archives, nil
+}
+
+// reportNetwork reads a network for its nodes alone, so it passes on no notices
+// about capacities and demands.
+func reportNetwork(cmd *cobra.Command, paths []string) (*network.Instance, error) {
+	quiet := *cmd
+	quiet.SetErr(io.Discard)
+	return new(inputFlags).loadTopology(&quiet, paths)
 }
 
 // reportRead returns the result or else the comparison that a file holds.

@@ -111,6 +111,14 @@ func sideBySide(p tab) {
 	eventually(p.T, "the page to fit a phone of 360 pixels", func() bool { return value[int](p, `document.documentElement.scrollWidth`) <= 360 })
 }
 
+func (p tab) openReport(archives ...*watch.Archive) {
+	var page strings.Builder
+	check(p.T, WriteReport(&page, archives))
+	path := filepath.Join(p.TempDir(), "report.html")
+	check(p.T, os.WriteFile(path, []byte(page.String()), 0o600))
+	p.open("file://" + path)
+}
+
 // planningReport opens a result with one link, which crosses the middle of the map.
 func planningReport(p tab) {
 	result := &network.Result{
@@ -123,19 +131,14 @@ func planningReport(p tab) {
 		"next_hops": []row{{"node": hostileName, "load": 1.25, "next_hop": "b", "link": 0, "ratio": 0.5}},
 		"scenarios": []row{{"name": "x", "congestion": 2, "links": []int{0}}, {"name": "y", "congestion": 3}},
 	}))
-	var page strings.Builder
-	check(p.T, WriteReport(&page, []*watch.Archive{watch.ArchiveOf("id", "name", result, nil)}))
-	path := filepath.Join(p.TempDir(), "report.html")
-	check(p.T, os.WriteFile(path, []byte(page.String()), 0o600))
-
-	p.open("file://" + path)
+	p.openReport(watch.ArchiveOf("id", "name", result, nil))
 	p.reads(".fields div", "Node load1.25")
 	p.showsHostileNameAsText(".extra td")
 	p.sees(".legend", "Node load")
-	p.hovers("canvas", 0.5, 0.5, hostileName+" → b\nUtilisation50%, binding\nFlow5\nCapacity10\nWeight77")
+	p.hovers("canvas", 0.5, 0.5, hostileName+" → b\nUtilisation50%, fullest\nFlow5\nCapacity10\nWeight77")
 	p.redraws("a failure's link", func() { p.point(".extra tbody tr", 0.5, 0.5) })
 	p.sees(".extra tr", "2x\n3y")
-	p.click(".extra th button")
+	p.click(".extra:last-child th button")
 	p.sees(".extra tr", "3y\n2x")
 }
 

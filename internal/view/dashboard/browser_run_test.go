@@ -2,6 +2,7 @@ package dashboard
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -110,7 +111,7 @@ func realRun(p tab) {
 	s.find("log", `(the dashboard stays)`)
 	p.showsHostileNameAsText(".changes td")
 	p.sees(".race td", "equalize")
-	fitsALaptop(p)
+	p.fits(1366)
 	replayAndPaths(p)
 
 	s.run("report", "--cluster", "state", p.text(".runs td:first-child"), "--out", "run.html")
@@ -124,11 +125,13 @@ func realRun(p tab) {
 	}
 }
 
-func fitsALaptop(p tab) {
-	p.do(chromedp.EmulateViewport(1366, 768))
+// fits waits until neither the page nor a table scrolls sideways at a width.
+func (p tab) fits(width int64) {
+	p.Helper()
+	p.do(chromedp.EmulateViewport(width, 768))
 	defer p.do(chromedp.EmulateViewport(1440, 900))
-	eventually(p.T, "every table to fit its card at 1366 pixels", func() bool {
-		return value[bool](p, `innerWidth === 1366 && $$(".scroll").every((box) => box.scrollWidth <= box.clientWidth)`)
+	eventually(p.T, fmt.Sprint("the page and its tables to fit ", width, " pixels"), func() bool {
+		return value[bool](p, `innerWidth === %d && [document.documentElement, ...$$(".scroll")].every((box) => box.scrollWidth <= box.clientWidth)`, width)
 	})
 }
 
@@ -164,7 +167,7 @@ func realReports(p tab) {
 		{"ecmp", "ecmp eval", "ECMP under these weights has at most 13", ".links th", "Weight"},
 		{"furcate", "furcate --degree 2 --sink Paris", "reaches Paris over at most 2 next hops", ".extra h2", "Next hops"},
 		{"unsplit", "unsplit --max-rounds 2", "These single paths", ".fields", "Optimum with free splitting1.06"},
-		{"failures", "failures", "The worst of 20 failures is Madrid -- Paris", ".extra th", "Under ECMP"},
+		{"failures", "failures", "The worst of 20 failures is Madrid -- Paris", ".failures th", "Under ECMP"},
 		{"most", "solve --objective max-flow", "The total flow is proven within", ".figures .value", "Total flow6"},
 		{"why", "solve --explain", "The routing is proven within", ".extra h2", "Binding links"},
 		{"shift", "compare --algorithms equalize,shift", "The routing is proven within", ".race .key", "equalize\nshift"},

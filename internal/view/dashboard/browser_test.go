@@ -46,6 +46,7 @@ func TestBrowser(t *testing.T) {
 	for name, test := range map[string]func(tab){
 		"real run": realRun, "states": states, "long run": longRun, "series": series, "side by side": sideBySide,
 		"planning report": planningReport, "real reports": realReports, "token": withToken,
+		"what if": whatIf, "unkept loads": unkeptLoads, "crowded map": crowdedMap,
 	} {
 		t.Run(name, func(t *testing.T) {
 			page := tab{t, ctx, console, new([]string)}

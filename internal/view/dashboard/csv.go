@@ -61,3 +61,25 @@ func clusterCells(r record.Round) []string {
 		exact(r.Gather), exact(r.Compute), exact(r.Decide), exact(r.Commit), strings.Join(marks, " "),
 	}
 }
+
+// WriteTable writes a row for each item of the list with this name in each result.
+func WriteTable(w io.Writer, archives []*watch.Archive, name string) error {
+	table := watch.Table{Columns: []string{"run"}}
+	for _, a := range archives {
+		if err := a.AppendTo(&table, name); err != nil {
+			return err
+		}
+	}
+	rows := [][]string{nil}
+	for _, column := range table.Columns {
+		rows[0] = append(rows[0], display.Cell(column))
+	}
+	for _, cells := range table.Rows {
+		row := make([]string, len(table.Columns))
+		for k, column := range table.Columns {
+			row[k] = cells[column]
+		}
+		rows = append(rows, row)
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}

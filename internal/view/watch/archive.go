@@ -23,11 +23,21 @@ type Archive struct {
 	Comparison string `json:"comparison,omitempty"`
 
 	// The rest is from the result, if there is one.
-	Demands Demands                    `json:"demands"`
-	Prices  []float64                  `json:"prices,omitempty"`
-	Weights []float64                  `json:"weights,omitempty"`
-	Kind    string                     `json:"kind,omitempty"`
-	Extra   map[string]json.RawMessage `json:"extra,omitempty"`
+	Demands Demands   `json:"demands"`
+	Prices  []float64 `json:"prices,omitempty"`
+	Weights []float64 `json:"weights,omitempty"`
+	// Added is the part of each link's capacity that an upgrade adds.
+	Added []float64                  `json:"added,omitempty"`
+	Kind  string                     `json:"kind,omitempty"`
+	Extra map[string]json.RawMessage `json:"extra,omitempty"`
+	// Quantities names the fields in Extra that are in the unit of the capacities.
+	Quantities []string `json:"quantities,omitempty"`
+	// Splits has an entry for each of Demands.Demands, where ECMP routes them.
+	Splits []Split `json:"splits,omitempty"`
+	// Sweep stands in place of Extra for a sweep of failures.
+	Sweep *Sweep `json:"sweep,omitempty"`
+
+	result *network.Result
 }
 
 // These budgets keep an archive to a few megabytes of JSON: the link flows of
@@ -86,7 +96,7 @@ func spread(list []int, n int) []int {
 }
 
 // ArchiveOf returns the archive of a result file. The nodes lend their positions
-// to those of the same name, and may be nil.
+// and their NoTransit to those of the same name, and may be nil.
 func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archive {
 	a := &Archive{Frames: []record.Frame{}, History: History{Steps: []record.Step{}, Frames: []int{}, Curves: []Curve{}}}
 	for i, s := range curveOf(r).Samples {
@@ -107,11 +117,15 @@ func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archiv
 		a.Network = networkOf(in)
 		frame := record.Frame{Round: run.Last}
 		for _, link := range r.Links {
+			if link.Added != nil {
+				link.Capacity += *link.Added
+			}
 			frame.Flow, frame.Capacity = append(frame.Flow, single(link.Flow)), append(frame.Capacity, single(link.Capacity))
 		}
 		a.addFrame(frame)
 	}
 	a.addResult(r)
+	a.addSplits(in, r)
 	return a
 }
 
@@ -148,21 +162,23 @@ func single(x float64) float32 { return float32(max(-3e38, min(x, 3e38))) }
 
 // instanceOf returns the nodes and links that a result's links imply.
 func instanceOf(r *network.Result, nodes []network.Node) *network.Instance {
-	positions := map[string]*network.Point{}
+	known := map[string]network.Node{}
 	for _, node := range nodes {
-		positions[node.ID] = node.Position
+		known[node.ID] = node
 	}
-	in := &network.Instance{}
+	in := &network.Instance{Unit: r.Unit}
 	indices := map[string]int{}
 	index := func(id string) int {
 		if _, ok := indices[id]; !ok {
-			indices[id] = len(in.Nodes)
-			in.Nodes = append(in.Nodes, network.Node{ID: id, Position: positions[id]})
+			node := known[id]
+			node.ID, indices[id] = id, len(in.Nodes)
+			in.Nodes = append(in.Nodes, node)
 		}
 		return indices[id]
 	}
 	for _, link := range r.Links {
-		in.Links = append(in.Links, network.Link{From: index(link.From), To: index(link.To)})
+		in.Links = append(in.Links, network.Link{From: index(link.From), To: index(link.To), Capacity: link.Capacity})
+		in.LinkAttrs.ID = append(in.LinkAttrs.ID, link.ID)
 	}
 	return in
 }
@@ -172,7 +188,10 @@ func (a *Archive) addFrame(frame record.Frame) {
 }
 
 func (a *Archive) addResult(r *network.Result) {
-	a.Kind, a.Extra = r.Kind, shownFields(r.Extra)
+	a.result, a.Kind = r, r.Kind
+	if a.Sweep = sweepOf(r); a.Sweep == nil && len(r.Extra) > 0 {
+		a.Extra, a.Quantities = shownFields(r.Extra), quantities
+	}
 	if len(a.History.Steps) > 0 {
 		delete(a.Extra, "steps")
 	}
@@ -182,6 +201,11 @@ func (a *Archive) addResult(r *network.Result) {
 	if slices.ContainsFunc(r.Links, func(l network.LinkFlow) bool { return l.Weight > 0 }) {
 		for _, link := range r.Links {
 			a.Weights = append(a.Weights, link.Weight)
+		}
+	}
+	if slices.ContainsFunc(r.Links, func(l network.LinkFlow) bool { return l.Added != nil }) {
+		for _, link := range r.Links {
+			a.Added = append(a.Added, *cmp.Or(link.Added, new(float64)))
 		}
 	}
 	a.Demands = Select(r, Filter{Link: -1, Limit: maxDemands})
@@ -194,5 +218,31 @@ func (a *Archive) addResult(r *network.Result) {
 			a.Demands.Demands = a.Demands.Demands[:i]
 			break
 		}
+	}
+}
+
+// addSplits follows the listed demands through ECMP, if that is how the result
+// routes them, or how a sweep of failures does in the intact network.
+func (a *Archive) addSplits(topology *network.Instance, r *network.Result) {
+	var flow []float64
+	if a.Sweep != nil {
+		flow = a.Sweep.ECMPFlow
+	} else if !slices.ContainsFunc(r.Demands, func(d network.Routing) bool { return len(d.Paths) > 0 }) {
+		for _, link := range r.Links {
+			flow = append(flow, link.Flow)
+		}
+	}
+	s := newSplitter(topology, r.Demands, a.Weights, flow)
+	if s == nil {
+		return
+	}
+	hops := 0
+	for i, demand := range a.Demands.Demands {
+		split := s.split(demand)
+		if hops += len(split.Links); hops > hopBudget/2 { // a link comes with its flow
+			a.Demands.Demands = a.Demands.Demands[:i]
+			break
+		}
+		a.Splits = append(a.Splits, split)
 	}
 }

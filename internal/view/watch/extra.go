@@ -8,7 +8,7 @@ import (
 )
 
 // isProof reports whether a field is for `verify`, and not for people.
-func isProof(name string) bool { return name == "prices" || name == "admission" }
+func isProof(name string) bool { return name == "prices" || name == "admission" || name == "proof" }
 
 // shownFields returns a result's extra fields without their bulk.
 func shownFields(extra map[string]json.RawMessage) map[string]json.RawMessage {

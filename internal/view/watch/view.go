@@ -60,6 +60,12 @@ type Network struct {
 	// Geographic is missing where too few nodes have coordinates.
 	Geographic []layout.Point `json:"geographic,omitempty"`
 	Automatic  []layout.Point `json:"automatic"`
+	// IDs has each link's circuit id, unless no link has one.
+	IDs []string `json:"ids,omitempty"`
+	// Unit is the one in which to show flows and capacities, after dividing them
+	// by UnitSize. Both are missing if the input names none.
+	Unit     network.Unit `json:"unit,omitempty"`
+	UnitSize float64      `json:"unit_size,omitempty"`
 }
 
 func networkOf(in *network.Instance) *Network {
@@ -72,6 +78,12 @@ func networkOf(in *network.Instance) *Network {
 	}
 	for e, link := range in.Links {
 		n.Links[e] = [2]int{link.From, link.To}
+	}
+	if ids := in.LinkAttrs.ID; len(ids) == len(in.Links) && cmp.Or(ids...) != "" {
+		n.IDs = ids
+	}
+	if in.Unit != "" {
+		n.Unit, n.UnitSize = in.Unit, in.Unit.Size()
 	}
 	return n
 }

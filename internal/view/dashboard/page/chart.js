@@ -6,6 +6,7 @@
 // tip(point, series) and pick(point).
 
 import { el, hideTip, put, shape, showTip } from "./dom.js";
+import { styledCopy } from "./picture.js";
 import { makeScale } from "./scale.js";
 
 const chartMargin = { top: 16, right: 14, bottom: 24 };
@@ -43,6 +44,11 @@ export class Chart {
     this.ring = shape("circle", { class: "ring", r: 0 });
     put(this.svg, drawAxes(plot, x, y, box), plot.band && drawBand(this.lines), drawMarks((plot.marks ?? []).filter((mark) => x.covers(mark.x)), x, box),
       x.covers(plot.cursor) && upright("cursor", x(plot.cursor), box), this.lines.map(drawLine), drawTarget(plot, y, box, this.lines), this.ring);
+  }
+
+  // picture returns the chart with its styles written into each shape.
+  picture() {
+    return { size: [this.node.clientWidth, this.node.clientHeight], shapes: [...this.svg.children].filter((node) => node !== this.ring).map(styledCopy) };
   }
 
   // nearest weighs x more than y, so that the pointer need not touch a line.

@@ -4,6 +4,7 @@ import { Chart } from "./chart.js";
 import { seriesStyle } from "./colour.js";
 import { card, el, legendKey, put, whenChanged, write } from "./dom.js";
 import { count, duration, gapOf, number, percent, runLabel, stateOf, statusWord } from "./format.js";
+import { saveButtons } from "./picture.js";
 import { Table } from "./table.js";
 
 // A log axis needs a place for a gap of 0: a little below all the others.
@@ -58,8 +59,8 @@ export function convergenceCards(model) {
   const [bounds, gap] = [new Chart("Congestion and lower bound by round"), new Chart("Gap by round, on a log scale")];
   const logRounds = el("input", { type: "checkbox", change: model.changed });
   const nodes = [
-    card("bounds", "", el("div", { class: "keys" }, legendKey("congestion", "var(--upper)"), legendKey("lower bound", "var(--lower)")), bounds.node),
-    card("gap", "Certified gap", el("label", { class: "keys" }, logRounds, "log rounds"), gap.node),
+    card("bounds", "", [el("div", { class: "keys" }, legendKey("congestion", "var(--upper)"), legendKey("lower bound", "var(--lower)")), saveButtons(bounds)], bounds.node),
+    card("gap", "Certified gap", [el("label", { class: "keys" }, logRounds, "log rounds"), saveButtons(gap)], gap.node),
   ];
   const draw = whenChanged((rounds, cursor, log) => {
     const { run, steps, shown } = model;
@@ -69,7 +70,7 @@ export function convergenceCards(model) {
       tip: ({ round }) => roundTip(round, `Round ${count(round.round)}`, steps),
       pick: ({ round }) => model.pinRound(round.round),
     };
-    write(nodes[0].querySelector("h2"), many ? "At the end of each step" : "Closing in on the optimum");
+    write(nodes[0].querySelector("h2"), many ? "At the end of each step" : "Congestion and bound");
     bounds.draw({ ...shared, ...boundsPlot(many ? stepEnds(steps) : rounds) });
     const lastStep = Math.min(run.last.step, Math.max(shown.step + 3, 6));
     const near = many ? rounds.filter((r) => r.step <= lastStep && r.step >= lastStep - 6) : rounds;
@@ -116,7 +117,7 @@ export function solversOf(course, alone) {
 export function raceCard(title, byTime) {
   const chart = new Chart(title);
   const keys = el("div", { class: "keys" });
-  const node = card(byTime ? "race" : "race-rounds", title, keys, chart.node);
+  const node = card(byTime ? "race" : "race-rounds", title, [keys, saveButtons(chart)], chart.node);
   return {
     node,
     draw(solvers, target) {

@@ -41,6 +41,12 @@ export function legendKey(label, colour, kind = "line") {
   return el("span", { class: "key" }, el("i", { class: kind, style: { color: colour } }), label);
 }
 
+// rampKey is the legend of a range of colours.
+export function rampKey(label, start, stops, end) {
+  const ramp = Object.assign(el("i", { class: "ramp", style: { background: `linear-gradient(to right, ${stops})` } }), { stops });
+  return el("span", { class: "key" }, el("span", {}, label), start, ramp, end);
+}
+
 // whenChanged returns a function that calls draw only with new arguments.
 export function whenChanged(draw) {
   let last = null;

@@ -12,18 +12,14 @@ const extraTitles = {
   optimum: "Optimum with free splitting",
   start_congestion: "Congestion at the start",
   start: "At the start",
-  scenarios: "Failures, the worst first",
   changes: "Changed weights",
   ecmp_congestion: "Under ECMP",
   hashed_ecmp: "Hashed ECMP",
-  cut_off: "Demands cut off",
-  cut_off_amount: "Amount cut off",
-  endpoint_amount: "Failed nodes' own",
   utilization: "Utilisation",
 };
 // These columns only point at the map. These fields head the page, or tell a reader little.
 const quietColumns = new Set(["link", "links", "nodes"]);
-const quietFields = new Set(["log2_sum_cost", "max_flow_bound", "each_link", "each_node", "value", "bound", "feasible", "links"]);
+const quietFields = new Set(["log2_sum_cost", "max_flow_bound", "value", "bound", "feasible", "links"]);
 const barColumns = new Set(["congestion", "load"]);
 const shareFields = new Set(["ratio", "gap", "share", "utilization"]);
 
@@ -31,16 +27,16 @@ const isRecord = (value) => typeof value === "object" && value !== null && !Arra
 const isRows = (value) => Array.isArray(value) && value.length > 0 && value.every(isRecord);
 const titleOf = (name) => (Object.hasOwn(extraTitles, name) ? extraTitles[name] : heading(name));
 
-function valueText(value, name) {
-  if (typeof value === "number") return shareFields.has(name) ? percent(value) : number(value);
+function valueText(model, value, name) {
+  if (typeof value === "number") return shareFields.has(name) ? percent(value) : model.details.quantities.includes(name) ? model.quantity(value) : number(value);
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (!Array.isArray(value)) return isRecord(value) ? JSON.stringify(value) : value ?? "";
-  return value.slice(0, 8).map(valueText).join(", ") + (value.length > 8 ? ` and ${count(value.length - 8)} more` : "") || "none";
+  return value.slice(0, 8).map((item) => valueText(model, item, name)).join(", ") + (value.length > 8 ? ` and ${count(value.length - 8)} more` : "") || "none";
 }
 
-function factsOf(name, value) {
-  if (!isRecord(value)) return [[titleOf(name), valueText(value, name)]];
-  return Object.entries(value).filter(([part]) => !quietFields.has(part)).map(([part, inner]) => [`${titleOf(name)}: ${heading(part).toLowerCase()}`, valueText(inner, part)]);
+function factsOf(model, name, value) {
+  if (!isRecord(value)) return [[titleOf(name), valueText(model, value, name)]];
+  return Object.entries(value).filter(([part]) => !quietFields.has(part)).map(([part, inner]) => [`${titleOf(name)}: ${heading(part).toLowerCase()}`, valueText(model, inner, part)]);
 }
 
 // spotOf returns what a row names on the map.
@@ -58,8 +54,8 @@ function rowsCard(model, name, rows) {
   const table = new Table(columns.map(titleOf), { rows: 8, hover: (row) => model.set({ spot: row && spotOf(row) }) });
   table.set(rows, (row) => columns.map((column, k) => {
     const value = row[column];
-    if (typeof value !== "number") return valueText(value, column);
-    return { value, text: valueText(value, column), bar: highest[k] ? { share: value / highest[k], colour: "var(--upper)" } : undefined };
+    if (typeof value !== "number") return valueText(model, value, column);
+    return { value, text: valueText(model, value, column), bar: highest[k] ? { share: value / highest[k], colour: "var(--lower)" } : undefined };
   }));
   return { node: card("extra", titleOf(name), el("span", { class: "keys" }, count(rows.length)), table.node) };
 }
@@ -69,7 +65,7 @@ export function extraCards(model) {
   const rank = ([name]) => (order.includes(name) ? order.indexOf(name) : order.length);
   const headed = new Set(headlineOf(model)?.figures?.map(([name]) => name));
   const fields = Object.entries(model.details.extra ?? {}).filter(([name]) => !headed.has(name) && !quietFields.has(name)).sort((a, b) => rank(a) - rank(b));
-  const facts = fields.filter(([, value]) => !isRows(value)).flatMap(([name, value]) => factsOf(name, value));
+  const facts = fields.filter(([, value]) => !isRows(value)).flatMap(([name, value]) => factsOf(model, name, value));
   const list = el("dl", { class: "fields" }, facts.map(([label, text]) => el("div", {}, el("dt", {}, label), el("dd", {}, text))));
   return [
     ...(facts.length > 0 ? [{ node: card("extra brief", "Result", null, list) }] : []),

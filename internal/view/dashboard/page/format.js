@@ -12,6 +12,22 @@ export function steady(x) {
   return x >= 1e-4 && x < 1e4 ? x.toPrecision(5) : number(x);
 }
 
+// A capacity from here on stands for no limit.
+const unlimited = 1e30;
+
+// quantity gives a flow or a capacity in the unit of a network, if that has one.
+export function quantity(x, network) {
+  if (x >= unlimited * 0.999) return "unlimited";
+  return network?.unit && Number.isFinite(x) ? `${number(x / network.unit_size, 4)} ${network.unit}` : number(x);
+}
+
+// inPoints gives a difference of two shares in percentage points, with its sign.
+export function inPoints(change) {
+  if (!Number.isFinite(change)) return "–";
+  const size = Math.abs(100 * change).toFixed(1);
+  return size === "0.0" ? "0" : (change > 0 ? "+" : "−") + size;
+}
+
 export function count(n) {
   return Number(n).toLocaleString("en");
 }
@@ -50,7 +66,7 @@ export function statusWord(status) {
 
 // stateOf returns a run's state as a word and a tone: good, busy, warn or bad.
 export function stateOf(run) {
-  if (run.state === "finished") return { text: statusWord(run.status || "finished"), tone: run.status === "converged" ? "good" : "warn" };
+  if (run.state === "finished") return { text: statusWord(run.status || "finished"), tone: { converged: "good", infeasible: "bad" }[run.status] ?? "warn" };
   if (run.state === "waiting") return { text: "waiting for changes", tone: "good" };
   return run.state === "failed" ? { text: run.status || "failed", tone: "bad" } : { text: run.state, tone: "busy" };
 }

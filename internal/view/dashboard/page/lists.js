@@ -1,34 +1,47 @@
 // The cards that list links, demands, changes and runs.
 
-import { darkScheme, rampColour } from "./colour.js";
+import { darkScheme } from "./colour.js";
 import { card, el, put, whenChanged, write } from "./dom.js";
-import { count, counted, duration, gapOf, number, percent, stateOf, statusWord } from "./format.js";
+import { count, counted, duration, gapOf, inPoints, number, percent, statusWord } from "./format.js";
+import { isOverloaded } from "./frame.js";
+import { gapOfResult, verdictsOf } from "./kinds.js";
 import { Table } from "./table.js";
 
+// loadCell has enough digits to tell apart the loads up to top.
+export function loadCell(load, top = 1) {
+  const digits = Math.min(8, Math.max(1, Math.ceil(-Math.log10(top || 1))));
+  if (!Number.isFinite(load)) return { value: 0, text: "–" };
+  return { value: load, text: (100 * load).toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) + "%", over: isOverloaded(load) };
+}
+
+export function changeCell({ change }, { top, colourOf }, e) {
+  return { value: change[e] || 0, text: inPoints(change[e]), bar: { share: Math.abs(change[e] || 0) / top, colour: colourOf(e) } };
+}
+
 export function linksCard(model, topOf) {
-  const { weights } = model.details;
-  const table = new Table(["Link", "Utilisation", "Flow", "Capacity", ...(weights ? ["Weight"] : [])], {
+  const { weights, sweep } = model.details;
+  const table = new Table(["Link", "Utilisation", ...(sweep ? ["Intact"] : []), "Flow", "Capacity", ...(weights ? ["Weight"] : [])], {
     rows: 8,
-    minor: ["Flow"],
+    minor: ["Flow", sweep && "Weight"],
     hover: (e) => model.set({ spot: e === null ? null : { links: [e], nodes: [] } }),
     click: (e) => model.resultBoard && model.findDemands({ link: e }),
     chosen: (e) => e === model.filter.link,
   });
-  const node = card("links", "Most loaded links", null, table.node);
-  const utilisation = (load, top) => {
-    const digits = Math.min(8, Math.max(1, Math.ceil(1 - Math.log10(top))));
-    return (100 * load).toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) + "%";
-  };
-  const draw = whenChanged((frame, top) => table.set(frame.order, (e) => [
-    model.linkName(e),
-    { value: frame.load[e], text: frame.capacity[e] > 0 ? utilisation(frame.load[e], top) : "down", bar: { share: frame.load[e] / top, colour: rampColour(frame.load[e] / top) } },
-    [frame.flow[e], number], [frame.capacity[e], number], ...(weights ? [weights[e]] : []),
-  ]));
+  const node = card("links", "", null, table.node);
+  const draw = whenChanged((frame, top) => {
+    const [palette, intact] = [model.palette(top), sweep && model.frameAfter(null)];
+    const bar = (e) => ({ share: Math.abs((frame.change ?? frame.load)[e] || 0) / palette.top, colour: palette.colourOf(e) });
+    write(node.querySelector("h2"), frame.change ? "Most changed links" : "Most loaded links");
+    table.set(frame.order, (e) => [
+      model.linkName(e), frame.capacity[e] > 0 ? { ...loadCell(frame.load[e], top), bar: bar(e) } : { value: 0, text: "down" },
+      ...(sweep ? [loadCell(intact.load[e], top)] : []), [frame.flow[e], model.quantity], [frame.capacity[e], model.quantity], ...(weights ? [weights[e]] : []),
+    ]);
+  });
   return {
     node,
     update() {
       node.hidden = !model.frame;
-      if (model.frame) draw(model.frame, topOf(), model.filter, darkScheme.matches);
+      if (model.frame) draw(model.frame, topOf(), model.colouring, model.filter, darkScheme.matches);
     },
   };
 }
@@ -40,7 +53,7 @@ function demandsNote(model) {
   const across = filter.link === "" ? "" : ` across ${model.linkName(filter.link)}`;
   const among = demands.among ? `, among the ${count(demands.among)} largest that this report holds` : "";
   const listed = demands.demands.length < demands.matches ? ` The ${count(demands.demands.length)} largest are listed.` : "";
-  return `${counted(demands.matches, "demand")}${across}${among}.${listed}` + (demands.demands.some((d) => d.paths) ? " Click one to draw its paths." : "");
+  return `${counted(demands.matches, "demand")}${across}${among}.${listed}` + (demands.demands.some((d) => d.paths || d.split) ? " Click one to draw its paths." : "");
 }
 
 // demandsCard calls reveal when the map has something new to show.
@@ -65,12 +78,12 @@ export function demandsCard(model, reveal) {
   const draw = whenChanged((demands, filter) => {
     [ends[0].value, ends[1].value] = [filter.from, filter.to];
     table.node.hidden = !demands?.matches;
-    table.set(demands?.demands ?? [], (d) => [d.from, d.to, d.amount, d.paths?.length ?? ""]);
+    table.set(demands?.demands ?? [], (d) => [d.from, d.to, [d.amount, model.quantity], d.split ? ["ECMP", ...(d.waypoints ?? [])].join(" via ") : d.paths?.length ?? ""]);
   });
   return {
     node,
     update() {
-      node.hidden = !model.frame || model.run.commodities === 0 || model.run.state === "failed";
+      node.hidden = !model.frame || model.run.commodities === 0 || model.run.state === "failed" || Boolean(model.failure);
       if (node.hidden) return;
       offer(model.network);
       for (const select of ends) select.disabled = !model.hasResult;
@@ -105,7 +118,7 @@ export function changesCard(model) {
 export function runsCard(page) {
   const table = new Table(["Run", "Instance", "Algorithm", "State", "Rounds", "Congestion", "Gap", "Time"], {
     rows: page.source.live ? 10 : 30,
-    minor: ["Instance", "Algorithm", "Rounds", "Congestion"],
+    minor: ["Instance", "Algorithm", "Rounds", "Time"],
     click: (run) => page.show([run.id]),
     chosen: (run) => page.ids.includes(run.id),
   });
@@ -115,8 +128,8 @@ export function runsCard(page) {
     update() {
       node.hidden = page.runs.length < (page.source.live ? 1 : 2);
       table.set(page.source.live ? page.runs.toReversed() : page.runs, (run) => [
-        run.id, run.name, run.options.algorithm, stateOf(run), run.last.round,
-        ...(run.last.board > 0 ? [run.last.congestion, [gapOf(run.last), percent], [run.last.seconds, duration]] : ["", "", ""]),
+        run.id, run.name, run.options.algorithm, verdictsOf(run, page.source.details(run.id))[0], run.last.round,
+        ...(run.last.board > 0 ? [{ value: run.last.congestion, text: number(run.last.congestion), over: isOverloaded(run.last.congestion) }, [gapOfResult(run, page.source.details(run.id)), percent], [run.last.seconds, duration]] : ["", "", ""]),
       ]);
     },
   };

@@ -1,9 +1,12 @@
 // What the page knows of one run, and what the viewer has chosen in it.
 
+import { absolutePalette, changePalette, relativePalette } from "./colour.js";
+import { failureFrame } from "./failure.js";
+import { changesOf, frameOf, linkName } from "./frame.js";
+import { quantity } from "./format.js";
+
 // Beyond this many new rounds the history is fetched afresh, thinned.
 const roundSlack = 2000;
-// A link is binding within this share of the highest utilisation.
-export const bindingMargin = 0.01;
 // On a run with more demands than this, paths are fetched only when asked for.
 const eagerDemands = 50000;
 
@@ -13,15 +16,24 @@ export class RunModel {
   frames = [];
   curves = [];
   network = null;
-  // frame is the one on the map. It follows the run while pinned is null.
-  frame = null;
+  // loaded is the frame of the round on show. It follows the run while pinned is null.
+  loaded = null;
   pinned = null;
+  // In a sweep, failure is the scenario on show, and routing is optimized or ecmp.
+  failure = null;
+  routing = "optimized";
+  // colouring is absolute, relative, or for a failure its change.
+  colouring = "absolute";
+  // frame is the one on the map, which follows from all of these.
+  frame = null;
   // demands answers filter, and demand is the one whose paths are drawn.
   filter = { from: "", to: "", link: "" };
   demands = null;
   demand = null;
-  // spot is what the pointer rests on in a table: {links, nodes}.
+  // spot is what the pointer rests on in a table: {links, nodes, down} or {demand}.
+  // found is the like for what a search has found.
   spot = null;
+  found = null;
   error = "";
 
   #roundLimit = 0;
@@ -30,6 +42,7 @@ export class RunModel {
 
   constructor(source, run, changed) {
     Object.assign(this, { source, run, changed, details: source.details(run.id) });
+    this.network = this.details.network ?? null;
     this.refresh();
   }
 
@@ -43,6 +56,17 @@ export class RunModel {
 
   get hasResult() {
     return this.run.state === "finished" || this.run.state === "waiting";
+  }
+
+  // weights are undefined where they have no part in the flow on show.
+  get weights() {
+    return this.details.sweep && this.routing !== "ecmp" ? undefined : this.details.weights;
+  }
+
+  // palette takes top for the end of a relative scale.
+  palette(top) {
+    const { frame, colouring } = this;
+    return frame.change ? changePalette(frame) : colouring === "relative" ? relativePalette(frame, top) : absolutePalette(frame);
   }
 
   // boards lists the rounds that the slider can show.
@@ -72,8 +96,26 @@ export class RunModel {
     this.changed();
   }
 
+  // view changes any of loaded, failure, routing and colouring.
+  view(fields) {
+    Object.assign(this, fields);
+    if (!this.failure && this.colouring === "change") this.colouring = "absolute";
+    const frame = this.loaded && this.frameAfter(this.failure);
+    this.set({ frame: this.colouring === "change" ? changesOf(this.frameAfter(null), frame) : frame });
+  }
+
+  frameAfter(failure) {
+    return this.details.sweep ? failureFrame(this, failure) : this.loaded;
+  }
+
+  // inSweep shows a failure or a routing, whose demands take other ways.
+  inSweep(fields) {
+    this.view({ ...fields, spot: null });
+    this.findDemands({});
+  }
+
   findDemands(filter) {
-    this.set({ filter: { from: "", to: "", link: "", ...filter }, demand: null, wantsDemands: true });
+    this.set({ filter: { from: "", to: "", link: "", ...filter }, demand: null, found: null, wantsDemands: true });
     this.#fetch("demands", () => this.#loadDemands());
   }
 
@@ -120,23 +162,18 @@ export class RunModel {
   async #loadFrame() {
     const frame = await this.source.frame(this.run.id, this.pinned);
     if (this.network?.links.length !== frame.flow.length) this.network = await this.source.network(this.run.id);
-    frame.load = frame.flow.map((flow, e) => (frame.capacity[e] > 0 ? flow / frame.capacity[e] : 0));
-    frame.order = [...frame.load.keys()].sort((a, b) => frame.load[b] - frame.load[a]);
-    const highest = frame.load[frame.order[0]];
-    frame.binding = new Set(frame.order.filter((e) => highest > 0 && frame.load[e] >= highest * (1 - bindingMargin)));
-    this.frame = frame;
+    this.view({ loaded: frameOf(frame) });
   }
 
   async #loadDemands() {
     const { filter, resultBoard } = this;
     if (!resultBoard) return;
-    const demands = await this.source.demands(this.run.id, { ...filter, limit: 200 });
+    const demands = await this.source.demands(this.run.id, { ...filter, limit: 200 }, this.details.sweep && this.routing);
     if (filter !== this.filter || resultBoard !== this.resultBoard) return;
-    this.demands = demands;
+    this.demands = { ...demands, filter };
     if (filter.from && filter.to) this.choose(demands.demands[0] ?? null);
   }
 
-  linkName(e) {
-    return this.network.links[e]?.map((v) => this.network.nodes[v]).join(" → ") ?? `link ${e}`;
-  }
+  linkName = (e) => linkName(this.network, e);
+  quantity = (x) => quantity(x, this.network);
 }

@@ -1,28 +1,40 @@
-// The network card: the map with its legend, the slider, and a demand's paths.
+// The network card: a run's map, with the slider and the details of what is chosen.
 
-import { darkScheme, rampColour, rampGradient } from "./colour.js";
-import { card, el, legendKey, put, whenChanged, write } from "./dom.js";
+import { darkScheme, rampStops } from "./colour.js";
+import { chosenPanel } from "./chosen.js";
+import { el, legendKey, rampKey, setOptions, whenChanged } from "./dom.js";
 import { nodeLoadsOf } from "./extra.js";
-import { count, counted, number, percent } from "./format.js";
-import { NetworkMap } from "./map.js";
-import { bindingMargin } from "./model.js";
+import { failureTitle } from "./failure.js";
+import { count, counted, inPoints, number, percent } from "./format.js";
+import { fullestMargin, isOverloaded, linksOf } from "./frame.js";
+import { focusOfSpot, MapCard, spotFor } from "./mapcard.js";
+import { replayBar } from "./replay.js";
+
+// fullestWord says binding only where the flow on show has the least congestion.
+function fullestWord({ details }) {
+  return details.kind ? "fullest" : "binding";
+}
 
 function linkTip(model, e) {
-  const { frame, details: { prices, weights } } = model;
+  const { frame, weights, details: { prices, added } } = model;
+  const marks = (isOverloaded(frame.load[e]) ? ", overloaded" : "") + (frame.fullest.has(e) ? ", " + fullestWord(model) : "");
   return [model.linkName(e), [
-    ["Utilisation", frame.capacity[e] > 0 ? percent(frame.load[e], 4) + (frame.binding.has(e) ? ", binding" : "") : "out of service"],
-    ["Flow", number(frame.flow[e])],
-    ["Capacity", number(frame.capacity[e])],
+    ["Utilisation", frame.capacity[e] > 0 ? percent(frame.load[e], 4) + marks : "out of service"],
+    frame.change && ["Change", inPoints(frame.change[e]) + " points"],
+    ["Flow", model.quantity(frame.flow[e])],
+    ["Capacity", model.quantity(frame.capacity[e])],
+    added?.[e] > 0 && ["Of which added", model.quantity(added[e])],
     weights && ["Weight", number(weights[e])],
-    prices && model.pinned === null && ["Price", number(prices[e], 3)],
+    // The prices are those of the last round, and of the intact network.
+    prices && !weights && model.pinned === null && !model.failure && ["Price", number(prices[e], 3)],
   ]];
 }
 
-function nodeTip({ network, frame }, v, loads) {
+function nodeTip({ network, frame, quantity }, v, loads) {
   const linksAt = (end) => [...network.links.keys()].filter((e) => network.links[e][end] === v);
-  const total = (links) => `${number(links.reduce((sum, e) => sum + frame.flow[e], 0))} on ${counted(links.length, "link")}`;
+  const total = (links) => `${quantity(links.reduce((sum, e) => sum + frame.flow[e], 0))} on ${counted(links.length, "link")}`;
   return [network.nodes[v], [
-    loads?.has(network.nodes[v]) && ["Load", number(loads.get(network.nodes[v]))],
+    loads?.has(network.nodes[v]) && ["Load", quantity(loads.get(network.nodes[v]))],
     ["Flow in", total(linksAt(1))],
     ["Flow out", total(linksAt(0))],
   ]];
@@ -30,119 +42,58 @@ function nodeTip({ network, frame }, v, loads) {
 
 // pickOnMap narrows the demands: to a link's, or to a first and then a second node's.
 function pickOnMap(model, thing) {
-  if (!model.resultBoard) return;
+  if (!model.resultBoard) return model.set({ found: null });
   const name = model.network.nodes[thing?.node];
   const { from, to } = model.filter;
   if (name === undefined) model.findDemands({ link: thing?.link ?? "" });
   else model.findDemands(from && !to && from !== name ? { from, to: name } : { from: name });
 }
 
-function focusOf({ network, spot, demand }) {
-  const indices = (names) => new Set(names.map((name) => network.nodes.indexOf(name)).filter((v) => v >= 0));
+function showFound(model, thing) {
+  if (model.resultBoard) model.findDemands(thing?.node === undefined ? { link: thing?.link ?? "" } : { from: model.network.nodes[thing.node] });
+  model.set({ found: thing && spotFor(model.network, thing) });
+}
+
+function focusOf({ network, spot, found, demand, filter: { link } }) {
   const routed = spot?.demand ?? (spot ? null : demand);
-  if (!routed) return spot && { links: new Map(spot.links.map((e) => [e, 0.7])), nodes: indices(spot.nodes) };
-  const links = new Map();
-  for (const path of routed.paths ?? []) {
-    for (const e of path.links) links.set(e, (links.get(e) ?? 0) + path.flow / routed.amount);
-  }
-  return { links, nodes: indices([routed.from, routed.to]) };
+  if (!routed) return focusOfSpot(network, spot ?? found ?? (link !== "" && spotFor(network, { link })));
+  return { ...focusOfSpot(network, { links: [], nodes: [routed.from, ...(routed.waypoints ?? []), routed.to] }), links: linksOf(routed), route: true };
 }
 
-function pathList(model) {
-  const { demand, network: { nodes, links } } = model;
-  const paths = (demand.paths ?? []).toSorted((a, b) => b.flow - a.flow);
-  return [
-    el("p", {}, el("b", {}, `${demand.from} → ${demand.to}`),
-      ` sends ${number(demand.amount)}` + (paths.length ? ` on ${counted(paths.length, "path")}` : "; this result lists no paths"),
-      el("button", { click: () => model.findDemands({}) }, "Clear")),
-    el("ul", {}, paths.map((path) => el("li", {}, el("b", {}, percent(path.flow / demand.amount)),
-      el("span", {}, [demand.from, ...path.links.map((e) => nodes[links[e]?.[1]])].join(" → "))))),
-  ];
+function waitingText({ run, frame }) {
+  if (frame) return "";
+  if (run.last.board === 0) return "The network appears with the first round.";
+  return run.links ? "Loading the network…" : "This file has no link flows. Write the result with --out to see the network.";
 }
 
-function mapLegend(frame, top, loads, weights) {
-  const beyond = frame.load[frame.order[0]] > top * 1.001;
-  const ramp = (label, end) => el("span", { class: "key" }, label, el("span", { class: "ramp" }, "0", el("i", { style: { background: rampGradient() } }), end));
-  return [
-    ramp("Utilisation", percent(top) + (beyond ? " or more" : "")),
-    loads && ramp("Node load", number(loads.highest, 3)),
-    el("span", { title: `Within ${percent(bindingMargin)} of the highest utilisation` }, legendKey(`binding (${count(frame.binding.size)})`, rampColour(1), "glow")),
-    frame.capacity.includes(0) && legendKey("out of service", "var(--bad)", "dashed"),
-    weights && el("span", { title: "Zoom in where they do not fit" }, "numbers: weights"),
-  ];
-}
-
-// replayBar returns the slider over the kept rounds, with its play button.
-function replayBar(model) {
-  let timer = null;
-  const stop = () => {
-    clearInterval(timer);
-    timer = null;
-  };
-  const advance = () => {
-    if (model.pinned === null || model.closed) stop();
-    else model.pin(model.boards.find((board) => board > model.pinned));
-    model.changed();
-  };
-  const toggle = () => {
-    if (timer) stop();
-    else timer = setInterval(advance, Math.max(50, Math.min(400, 8000 / model.boards.length)));
-    if (timer && model.pinned === null) model.pin(0);
-    model.changed();
-  };
-  const seek = (board) => {
-    stop();
-    model.pin(board);
-  };
-  const play = el("button", { class: "play", click: toggle });
-  const slider = el("input", { type: "range", min: 0, "aria-label": "Round", input: () => seek(model.boards[slider.valueAsNumber]) });
-  const shown = el("output");
-  const latest = el("button", { click: () => seek(Infinity) }, "Latest");
-  const node = el("div", { class: "replay" }, play, slider, shown, latest);
-  return {
-    node,
-    update() {
-      const { boards, pinned } = model;
-      node.hidden = boards.length < 2;
-      slider.max = boards.length - 1;
-      slider.value = Math.max(0, boards.findLastIndex((board) => board <= (pinned ?? Infinity)));
-      write(play, timer ? "Pause" : "Replay");
-      write(shown, (slider.ariaValueText = `round ${count(model.shown.round)}`));
-      shown.style.width = `${6 + count(model.run.last.round).length}ch`;
-      latest.disabled = pinned === null;
-    },
-  };
-}
-
-// networkCard colours by topOf(), so that runs side by side can share a scale.
+// networkCard ends a relative scale at topOf(), so that runs side by side share it.
 export function networkCard(model, topOf) {
   const loads = nodeLoadsOf(model.details);
-  const map = new NetworkMap(({ node, link }) => (node === undefined ? linkTip(model, link) : nodeTip(model, node, loads)), (thing) => pickOnMap(model, thing));
-  const layout = el("select", { "aria-label": "Layout", change: model.changed },
-    el("option", { value: "geographic" }, "By coordinates"), el("option", { value: "automatic" }, "Automatic layout"));
-  const [legend, paths, waiting] = [el("div", { class: "keys legend" }), el("div", { class: "paths" }), el("p", { class: "empty" })];
-  const replay = replayBar(model);
-  const node = card("network", "Network", [legend, layout], waiting, map.node, paths, replay.node);
-  const draw = whenChanged((frame, points, top) => {
-    const { network, details: { weights } } = model;
-    const nodeShares = loads && network.nodes.map((name) => (loads.has(name) ? loads.get(name) / loads.highest : undefined));
-    put(legend, mapLegend(frame, top, loads, weights));
-    map.draw({ network, frame, points, top, weights, nodeShares, focus: focusOf(model) });
+  const colouring = el("select", { "aria-label": "Colours", change: () => model.view({ colouring: colouring.value }) });
+  const [chosen, replay] = [chosenPanel(model), replayBar(model)];
+  const map = new MapCard("network", {
+    tip: ({ node, link }) => (node === undefined ? linkTip(model, link) : nodeTip(model, node, loads)),
+    pick: (thing) => pickOnMap(model, thing),
+    found: (thing) => showFound(model, thing),
+    changed: model.changed, nodes: model.run.nodes, controls: [colouring], below: [chosen.node, replay.node],
   });
-  // On a phone, a large network needs all the room that the automatic layout gives it.
-  if (innerWidth < 600 && model.run.nodes > 100) layout.value = "automatic";
-  const list = whenChanged((demand) => put(paths, demand && pathList(model)));
+  const draw = whenChanged((frame, top) => {
+    const { network } = model;
+    const nodeShares = loads && network.nodes.map((name) => (loads.has(name) ? loads.get(name) / loads.highest : undefined));
+    const fullest = legendKey(`${fullestWord(model)} (${count(frame.fullest.size)})`, "var(--muted)", "glow");
+    fullest.title = `Within ${percent(fullestMargin)} of the highest utilisation`;
+    map.draw({ network, frame, palette: model.palette(top), weights: model.weights, nodeShares, focus: focusOf(model) },
+      loads && rampKey("Node load", "0", rampStops("load"), model.quantity(loads.highest)), frame.fullest.size > 0 && fullest);
+  });
   return {
-    node,
+    node: map.node,
     update() {
-      const { run, frame, network } = model;
-      map.node.hidden = !frame;
-      waiting.hidden = Boolean(frame);
-      layout.hidden = !network?.geographic;
+      map.wait(model.details.sweep ? failureTitle(model) : model.details.added ? "Network after the upgrade" : "Network", waitingText(model));
+      setOptions(colouring, [["absolute", "Absolute"], ["relative", "Relative"], ...(model.failure ? [["change", "Change"]] : [])], model.colouring);
       replay.update();
-      if (!frame) return write(waiting, run.last.board === 0 ? "The network appears with the first round." : run.links ? "Loading the network…" : "This file has no link flows. Write the result with --out to see the network.");
-      list(model.demand);
-      draw(frame, network[layout.value] ?? network.automatic, topOf(), model.spot, model.demand, darkScheme.matches);
+      if (!model.frame) return;
+      chosen.update();
+      draw(model.frame, topOf(), model.colouring, map.layout.value, model.spot, model.found, model.filter, model.demand, darkScheme.matches);
     },
   };
 }

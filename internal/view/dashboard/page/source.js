@@ -1,6 +1,8 @@
 // The two places that data comes from: the server's API, and a report's own
 // archives. Both have the same calls.
 
+import { crossing } from "./frame.js";
+
 const silenceLimit = 8000;
 
 export class LiveSource {
@@ -76,10 +78,12 @@ export class ArchiveSource {
     return this.details(id).frames.findLast((frame) => frame.round.board <= (board ?? Infinity));
   }
 
-  async demands(id, { from, to, link, limit }) {
-    const { demands, matches } = this.details(id).demands;
-    const chosen = demands.filter((d) => (!from || d.from === from) && (!to || d.to === to) &&
-      (link === "" || d.paths?.some((path) => path.links.includes(link))));
+  // In a sweep a demand has both paths and a split by ECMP, and routing picks one.
+  async demands(id, { from, to, link, limit }, routing) {
+    const { demands: { demands, matches }, splits } = this.details(id);
+    const routed = (d, i) => (routing === "ecmp" ? { ...d, paths: undefined, split: splits?.[i] } : routing ? d : { ...d, split: splits?.[i] });
+    let chosen = demands.map(routed).filter((d) => (!from || d.from === from) && (!to || d.to === to));
+    if (link !== "") chosen = crossing(chosen, link).map(({ demand }) => demand);
     return { matches: chosen.length, demands: chosen.slice(0, limit), among: demands.length < matches ? demands.length : 0 };
   }
 

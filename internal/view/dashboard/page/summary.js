@@ -2,8 +2,9 @@
 
 import { targetOf } from "./curves.js";
 import { el, put, whenChanged, write } from "./dom.js";
-import { count, counted, duration, gapOf, number, percent, runLabel, stateOf, steady } from "./format.js";
-import { headlineOf } from "./kinds.js";
+import { count, counted, duration, gapOf, number, percent, runLabel, steady } from "./format.js";
+import { isOverloaded } from "./frame.js";
+import { headlineOf, verdictsOf } from "./kinds.js";
 
 const endings = {
   timeout: "The time limit ended the run.",
@@ -30,7 +31,7 @@ function sentenceOf({ run, pinned, shown }, headline) {
 function figuresOf({ run, shown }, headline) {
   const [begun, target] = [shown.board > 0, targetOf(run)];
   const answer = headline?.figures ?? [
-    ["congestion", "Congestion", steady(shown.congestion), "highest link utilisation"],
+    ["congestion", "Congestion", steady(shown.congestion), "highest link utilisation", isOverloaded(shown.congestion)],
     ["bound", "Lower bound", shown.lower_bound > 0 ? steady(shown.lower_bound) : "–", "no routing does better"],
     ["gap", "Gap", percent(gapOf(shown)), target ? `target ${percent(target)}` : "above the bound"],
     ["throughput", "Throughput", shown.congestion > 0 ? number(1 / shown.congestion, 4) + "×" : "–", "this much of every demand fits"],
@@ -39,26 +40,26 @@ function figuresOf({ run, shown }, headline) {
     ...answer,
     ["round", "Round", shown.round > 0 ? count(shown.round) : "–", shown.step > 0 ? `after change ${count(shown.step)}` : shown.leader ? `led by ${shown.leader}` : ""],
     ["time", "Time", duration(shown.seconds), shown.step > 0 ? "since the run began" : shown.round > 0 ? `${duration(shown.seconds / shown.round)} a round` : ""],
-  ].map(([name, label, value, note]) => [name, label, begun ? value : "–", note]);
+  ].map(([name, label, value, ...rest]) => [name, label, begun ? value : "–", ...rest]);
 }
 
 export function summaryPanel(model) {
-  const [title, badge, facts, sentence] = [el("h1"), el("span"), el("p", { class: "facts" }), el("p", { class: "sentence" })];
+  const [title, badges, facts, sentence] = [el("h1"), el("span", { class: "badges" }), el("p", { class: "facts" }), el("p", { class: "sentence" })];
   const headline = headlineOf(model);
   const figures = el("dl", { class: "figures" });
-  const draw = whenChanged((shown, run) => put(figures, figuresOf({ run, shown }, headline).map(([name, label, value, note]) =>
-    el("div", { class: name }, el("dt", {}, label), el("dd", {}, value), el("dd", { class: "note" }, note)))));
+  const draw = whenChanged((shown, run) => put(figures, figuresOf({ run, shown }, headline).map(([name, label, value, note, over]) =>
+    el("div", { class: name }, el("dt", {}, label), el("dd", { class: over && "over" }, value), el("dd", { class: "note" }, note)))));
+  const judge = whenChanged((run, overloaded) => {
+    const verdicts = [...verdictsOf(run, model.details), ...(overloaded > 0 ? [{ text: `${counted(overloaded, "link")} overloaded`, tone: "bad" }] : [])];
+    put(badges, verdicts.map(({ text, tone = "" }) => el("span", { class: "badge " + tone }, text)));
+  });
   return {
-    node: el("section", { class: "summary" }, el("div", { class: "title" }, title, badge, facts, sentence), figures),
+    node: el("section", { class: "summary" }, el("div", { class: "title" }, title, badges, facts, sentence), figures),
     update() {
       const { run, error } = model;
-      // A planning tool whose method has ended is done, whatever the gap.
-      const done = headline && (run.status === "converged" || (run.status === "exhausted" && !headline.figures));
-      const { text, tone } = done ? { text: "done", tone: "good" } : stateOf(run);
       const sizes = run.links ? [counted(run.nodes, "node"), counted(run.links, "link"), counted(run.commodities, "demand")] : [];
       write(title, run.name || run.id);
-      write(badge, text);
-      badge.className = "badge " + tone;
+      judge(run, run.state === "finished" && !model.details.sweep ? model.frame?.overloaded : 0);
       write(facts, [run.id === (run.name || run.id) ? run.options.algorithm : runLabel(run), ...sizes].filter(Boolean).join(" · "));
       write(sentence, error ? `Cannot load this run just now: ${error}` : sentenceOf(model, headline));
       sentence.classList.toggle("bad", Boolean(error) || run.state === "failed");

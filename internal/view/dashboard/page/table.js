@@ -1,7 +1,7 @@
 // A table that sorts, grows on request, and updates its rows in place.
 //
-// A cell is a string, a number, [number, format], or {text, value, tone, bar},
-// where bar is {share, colour}.
+// A cell is a string, a number, [number, format], or {text, value, tone, bar, over},
+// where bar is {share, colour} and over marks an overload.
 
 import { el, put, write } from "./dom.js";
 import { count, number } from "./format.js";
@@ -17,13 +17,13 @@ function compareCells(a, b) {
   return (b.value ?? -Infinity) - (a.value ?? -Infinity) || 0;
 }
 
-function drawCell(td, { text, value, tone, bar }) {
-  const key = JSON.stringify([text, tone, bar]);
+function drawCell(td, { text, value, tone, bar, over }) {
+  const key = JSON.stringify([text, tone, bar, over]);
   if (td.key === key) return;
   td.key = key;
   td.className = value === undefined ? "" : "figure";
   const track = bar && el("span", { class: "bar" }, el("i", { style: { width: Math.min(100, 100 * bar.share) + "%", background: bar.colour } }));
-  put(td, track, el("span", { class: tone && "badge " + tone }, text));
+  put(td, track, el("span", { class: tone ? "badge " + tone : over && "over" }, text));
 }
 
 export class Table {
@@ -67,7 +67,8 @@ export class Table {
     const { hover, click } = this.options;
     const row = el("tr", {
       tabindex: click && 0,
-      pointerenter: () => hover?.(row.item),
+      // A finger does not hover: it would never leave.
+      pointerenter: (event) => event.pointerType !== "touch" && hover?.(row.item),
       click: () => click?.(row.item),
       keydown: (event) => event.key === "Enter" && click?.(row.item),
     }, this.minor.map((minor) => el("td", { "data-minor": minor })));

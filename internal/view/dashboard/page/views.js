@@ -1,14 +1,16 @@
 // Arranges the cards: for one run, for two side by side, and for none.
 
 import { clusterCard, timingCard } from "./cluster.js";
-import { rampTop } from "./colour.js";
+import { roundUp } from "./colour.js";
 import { convergenceCards, raceCard, solverTable, solversOf, targetOf } from "./curves.js";
+import { differenceCards } from "./difference.js";
 import { el, whenChanged, write } from "./dom.js";
 import { extraCards } from "./extra.js";
 import { counted } from "./format.js";
 import { changesCard, demandsCard, linksCard, runsCard } from "./lists.js";
 import { networkCard } from "./network.js";
 import { summaryPanel } from "./summary.js";
+import { effectCard, failuresCard } from "./sweep.js";
 
 // A part is {node, update}. group makes one of several.
 function group(name, ...parts) {
@@ -17,8 +19,9 @@ function group(name, ...parts) {
 
 // scaleTop follows the step on show, so that one scale lasts through its replay.
 function scaleTop(models) {
-  const congestionOf = ({ steps, shown, run }) => (steps.find((s) => s.step === shown.step) ?? run.last).congestion;
-  return rampTop(Math.max(...models.map(congestionOf)));
+  const congestionOf = ({ steps, shown, run, frame, details }) =>
+    (details.sweep && frame ? frame.load.reduce((high, load) => Math.max(high, load || 0), 0) : (steps.find((s) => s.step === shown.step) ?? run.last).congestion);
+  return roundUp(Math.max(...models.map(congestionOf)));
 }
 
 // solversPart races the courses {run, rounds, curves} that coursesOf returns.
@@ -45,6 +48,7 @@ function runParts(model, topOf) {
   const lists = [linksCard(model, topOf), demandsCard(model, reveal)];
   // A planning tool's own fields take the place beside the map, which they point at.
   const [beside, below] = model.details.kind ? [extras, curves] : [curves, extras];
+  if (model.details.sweep) beside.push(failuresCard(model, reveal), effectCard(model));
   if (beside.length < 2) beside.push(lists.shift());
   return {
     // A comparison has no link flows.
@@ -66,7 +70,7 @@ export function singleView(page, model) {
 
 export function pairView(page, models) {
   const columns = models.map((model) => runParts(model, () => scaleTop(models)));
-  return group("view",
+  return group("view", differenceCards(page, models),
     group("pair", ...columns.map(({ head }) => group("view", ...head))),
     group("cards", solversPart(() => models, { byRound: true })),
     group("pair", ...columns.map(({ lists }, i) => group("view", group("cards", timingCard(models[i]), ...lists)))),
