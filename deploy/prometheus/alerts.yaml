@@ -38,7 +38,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.replica }} does not keep up with the leader. Its /readyz says why."
+          summary: "{{ $labels.replica }} does not keep up with the leader. 'mcfboard status' says why."
 
       - alert: McfboardDiskLow
         expr: min by (job, replica) (mcfboard_replica_free_bytes / mcfboard_replica_reserve_bytes) < 2
