@@ -86,6 +86,8 @@ type replica struct {
 	// snapshotDue has the number of entries since the last snapshot, and deleted the
 	// index of an entry that has deleted a run.
 	snapshotDue, deleted chan uint64
+	// stalled has the number of a write that hangs.
+	stalled chan uint64
 
 	// mu guards what follows, and makes the ledger and the leader one machine.
 	mu     sync.Mutex
@@ -109,7 +111,7 @@ func Serve(ctx context.Context, config Config) error {
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.DiscardHandler)
 	}
-	r := &replica{Config: config, snapshotDue: make(chan uint64, 1), deleted: make(chan uint64, 1)}
+	r := &replica{Config: config, snapshotDue: make(chan uint64, 1), deleted: make(chan uint64, 1), stalled: make(chan uint64, 1)}
 	var err error
 	if r.store, err = store.Open(config.DataDir, config.Name); err != nil {
 		return err
@@ -138,6 +140,7 @@ func Serve(ctx context.Context, config Config) error {
 	go r.compact(ctx)
 	go r.watchLeader(ctx)
 	go r.watchHealth(ctx)
+	go r.watchWrites(ctx)
 	return r.follow(ctx)
 }
 
@@ -159,6 +162,7 @@ func (r *replica) follow(ctx context.Context) error {
 			time.Sleep(leader.TickEvery) // Raft may take a moment to step down
 		case <-ctx.Done():
 		case <-r.store.Failed():
+		case <-r.stalled: // the next term begins with a commit, and so waits for the disk
 		}
 		if t != nil {
 			t.end()

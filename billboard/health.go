@@ -26,6 +26,8 @@ const (
 	reportAge = 5 * time.Second
 	// measureEvery paces the looks at the disk, and remindEvery the warnings.
 	measureEvery, remindEvery = 250 * time.Millisecond, time.Hour
+	// maxWrite is how long a leader's disk may take for one write.
+	maxWrite = 5 * time.Second
 )
 
 // health returns why the replica is not ready, or nil.
@@ -36,6 +38,8 @@ func (r *replica) health() error {
 		return r.store.Err()
 	case !expiry.IsZero() && time.Now().After(expiry):
 		return fmt.Errorf("its certificate expired on %s", expiry.UTC().Format(time.DateOnly))
+	case r.peers.Stalled.Load():
+		return peer.ErrStalled
 	case r.peers.Membership().Joining:
 		return peer.ErrJoining
 	case leader == "":
@@ -76,6 +80,7 @@ func (r *replica) describe() record.Replica {
 func (r *replica) watchHealth(ctx context.Context) {
 	reminders := throttle.Logger(r.Logger, remindEvery)
 	for handedAt := (time.Time{}); ; {
+		r.store.CheckFile()
 		space := r.store.MeasureSpace()
 		self := record.Replica{Name: r.Name, FreeBytes: space.Free, ReserveBytes: space.Reserve, CertificateExpiry: r.CertificateExpiry}
 		for _, warning := range self.Warnings(time.Now()) {
@@ -85,6 +90,27 @@ func (r *replica) watchHealth(ctx context.Context) {
 			handedAt = time.Now()
 			r.Logger.Warn("handing over the lead, since a majority has more free space", "to", successor.ID)
 			r.raft.LeadershipTransferToServer(successor.ID, successor.Address) // Raft logs a failure
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(measureEvery):
+		}
+	}
+}
+
+// watchWrites notices a disk that hangs. Raft's heartbeats need no disk, so such a
+// leader would keep its place and commit nothing. It counts looks and not time, since
+// a pause of the process is no fault of the disk.
+func (r *replica) watchWrites(ctx context.Context) {
+	var last uint64
+	for waited := time.Duration(0); ; waited += measureEvery {
+		if write := r.store.WriteUnderWay(); write == 0 || write != last {
+			last, waited = write, 0
+		}
+		if stalled := waited > maxWrite; r.peers.Stalled.Swap(stalled) != stalled && stalled {
+			r.Logger.Error("the disk has not finished a write, and this replica cannot lead until it does", "after", maxWrite)
+			offer(r.stalled, last)
 		}
 		select {
 		case <-ctx.Done():

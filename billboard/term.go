@@ -62,7 +62,7 @@ func (t *term) do(input func(now time.Time)) {
 
 func (t *term) serve() {
 	defer t.cancel()
-	if t.raft.Barrier(0).Error() != nil || t.peers.Settle() != nil {
+	if t.raft.Barrier(0).Error() != nil || t.settle() != nil {
 		return
 	}
 	t.cluster = t.peers.Membership().Cluster
@@ -94,6 +94,18 @@ func (t *term) serve() {
 			t.do(t.leader.Tick)
 		}
 	}
+}
+
+// settle makes the id of a new cluster final. Before that it commits the members
+// once more, since each replica has written the first entry from its own Peers.
+func (t *term) settle() error {
+	if t.peers.Membership().Settled {
+		return nil
+	}
+	if err := t.raft.AddVoter(raft.ServerID(t.Name), t.Raft.LocalAddr(), 0, 0).Error(); err != nil {
+		return err
+	}
+	return t.peers.Settle()
 }
 
 func (t *term) fromAgent(m wire.Message) {

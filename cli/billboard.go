@@ -119,7 +119,7 @@ func (f *billboardFlags) run(cmd *cobra.Command) error {
 		Raft: links.Raft, Conn: links.Conn, Logger: logger, AgentTimeout: f.agentTimeout,
 		Reserve: f.reserve << 20, Retain: f.retain, CertificateExpiry: config.Credentials.Expiry(),
 		Started: func(health func() error) {
-			view.readyWhen(health)
+			view.readyWhen(func() bool { return health() == nil })
 			view.watch(client)
 			logger.Info("replica started", "name", config.Name, "address", config.Peers[config.Name], "tls", config.Credentials.CA != "", "version", version())
 		},

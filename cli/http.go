@@ -93,7 +93,7 @@ func (v *httpView) watch(source watch.Source) {
 }
 
 // readyWhen replaces the test behind /readyz.
-func (v *httpView) readyWhen(ready func() error) {
+func (v *httpView) readyWhen(ready func() bool) {
 	if v.server != nil {
 		v.server.ReadyWhen(ready)
 	}

@@ -192,7 +192,9 @@ func (c *Client) call(ctx context.Context, m wire.Message) (*wire.Reply, error) 
 		case <-time.After(pause):
 		}
 		if time.Since(explained) > explainAfter {
-			c.explain(ctx)
+			if err := c.explain(ctx, m); err != nil {
+				return nil, err
+			}
 			explained = time.Now()
 		}
 	}

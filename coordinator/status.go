@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/protocol/bus"
+	"github.com/mcfboard/mcfboard/internal/protocol/transport"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
@@ -37,7 +39,9 @@ func (c *Client) Status(ctx context.Context) (record.Cluster, error) {
 		}
 		c.move(ctx, moves)
 	}
-	if len(views) == 0 {
+	if len(views) == 0 && transport.Refused(c.conn.LastError()) {
+		return record.Cluster{}, errors.New("the cluster does not take this client's keys: they have expired or been replaced")
+	} else if len(views) == 0 {
 		return record.Cluster{}, errors.New("no replica of the billboard answers")
 	}
 	return merge(views), nil
@@ -135,13 +139,19 @@ func merge(views map[string]*wire.Status) record.Cluster {
 	return cluster
 }
 
-// explain finds out why no leader answers. A leader that is only busy is no outage.
-func (c *Client) explain(ctx context.Context) {
-	switch cluster, err := c.Status(ctx); {
-	case ctx.Err() != nil, cluster.Leader != "":
+// explain finds out why no leader answers a request, and returns an error if this
+// leader never will. One that is only busy is no outage.
+func (c *Client) explain(ctx context.Context, request wire.Message) error {
+	cluster, err := c.Status(ctx)
+	outdated := func(r record.Replica) bool { return r.Name == cluster.Leader && r.Role == "leader" && r.Version == "" }
+	switch {
+	case ctx.Err() != nil:
 	case err != nil:
 		c.setOutage(err.Error())
-	default:
+	case cluster.Leader == "":
 		c.setOutage(cluster.Outage())
+	case slices.ContainsFunc(cluster.Replicas, outdated) && wire.VersionOf(request) > 1:
+		return fmt.Errorf("the leader %s has a build that is too old for this request: upgrade the cluster", cluster.Leader)
 	}
+	return nil
 }

@@ -62,6 +62,9 @@ func firstBatch(request raft.AppendEntriesRequest) raft.AppendEntriesRequest {
 }
 
 func (t *Transport) appendEntries(id raft.ServerID, to raft.ServerAddress, request raft.AppendEntriesRequest, response *raft.AppendEntriesResponse) error {
+	if t.Stalled.Load() {
+		return ErrStalled
+	}
 	if t.Membership().Joining {
 		return ErrJoining
 	}

@@ -32,6 +32,9 @@ type Config struct {
 // A Transport is the [raft.Transport] of one replica.
 type Transport struct {
 	raft.Transport
+	// Stalled is set while the disk hangs. A leader then falls silent.
+	Stalled atomic.Bool
+
 	config   Config
 	raft     atomic.Pointer[raft.Raft]
 	requests chan raft.RPC
@@ -128,6 +131,7 @@ func cutTrailer(header *raft.RPCHeader) (from trailer, found bool, err error) {
 // The refusals that a call can meet.
 var (
 	ErrJoining  = errors.New("this replica has not caught up yet")
+	ErrStalled  = errors.New("its disk does not finish a write")
 	errStarting = errors.New("this replica is starting")
 )
 

@@ -25,8 +25,7 @@ var errNoRoomToShrink = errors.New("the disk has no room for a copy of the store
 // copying the rest. It returns how many bytes that frees. Writes wait meanwhile, and
 // an error leaves the store as it was.
 func (s *Store) Shrink() (freed int64, err error) {
-	s.writing.Lock()
-	defer s.writing.Unlock()
+	defer s.beginWrite()()
 	size, used := s.Size(), s.Used()
 	if s.closed || size-used < max(used, minShrink) {
 		return 0, nil
@@ -40,11 +39,16 @@ func (s *Store) Shrink() (freed int64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	if err := os.Rename(draft, s.path); err != nil {
+	file, err := os.Stat(draft)
+	if err == nil {
+		err = os.Rename(draft, s.path)
+	}
+	if err != nil {
 		return 0, errors.Join(err, copied.Close())
 	}
 	syncFolder(filepath.Dir(s.path))
 	s.db.Store(copied)
+	s.file = file
 	go old.Close() // it waits for its readers, such as a snapshot being sent
 	return size - s.Size(), nil
 }

@@ -52,6 +52,9 @@ type Store struct {
 	// writing is held to write, and to replace or close db.
 	writing sync.Mutex
 	closed  bool
+	// file is what path led to when db was opened, and changes is odd during a write.
+	file    fs.FileInfo
+	changes atomic.Uint64
 
 	failOnce sync.Once
 	failed   chan struct{}
@@ -100,6 +103,9 @@ func (s *Store) open(owner string) error {
 	}
 	db.AllocSize = growBytes
 	s.db.Store(db)
+	if s.file, err = os.Stat(s.path); err != nil {
+		return err
+	}
 	_ = os.Remove(s.path + draftSuffix) // what a crash in Shrink may have left
 	if err := s.markVersion(); err != nil {
 		return err
@@ -243,8 +249,7 @@ func (s *Store) update(write func(*bbolt.Tx) error) error {
 
 // write runs a transaction, and runs it again if the ballast can make room for it.
 func (s *Store) write(change func(*bbolt.Tx) error) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
+	defer s.beginWrite()()
 	try := func() error { return s.db.Load().Update(change) }
 	err := guard(try)
 	if isDiskFull(err) && s.dropBallast() {
@@ -252,6 +257,32 @@ func (s *Store) write(change func(*bbolt.Tx) error) error {
 		s.MeasureSpace()
 	}
 	return err
+}
+
+// beginWrite takes the right to write, and returns what gives it back.
+func (s *Store) beginWrite() (end func()) {
+	s.writing.Lock()
+	s.changes.Add(1)
+	return func() {
+		s.changes.Add(1)
+		s.writing.Unlock()
+	}
+}
+
+// WriteUnderWay returns a number that no other write has, or 0 between writes.
+func (s *Store) WriteUnderWay() uint64 {
+	n := s.changes.Load()
+	return n % 2 * n
+}
+
+// CheckFile fails the store if its file has been deleted or replaced. Writes would
+// go on to succeed, and be gone at the next start.
+func (s *Store) CheckFile() {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	if now, err := os.Stat(s.path); !s.closed && (errors.Is(err, fs.ErrNotExist) || err == nil && !os.SameFile(now, s.file)) {
+		_ = s.Fail(errors.New("it was deleted or replaced while the replica ran; start that again with --join"))
+	}
 }
 
 func (s *Store) check(err error) error {

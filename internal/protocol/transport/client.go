@@ -118,7 +118,7 @@ func clientOptions(name string, c *Credentials, logger *slog.Logger) []nats.Opti
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { logger.Warn("NATS", "error", err) }),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { logger.Warn("lost the NATS server", "error", err) }),
 		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
-			if refusal(err) {
+			if Refused(err) {
 				logger.Error("this process's keys and the cluster's do not match: they have expired or been replaced, so start it with new ones", "error", err)
 			} else {
 				logger.Warn("cannot reach a NATS server", "error", err)
@@ -128,8 +128,8 @@ func clientOptions(name string, c *Credentials, logger *slog.Logger) []nats.Opti
 	}
 }
 
-// refusal reports whether a connection failed for its credentials.
-func refusal(err error) bool {
+// Refused reports whether a connection failed for its credentials.
+func Refused(err error) bool {
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	return untrusted || errors.Is(err, nats.ErrAuthorization) || errors.Is(err, nats.ErrSecureConnWanted)
 }

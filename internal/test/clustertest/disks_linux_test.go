@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -89,4 +90,22 @@ func TestLeaderWithAFullDiskHandsOver(t *testing.T) {
 	fillDisk(s.disk(leader))
 	s.reaches("another leader", func(now record.Cluster) bool { return now.Leader != "" && now.Leader != leader })
 	j.checkRun(s.run(j.args...))
+}
+
+func TestLeaderWhoseDiskHangsIsReplaced(t *testing.T) {
+	if _, err := exec.LookPath("strace"); err != nil {
+		testnet.Skip(t, "it needs strace")
+	}
+	if !sandboxed(t) {
+		return
+	}
+	s, j := planSite(t, 32), longJob(t)
+	r := s.up().run(j.with(pace)...)
+	leader := r.advances(3).Leader
+	hang := startProgram(t, nil, "strace", "-f", "-o/dev/null", "-etrace=fdatasync", "-einject=fdatasync:delay_enter=600s",
+		fmt.Sprint("-p", s.processes[leader].cmd.Process.Pid))
+	r.replaces(leader)
+	hang.kill()
+	j.checkRun(r)
+	s.awaitReady(3)
 }

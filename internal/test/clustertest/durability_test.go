@@ -117,3 +117,31 @@ func TestResultSurvivesAFailedOut(t *testing.T) {
 		j.checkResult(regexp.MustCompile(`kept in (\S+)`).FindStringSubmatch(p.stderr.String())[1])
 	}
 }
+
+func TestReplicaStopsWhenItsStoreIsDeleted(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.url = c.plan("b1")
+	p := c.startReplica("b1")
+	p.says("replica started")
+	must(0, os.RemoveAll(filepath.Join(c.folder, "b1")))
+	p.exits(1, "deleted or replaced")
+}
+
+func TestLateFounderTakesTheClustersMembers(t *testing.T) {
+	t.Parallel()
+	c := planCluster(t)
+	c.startReplica("b1")
+	c.startReplica("b2")
+	c.awaitLeader()
+	// By its own list, b3 would never find a majority.
+	c.plan("b4")
+	c.plan("b5")
+	c.startReplica("b3")
+	c.awaitReady(3)
+	c.processes["b1"].kill()
+	c.processes["b2"].kill()
+	if alone := c.reaches("b3 alone", func(s record.Cluster) bool { return len(s.Replicas) > 0 }); len(alone.Replicas) != 3 {
+		t.Errorf("b3 takes the members to be %+v", alone.Replicas)
+	}
+}

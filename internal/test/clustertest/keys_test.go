@@ -37,7 +37,8 @@ func TestExpiryOfCertificatesIsAnnounced(t *testing.T) {
 		if wasReady {
 			p.says("the certificate of b1 ends on")
 			p.while("a metric", func() bool { return answers("/metrics", http.StatusOK, "certificate_expiry_timestamp_seconds{") })
-			p.while("it is not ready", func() bool { return answers("/readyz", http.StatusServiceUnavailable, "certificate expired") })
+			p.while("it is not ready", func() bool { return answers("/readyz", http.StatusServiceUnavailable, "") })
+			p.while("the reason", func() bool { return answers("/api/v1/cluster", http.StatusOK, "certificate expired") })
 			c.operate("status").exits(1, "has expired")
 		}
 		p.kill()
@@ -50,6 +51,7 @@ func TestKeysRotateWhileARunGoesOn(t *testing.T) {
 	c, j, next := planCluster(t, "--days=10").up(), longJob(t), t.TempDir()
 	c.operate("status").exits(0, "mcfboard keys --rotate")
 	id := strings.TrimSpace(c.operate(append([]string{"run"}, j.with("--round-interval=80ms", "--detach")...)...).exits(0))
+	forgotten := c.client()
 	start(t, nil, "keys", next, "--rotate", filepath.Join(c.folder, "billboard.json")).exits(0)
 	for step := 1; step <= transport.RotationSteps; step++ {
 		for _, role := range transport.Roles() {
@@ -61,6 +63,10 @@ func TestKeysRotateWhileARunGoesOn(t *testing.T) {
 		}
 	}
 	c.processes["a2"].says("keys and the cluster's do not match")
+	eventually(t, "a client with the old keys says so", func() bool {
+		_, err := forgotten.Status(t.Context())
+		return err != nil && strings.Contains(err.Error(), "does not take this client's keys")
+	})
 	c.attach(id, j)
 	status := c.operate("status")
 	if status.exits(0); strings.Contains(status.stderr.String(), "certificate") {

@@ -61,10 +61,6 @@ func TestFollowerBehindASlowLinkCatchesUp(t *testing.T) {
 	address := s.host(follower).address + ":8080"
 	s.replicaEnv = []string{"MCFBOARD_HTTP_TOKEN=" + strings.Repeat("x", 16)}
 	s.startReplica(follower, "--http", address).says("replica started")
-	eventually(t, "it says that it is behind", func() bool {
-		code, body := get("http://" + address + "/readyz")
-		return code == http.StatusServiceUnavailable && strings.Contains(body, "behind the leader")
-	})
 	eventually(t, "it is ready", func() bool {
 		code, _ := get("http://" + address + "/readyz")
 		return code == http.StatusOK

@@ -35,6 +35,8 @@ func TestUpgradeFromTheRelease(t *testing.T) {
 	waiting, j := c.runs()[1].ID, newJob(t, 0.01, 0, example(t))
 	running := strings.TrimSpace(old("run", example(t), "--detach", "--gap=1e-15", "--round-interval=300ms").exits(0))
 
+	c.operate("runs", "backup", filepath.Join(folder, "backup")).exits(1, "too old for this request")
+
 	c.program = program(t)
 	leader := c.awaitLeader().Leader
 	for i, name := range append(without(founders, leader), leader) {

@@ -31,7 +31,7 @@ type Server struct {
 	version string
 	address *net.TCPAddr
 	http    *http.Server
-	ready   atomic.Pointer[func() error]
+	ready   atomic.Pointer[func() bool]
 }
 
 // Listen starts a server at host:port. Without a host it listens on loopback.
@@ -76,9 +76,8 @@ func (s *Server) URL() string {
 	return "http://" + address.String() + "/"
 }
 
-// ReadyWhen replaces the test behind /readyz, which is that a leader is known. Its
-// error says why the process is not ready.
-func (s *Server) ReadyWhen(ready func() error) { s.ready.Store(&ready) }
+// ReadyWhen replaces the test behind /readyz, which is that a leader is known.
+func (s *Server) ReadyWhen(ready func() bool) { s.ready.Store(&ready) }
 
 // Close ends all requests at once, so that no viewer can hold the process up.
 func (s *Server) Close() error { return s.http.Close() }
@@ -90,25 +89,23 @@ func (s *Server) routes() http.Handler {
 	s.routeAPI(guarded)
 
 	open := http.NewServeMux()
-	open.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { probe(w, nil) })
-	open.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { probe(w, s.readiness(r.Context())) })
+	open.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { probe(w, true) })
+	open.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { probe(w, s.isReady(r.Context())) })
 	open.Handle("/", s.guard(guarded))
 	return open
 }
 
-func (s *Server) readiness(ctx context.Context) error {
+func (s *Server) isReady(ctx context.Context) bool {
 	if ready := s.ready.Load(); ready != nil {
 		return (*ready)()
 	}
-	if cluster, err := s.watcher.Cluster(ctx); err != nil || cluster.Leader == "" {
-		return errors.New("no leader is known")
-	}
-	return nil
+	cluster, err := s.watcher.Cluster(ctx)
+	return err == nil && cluster.Leader != ""
 }
 
-func probe(w http.ResponseWriter, problem error) {
-	if problem != nil {
-		http.Error(w, "not ready: "+problem.Error(), http.StatusServiceUnavailable)
+func probe(w http.ResponseWriter, ok bool) {
+	if !ok {
+		http.Error(w, "not ready", http.StatusServiceUnavailable)
 		return
 	}
 	_, _ = io.WriteString(w, "ok\n")

@@ -155,6 +155,6 @@ func TestProbesNeedNothingAndTellNothing(t *testing.T) {
 	cluster.Elect("")
 	expect("/readyz", 503, "not ready")
 	expect("/healthz", 200, "ok")
-	s.ReadyWhen(func() error { return nil })
+	s.ReadyWhen(func() bool { return true })
 	expect("/readyz", 200, "ok")
 }
