@@ -34,6 +34,17 @@ func TestWorkbooksOfOtherPrograms(t *testing.T) {
 	checkReadings(t, []reading{{"a formula", opts{}, files(fixture(t, "openpyxl-formula.xlsx")), `f1[Links]:5: capacity "=E4" is a formula without its value`, ""}})
 }
 
+func TestSheetsOfOtherFigures(t *testing.T) {
+	book := files(fixture(t, "other-sheets.xlsx"))
+	checkReadings(t, []reading{
+		{"other names", opts{}, book, abcRead + "a>c=1", "f1[Budget]: left out: its rows and columns name no node"},
+		{"words", opts{}, book, abcRead + "a>c=1", `f1[Status]: left out: it looks like a matrix, but is none: [Status]:2: amount "late"`},
+		{"other numbers", opts{}, book, abcRead + "a>c=1", "f1[Latency]: left out: another sheet has the demands"},
+		{"chosen", opts{Sheets: "Circuits\nLatency"}, book, abcRead + "a>b=7 a>c=9 b>c=2", ""},
+		{"the example", opts{}, files(example(t, "swiss.xlsx")), swiss + swissDemands, `ignored the column "Monthly cost"`},
+	})
+}
+
 // sheet returns a workbook with a header of links, and more XML.
 func sheet(rows, after string) []string {
 	header := `<row><c t="str"><v>from</v></c><c t="str"><v>to</v></c><c t="str"><v>capacity</v></c></row>`

@@ -82,6 +82,9 @@ func (f *File) TableByRows(isHeader func(cells, below [][]byte) bool) *Table {
 func (f *File) Grid() *Table {
 	for _, separator := range f.separators("\t; ,") {
 		rows := slices.DeleteFunc(preview(f.head, separator, titleRows), func(r previewRow) bool { return r.comment })
+		if separator == ' ' && slices.ContainsFunc(rows[0].cells, func(cell []byte) bool { return bytes.Contains(cell, []byte{':'}) && bytes.Contains(cell, []byte{','}) }) {
+			continue // the space lies between a date and an hour
+		}
 		if cells := withoutEmptyEnd(rows[0].cells); len(cells) > 1 && !slices.ContainsFunc(cells[:len(cells)-1], func(cell []byte) bool {
 			return !LooksNumeric(cell) || bytes.HasSuffix(cell, []byte{','})
 		}) {

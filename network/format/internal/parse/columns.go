@@ -16,8 +16,8 @@ type column struct {
 	name string
 	// bears is set if the column could bear on the answer: links or demands have
 	// it, and outside a table it holds numbers or has a known name.
-	bears bool
-	used  bool
+	bears            bool
+	used, mayDisable bool
 	// waived is set if the user asked to leave the column out.
 	waived bool
 	// parsed is set once an optional value has made sense. fault is about the
@@ -49,7 +49,7 @@ func choices(p *part.Part) []*part.ColumnChoice {
 
 // newColumn gives a name the meaning that the user chose, or else h.
 func newColumn(name string, h heading, choices []*part.ColumnChoice) *column {
-	c := &column{heading: h, name: name}
+	c := &column{heading: h, name: name, mayDisable: mayDisable(name)}
 	for _, choice := range choices {
 		if choice.Name == "" && choice.Field == h.field.String() {
 			c.heading, c.waived = heading{}, true

@@ -36,7 +36,7 @@ func read(p *part.Part) error {
 	switch {
 	case p.File.Magic == textfile.NumPyMagic:
 		return readArray(p)
-	case isJSON(head):
+	case isJSON(head), isJSON(second) && starts(first, "//", "/*", "```"): // the error is then about JSON
 		return readJSON(p)
 	case starts(first, "<?xml", "<!", "<graphml", "<network", "<gexf", "<html"):
 		return readXML(p)
@@ -62,11 +62,8 @@ func read(p *part.Part) error {
 	} else if found, err := tryTable(p, false); found {
 		return err
 	}
-	switch {
-	case counts(first, "NODES"), counts(first, "DEMANDS"):
+	if counts(first, "NODES") || counts(first, "DEMANDS") {
 		return readRepetita(p)
-	case isJSON(second) && starts(first, "//", "/*", "```"): // so that the error is about JSON
-		return readJSON(p)
 	}
 	if grid := p.File.Grid(); grid != nil {
 		return readGrid(p, grid)
@@ -102,10 +99,10 @@ func counts(line []byte, keyword string) bool {
 // tryTable reads the file as a list or a matrix, if it has the header of one.
 func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 	var matrix *matrixShape // of the header last accepted, which is the one used
-	chosen := choices(p)
+	isSeries, chosen := false, choices(p)
 	table := p.File.TableByRows(func(cells, below [][]byte) bool {
-		if isListHeader(cells, below, chosen) || timeColumns(cells) > 0 {
-			matrix = nil
+		if isList := isListHeader(cells, below, chosen); isList || isSeriesHeader(cells, chosen) {
+			matrix, isSeries = nil, !isList
 			return true
 		}
 		shape, ok := shapeOf(cells, below, lenient)
@@ -119,7 +116,7 @@ func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 		return false, nil
 	case matrix != nil:
 		return true, readMatrix(p, table, *matrix)
-	case timeColumns(table.Header) > 0 && !newLayout(table.Header, chosen).listsPairs():
+	case isSeries:
 		return true, readSeries(p, table)
 	}
 	return true, readTable(p, table)

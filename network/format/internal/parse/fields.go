@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"slices"
 	"strings"
 	"sync"
 )
@@ -60,9 +61,9 @@ const (
 // loose names. All are in lower case and without punctuation.
 var fieldNames = [fieldCount]struct{ name, plain, loose string }{
 	fieldFrom: {"from", "from/source/src",
-		"origin orig tail init ingress node1 nodea aend sitea enda end1 endpointa endpoint1 aside sidea nodeobjectname"},
+		"origin orig tail init ingress node1 nodea aend sitea enda end1 endpointa endpoint1 aside sidea nodeobjectname headend fnode quelle origen origine"},
 	fieldTo: {"to", "to/target/dst/dest/destination",
-		"sink head term egress node2 nodeb nodez bend zend siteb sitez endb endz end2 endpointb endpointz endpoint2 bside zside sideb sidez remotenodeobjectname"},
+		"sink head term egress node2 nodeb nodez bend zend siteb sitez endb endz end2 endpointb endpointz endpoint2 bside zside sideb sidez remotenodeobjectname tailend tnode ziel destino"},
 	fieldCapacity: {"capacity", "capacity linkspeedraw bandwidth bw/cap", "linkspeed capacities portspeed interfacespeed linerate"},
 	fieldWeight: {"weight",
 		"weight igpmetric/igpweight/igpcost isismetric/isiscost/isisweight ospfcost/ospfmetric/ospfweight metric cost", "igp"},
@@ -92,8 +93,8 @@ var fieldNames = [fieldCount]struct{ name, plain, loose string }{
 	fieldB:            {"bpr_b", "bprb", "vdfalpha vdfalpha1"},
 	fieldPower:        {"bpr_power", "bprpower", "vdfbeta vdfbeta1"},
 	fieldToll:         {"toll", "toll", ""},
-	fieldInterface:    {"interface", "interface/frominterface/localinterface/sourceinterface/srcinterface/ainterface/interfacea/aendinterface", ""},
-	fieldFarInterface: {"to_interface", "tointerface/remoteinterface/targetinterface/dstinterface/destinationinterface/binterface/zinterface/interfaceb/interfacez/bendinterface/zendinterface", ""},
+	fieldInterface:    {"interface", "interface/frominterface/localinterface/sourceinterface/srcinterface/ainterface/interfacea/aendinterface", "porta aport localport fromport"},
+	fieldFarInterface: {"to_interface", "tointerface/remoteinterface/targetinterface/dstinterface/destinationinterface/binterface/zinterface/interfaceb/interfacez/bendinterface/zendinterface", "portb portz bport zport remoteport toport"},
 	fieldAddress:      {"address", "address/fromaddress/localaddress/localip/fromip", ""},
 	fieldFarAddress:   {"to_address", "toaddress/remoteaddress/remoteip/toip", ""},
 }
@@ -131,9 +132,23 @@ func Fields() []string {
 // notice need say that it was ignored.
 func isHarmless(name string) bool {
 	switch squeeze(name) {
-	case "", "note", "notes", "comment", "comments", "remark", "remarks", "description", "name", "label", "id", "key", "index", "unnamed0",
+	case "", "name", "label", "id", "key", "index", "unnamed0",
 		"geometry", "color", "colour", "style", "penwidth", "fontsize", "arrowsize", "width", "lp", "pos", "srcport", "dstport",
 		"linklabel", "linknote", "linkspeed", "linkspeedunits", "linktype":
+		return true
+	}
+	return namesRemarks(name)
+}
+
+func namesRemarks(name string) bool {
+	return slices.Contains([]string{"note", "notes", "comment", "comments", "remark", "remarks", "description"}, squeeze(name))
+}
+
+// mayDisable reports whether an attribute could say that a link is out of use, or
+// runs one way. It then bears on the answer though it holds no number.
+func mayDisable(name string) bool {
+	switch squeeze(name) {
+	case "status", "state", "operstatus", "adminstatus", "up", "down", "enabled", "disabled", "active", "failed", "oneway":
 		return true
 	}
 	return false

@@ -3,6 +3,7 @@ package parse
 import (
 	"bytes"
 	"cmp"
+	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
@@ -58,11 +59,35 @@ func readHosts(p *part.Part) error {
 		if lines.Text[0] == '#' {
 			continue
 		} else if bytes.ContainsAny(lines.Text, " \t,;|{}[]<>") || len(lines.Text) > part.MaxName {
-			return lines.Errorf("cannot tell the format from %s; a table needs a header such as \"from,to,capacity\" or \"from,to,demand\", "+
-				"and 'mcfboard info --help' lists the other formats", textfile.Quote(lines.Text))
+			return unknownFormat(p, lines)
 		}
 		p.List(p.Ref(lines.Text, lines.Number), lines.Number)
 	}
 	p.IsHosts = p.HasList()
 	return lines.Err()
+}
+
+// unknownFormat blames the current line, unless the file soon turns out unreadable
+// or the line is a header that lacks an end.
+func unknownFormat(p *part.Part, lines *textfile.Lines) error {
+	const lookAhead, longestHeader = 100, 4096
+	text, line := textfile.Quote(lines.Text), lines.Number
+	l := newLayout(bytes.FieldsFunc(lines.Text[:min(len(lines.Text), longestHeader)], func(r rune) bool { return strings.ContainsRune(",;|\t\"", r) }), choices(p))
+	for lines.Number < line+lookAhead && lines.Next() {
+		continue
+	}
+	switch {
+	case lines.Err() != nil:
+		return lines.Err()
+	case l.has(fieldFrom) != l.has(fieldTo):
+		lacking := fieldTo
+		if l.has(fieldTo) {
+			lacking = fieldFrom
+		}
+		return p.File.Errorf(line, "the header %s has no column for %s; name one with --column %s=NAME", text, lacking.noun(), lacking)
+	case l.has(fieldCapacity) || l.has(fieldAmount):
+		return p.File.Errorf(line, "cannot tell which columns of %s are the ends; name them with --column from=NAME --column to=NAME", text)
+	}
+	return p.File.Errorf(line, `cannot tell the format from %s; a table needs a header such as "from,to,capacity" or "from,to,demand", `+
+		"a matrix needs rows of amounts, and 'mcfboard info --help' lists the other formats", text)
 }

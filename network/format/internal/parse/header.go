@@ -132,7 +132,7 @@ func namedHeading(text string) heading {
 	if h := withoutFillers(name, fillers); h.field != fieldNone {
 		return h
 	}
-	places := append(fillers, "pop", "city", "device", "host", "location", "code", "switch", "station")
+	places := append(fillers, "pop", "city", "device", "host", "location", "code", "switch", "station", "bus", "vertex")
 	if h := withoutFillers(name, places); h.field == fieldFrom || h.field == fieldTo {
 		return h
 	}

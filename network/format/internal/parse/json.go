@@ -200,7 +200,7 @@ func (r *jsonReader) attributes() error {
 		kind := r.json.Kind()
 		switch isName := c.field == fieldID || c.field == fieldFrom || c.field == fieldTo; {
 		case c.field == fieldNone:
-			if kind == textfile.JSONNumber {
+			if kind == textfile.JSONNumber || c.mayDisable {
 				r.setColumn(c, []byte("0"), r.json.Line)
 			}
 			if c.waived {

@@ -48,6 +48,7 @@ func (l *layout) findShortEnds() {
 	for _, pair := range [...][2]string{
 		{"o", "d"}, {"start", "end"}, {"local", "remote"}, {"a", "z"}, {"a", "b"}, {"u", "v"}, {"i", "j"}, {"s", "t"}, {"s", "d"},
 		{"node", "neighbor"}, {"router", "neighbor"}, {"node", "neighbour"}, {"router", "neighbour"}, {"von", "nach"},
+		{"hostname", "neighbor"}, {"device", "neighbor"}, {"left", "right"},
 	} {
 		from, to := find(pair[0]), find(pair[1])
 		if from >= 0 && to >= 0 && (hasValues || to == from+1 && len(l.all) <= to+2 && (pair[0] == "o" || len(pair[0]) > 1)) {

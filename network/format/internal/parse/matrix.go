@@ -8,76 +8,14 @@ import (
 	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
+	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
 
-// A matrixShape tells where a matrix of amounts keeps its names.
-type matrixShape struct {
-	indent   int  // empty columns on the left
-	noCorner bool // the header starts with a name, as R writes it
-	noSide   bool // rows have no names, and follow the header's order
-}
+const matrixFormat = "matrix of demands"
 
-// shapeOf judges whether a row is the header of a matrix. Unless lenient, the row
-// below must start with one of the names, or the corner be empty or that of a
-// pivot table.
-func shapeOf(cells, below [][]byte, lenient bool) (shape matrixShape, ok bool) {
-	for len(cells) > 0 && len(below) > 0 && len(cells[0]) == 0 && len(below[0]) == 0 {
-		cells, below = cells[1:], below[1:]
-		shape.indent++
-	}
-	if len(cells) < 2 || len(below) < 2 || len(cells[1]) == 0 {
-		return shape, false
-	}
-	isWord := func(cell []byte) bool { return !textfile.LooksNumeric(cell) && !isBlankAmount(cell) }
-	isFirst := func(cell []byte) bool { return bytes.Equal(cell, below[0]) }
-	words := len(slices.DeleteFunc(slices.Clone(below[1:]), func(cell []byte) bool { return !isWord(cell) }))
-	switch {
-	case words > 1, isPivotCorner(below[0]) && slices.ContainsFunc(below[1:], func(cell []byte) bool { return len(cell) > 0 }): // a title
-		return shape, false
-	case len(below) == len(cells)+1 && isFirst(cells[0]):
-		shape.noCorner = true
-		return shape, true
-	case words == 0 && isPivotCorner(cells[0]) && !slices.ContainsFunc(cells[1:], namesValues) && len(below[0]) > 0:
-		return shape, true
-	case len(cells) < 3 || len(cells[2]) == 0 || len(below[0]) == 0:
-		return shape, false
-	case len(cells[0]) == 0:
-		return shape, true
-	case !isWord(cells[0]) || isWord(cells[1]) && !slices.ContainsFunc(cells[2:], isWord):
-		return shape, false // a list without its header: 1,2,10 or a,b,10
-	case slices.ContainsFunc(cells[1:], isFirst):
-		return shape, true
-	}
-	shape.noSide = !isWord(below[0])
-	return shape, lenient && words == 0 && len(below) == len(cells) && isWord(cells[1])
-}
-
-// namesValues reports whether a heading is that of a list's column, not a node.
-func namesValues(cell []byte) bool {
-	f := parseHeading(string(cell)).field
-	return f == fieldAmount || f == fieldCapacity || f == fieldWeight
-}
-
-// isPivotCorner reports whether a cell names one end, or is what a spreadsheet
-// puts above the names of a pivot table's rows.
-func isPivotCorner(cell []byte) bool {
-	_, named := endIn(string(cell))
-	return named && len(cell) > 1 && !is(cell, "sink") || is(cell, "Row Labels") || is(cell, "Zeilenbeschriftungen")
-}
-
-// endIn returns the end that a text such as "Source" or "dst \ src" names first.
-func endIn(text string) (end field, ok bool) {
-	if i := strings.IndexAny(text, `/\|`); i > 0 {
-		text = text[:i]
-	}
-	end = parseHeading(text).field
-	return end, end == fieldFrom || end == fieldTo
-}
-
-func isBlankAmount(cell []byte) bool {
-	return len(cell) == 0 || string(cell) == "-" || string(cell) == "–" || string(cell) == "—"
-}
+// blankItem is what a pivot table calls the rows of its source that have no name.
+const blankItem = "(blank)"
 
 // listHint ends the errors that a list with an unknown header would also cause.
 const listHint = `; if this is a list, give it a header such as "from,to,capacity" or "from,to,demand", or use --column`
@@ -94,11 +32,15 @@ type matrixReader struct {
 	// side is the end that the rows name, if the table says.
 	side field
 	// isPivot is set if the rows and columns need not name the same nodes.
-	isPivot, hasTotals bool
+	isPivot, hasTotalRow bool
+	// totals and blanks are the cells that hold a row's total and its amount
+	// without a name, or 0.
+	totals, blanks int
+	misadds        bool // whether the user knows that a total is wrong
 }
 
 func readMatrix(p *part.Part, table *textfile.Table, shape matrixShape) error {
-	p.Format, p.IsTable = "matrix of demands", true
+	p.Format, p.IsTable = matrixFormat, true
 	if table.Err() != nil {
 		return table.Err()
 	}
@@ -117,6 +59,7 @@ func readMatrix(p *part.Part, table *textfile.Table, shape matrixShape) error {
 		return err
 	}
 	r.orient()
+	r.noteTriangle()
 	return r.checkRows()
 }
 
@@ -133,9 +76,15 @@ func (r *matrixReader) header() {
 		r.first++
 	}
 	names := table.Header[r.first:]
-	if last := len(names) - 1; last > 0 && namesTotal([]byte(names[last])) {
-		names, r.hasTotals, r.isPivot = names[:last], true, true
-		r.Ignored = append(r.Ignored, table.Header[r.first+last])
+	for last := len(names) - 1; last > 0; last-- {
+		if namesTotal([]byte(names[last])) {
+			r.totals, r.isPivot = r.first+last, true
+		} else if names[last] == blankItem {
+			r.blanks = r.first + last
+		} else if !namesRemarks(names[last]) {
+			break
+		}
+		names, r.Ignored = names[:last], append(r.Ignored, names[last])
 	}
 	for _, name := range names {
 		if r.Ref(textfile.Name([]byte(name)), table.Line) != r.size {
@@ -158,10 +107,10 @@ func (r *matrixReader) corner(text string) {
 	for i, cell := range r.table.Above {
 		if end, ok := endIn(string(cell)); ok && r.side == fieldNone && i > r.first {
 			r.side = otherEnd(end)
-		} else if unit := rateIn(string(cell)); unit > 0 && r.AmountUnits.Implied == 0 {
-			r.AmountUnits.Implied = unit
-			r.File.Noticef(r.table.Line, "read the amounts in %s, as the title %s says", textfile.RateUnit(unit), textfile.Quote(cell))
 		}
+	}
+	if r.AmountUnits.Implied == 0 {
+		r.AmountUnits.Implied = titleUnit(r.Part, r.table)
 	}
 }
 
@@ -173,21 +122,26 @@ func (r *matrixReader) isCaption(row int) bool {
 	if r.noSide {
 		return false
 	}
-	name := r.table.Cells[r.first-1]
+	for _, cell := range r.table.Cells[:r.indent] {
+		if end, ok := endIn(string(cell)); ok {
+			r.side = end
+		}
+	}
+	name, isEmpty := r.table.Cells[r.first-1], len(bytes.Join(r.table.Cells[r.first:], nil)) == 0
 	if _, isNode := r.folded[textfile.Fold(string(name))]; isNode {
 		return false
 	}
-	if end, ok := endIn(string(name)); ok && row == 0 && len(bytes.Join(r.table.Cells[r.first:], nil)) == 0 {
+	if end, ok := endIn(string(name)); ok && row == 0 && isEmpty {
 		r.side, r.isPivot = end, true
 		return true
 	} else if namesTotal(name) {
-		r.isPivot, r.Ignored = true, append(r.Ignored, string(name))
-		if !r.hasTotals {
+		r.isPivot, r.hasTotalRow, r.Ignored = true, true, append(r.Ignored, string(name))
+		if r.totals == 0 {
 			r.File.Noticef(r.table.Line, "left out this row of totals")
 		}
 		return true
 	}
-	return false
+	return isEmpty && string(name) == blankItem
 }
 
 // source returns the node of the current row.
@@ -223,8 +177,10 @@ func (r *matrixReader) row(from int) {
 			}
 		}
 	}
-	if r.hasTotals && !isBlankAmount(r.table.Cells[r.first+r.size]) {
-		r.checkTotal(sum, r.table.Cells[r.first+r.size])
+	if r.blanks > 0 && !isBlankAmount(r.table.Cells[r.blanks]) {
+		r.Failf(line, "an amount stands under %s, so a row of the pivot table's source lacks an end", blankItem)
+	} else if r.totals > 0 && !r.misadds && !isBlankAmount(r.table.Cells[r.totals]) {
+		r.checkTotal(sum, r.table.Cells[r.totals])
 	}
 }
 
@@ -234,7 +190,7 @@ func (r *matrixReader) checkTotal(sum float64, cell []byte) {
 	const rounding = 0.01
 	if total := tableAmount(r.Part, r.table, cell); math.Abs(total-sum) > rounding*total {
 		r.File.Noticef(r.table.Line, "left out the last column as totals, though this row does not add up to %s", cell)
-		r.hasTotals = false
+		r.misadds = true
 	}
 }
 
@@ -256,6 +212,17 @@ func (r *matrixReader) orient() {
 	}
 }
 
+// noteTriangle tells of a matrix that fills just one side of its diagonal, as
+// people do when each amount flows both ways.
+func (r *matrixReader) noteTriangle() {
+	const leastSize = 4
+	demands := r.Matrices[0].Demands
+	if r.size >= leastSize && len(demands) == r.size*(r.size-1)/2 &&
+		!slices.ContainsFunc(demands, func(d network.Demand) bool { return (d.From < d.To) != (demands[0].From < demands[0].To) }) {
+		r.File.Noticef(0, "only one side of the diagonal has amounts; each is a demand in one direction, whether or not the links are undirected")
+	}
+}
+
 // checkRows refuses a square matrix that lacks its last rows. A pivot table lists
 // only the nodes that have traffic, so its rows and columns may differ.
 func (r *matrixReader) checkRows() error {
@@ -272,7 +239,7 @@ func (r *matrixReader) checkRows() error {
 	case len(missing) == 0:
 	case r.noSide, isCut && !r.isPivot:
 		return r.table.Errorf("the matrix has a column for %s but no row; the file is truncated, or needs an empty row for each such node", textfile.Quote(missing[0]))
-	case isCut && len(r.Ignored) < 2: // a row of totals shows that the table is whole
+	case isCut && !r.hasTotalRow: // a row of totals shows that the table is whole
 		r.File.Noticef(0, "the matrix has a column but no row for %s; took such rows as 0", part.List(missing))
 	}
 	return nil

@@ -41,7 +41,7 @@ func (r *record) reset(line int) { r.line, r.given, r.bearing = line, 0, r.beari
 func (r *record) set(name, text []byte, line int) { r.setColumn(r.columns.attribute(name), text, line) }
 
 func (r *record) setColumn(c *column, text []byte, line int) {
-	if !c.bears && len(r.bearing) < maxAttributes && (c.field != fieldNone || textfile.LooksNumeric(text)) {
+	if !c.bears && len(r.bearing) < maxAttributes && (c.field != fieldNone || c.mayDisable || textfile.LooksNumeric(text)) {
 		r.bearing = append(r.bearing, c)
 	}
 	if value := &r.values[c.field]; r.has(c.field) && value.column.rank == c.rank && len(text) > 0 && !bytes.Equal(value.text, text) {

@@ -18,6 +18,9 @@ type tableReader struct {
 	fields []field // those in use
 	// otherUnit is the unit column's value, if that is not a data rate.
 	otherUnit string
+	// timed counts the roads that have a travel time, and untimed is the line of
+	// the first that has none.
+	timed, untimed int
 }
 
 func readTable(p *part.Part, table *textfile.Table) error {
@@ -25,6 +28,7 @@ func readTable(p *part.Part, table *textfile.Table) error {
 		return table.Err()
 	}
 	p.IsTable = true
+	takeUnitRow(table)
 	r := &tableReader{record: newRecord(p), table: table, layout: newLayout(table.Header, choices(p))}
 	r.columns.list = r.layout.all
 	switch l := r.layout; {
@@ -56,7 +60,7 @@ func namedForDemands(name string) bool {
 func (r *tableReader) nodes() error {
 	r.Format = "table of nodes"
 	for _, c := range r.layout.all {
-		c.bears = false
+		c.bears = c.field >= fieldCapacity && c.field <= fieldAmount
 	}
 	r.use(fieldID, fieldLabel, fieldX, fieldY, fieldTransit, fieldZone, fieldType)
 	return r.rows(r.addNode)
@@ -119,18 +123,6 @@ func (r *tableReader) use(fields ...field) {
 	}
 }
 
-// useUnit takes the unit of the capacities or the amounts from their heading.
-func (r *tableReader) useUnit(f field, units *part.Units) {
-	if !r.layout.has(f) {
-		return
-	}
-	c := r.layout.of(f)
-	if units.Implied = c.unit; c.remark != "" {
-		r.File.Noticef(r.table.Line, "%q is not a data rate such as Gbps; took the numbers under %q as they are", c.remark, c.name)
-		units.Label = c.remark
-	}
-}
-
 // fill copies the current row into the record.
 func (r *tableReader) fill() {
 	line := r.table.Line
@@ -165,23 +157,4 @@ func (r *tableReader) plain(c *column, cell []byte) []byte {
 		r.Failf(r.table.Line, "%s %w", c.name, err)
 	}
 	return cell
-}
-
-// applyUnit appends the unit column, if it holds a data rate, to a bare value.
-func (r *tableReader) applyUnit(f field, units *part.Units) {
-	if !r.has(fieldUnit) || !r.has(f) {
-		return
-	}
-	value, unit := &r.values[f], r.values[fieldUnit].text
-	_, err := textfile.Unit(string(unit))
-	switch {
-	case value.text[len(value.text)-1] > '9': // it has its own
-	case err == nil:
-		value.text = append(append(value.text, ' '), unit...)
-	case r.otherUnit == "":
-		r.otherUnit, units.Label = string(unit), string(unit)
-		r.File.Noticef(r.line, "%s is not a data rate such as Gbps; took the numbers in that unit as they are", textfile.Quote(unit))
-	case r.otherUnit != string(unit):
-		r.Failf(r.line, "cannot convert between the units %s and %s", textfile.Quote(r.otherUnit), textfile.Quote(unit))
-	}
 }

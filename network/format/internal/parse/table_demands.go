@@ -22,26 +22,11 @@ func (r *tableReader) demands() error {
 	r.useDemandFields()
 	r.useUnit(fieldAmount, &r.AmountUnits)
 	r.MayBeLoads = r.layout.has(fieldWeight)
-	var periods []int
-	for i, c := range r.layout.all {
-		if c.field == fieldSeries {
-			periods, r.SeriesColumns, c.used = append(periods, i), append(r.SeriesColumns, c.name), true
-		}
-	}
-	var period []byte
-	series := map[string]int{}
+	periods := newPeriods(r.Part, r.layout)
+	defer periods.noteLookalikes()
 	return r.rows(func() {
-		period = period[:0]
-		for _, column := range periods {
-			period = append(append(period, r.table.Cells[column]...), 0)
-		}
-		matrix, ok := series[string(period)]
-		if !ok {
-			matrix = r.AddMatrix(0, r.line)
-			series[string(period)] = matrix
-		}
 		r.applyUnit(fieldAmount, &r.AmountUnits)
-		r.addDemand(matrix)
+		r.addDemand(periods.matrix(r.table))
 	})
 }
 
@@ -73,9 +58,14 @@ func (r *tableReader) guessDemands() error {
 	return r.table.Errorf("the columns %s could each be the amount; choose one with --column amount=NAME", part.List(names))
 }
 
-// isTime reports whether a heading is such as "08:00", "2026-01" or "t1".
+// isTime reports whether a heading is such as "08:00", "2026-01", "t1" or "Jan".
 func isTime(name string) bool {
 	stem := strings.TrimRight(strings.ToLower(name), "0123456789 _")
+	const calendar = " january february march april may june july august september october november december " +
+		"monday tuesday wednesday thursday friday saturday sunday"
+	if word := strings.TrimRight(stem, "-.'"); len(word) >= 3 && strings.Contains(calendar, " "+word) {
+		return true
+	}
 	return textfile.LooksNumeric([]byte(name)) || len(stem) < len(name) && (stem == "t" || stem == "h" || knownNames()[stem].field == fieldSeries)
 }
 

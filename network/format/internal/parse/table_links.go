@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -44,13 +45,25 @@ func (r *tableReader) links() error {
 		}
 		r.Used = slices.DeleteFunc(r.Used, func(u part.Use) bool { return u.Field == fieldWeight.String() })
 		r.Use(fieldWeight.String(), "the free-flow time")
+	} else if r.timed > 0 && r.untimed > 0 {
+		r.File.Noticef(r.untimed, "this link has neither a free-flow time nor a length and a speed; gave no link a travel time")
 	}
 	return nil
 }
 
-// guessCapacity takes the only column that has a data rate for its unit.
+// guessCapacity takes the only column that has a data rate for its unit, or a
+// speed such as "100G" in its first row.
 func (r *tableReader) guessCapacity() {
-	rates := slices.DeleteFunc(slices.Clone(r.layout.all), func(c *column) bool { return c.field != fieldNone || c.unit == 0 })
+	var rates []*column
+	for i, c := range r.layout.all {
+		isRate := c.unit > 0
+		if i < len(r.table.Below) && squeeze(c.name) == "speed" && !isRate {
+			_, isRate, _ = textfile.Quantity(r.table.Below[i])
+		}
+		if c.field == fieldNone && !c.waived && isRate {
+			rates = append(rates, c)
+		}
+	}
 	if !r.layout.has(fieldCapacity) && len(rates) == 1 {
 		rates[0].field, rates[0].rank = fieldCapacity, rankGuess
 		r.layout.rank()
@@ -125,6 +138,11 @@ func (r *tableReader) roadTime() {
 		speed, _ := optional(&r.record, fieldSpeed, nonNegative)
 		time = 60 * length / speed
 		ok = hasLength && speed > 0 && !math.IsInf(time, 0)
+	}
+	if ok {
+		r.timed++
+	} else {
+		r.untimed = cmp.Or(r.untimed, r.line)
 	}
 	if ok && len(r.LinkAttrs.BPR) >= len(r.Links)-1 {
 		r.SetBPR(r.travelTime(time))

@@ -135,8 +135,14 @@ func (b *workbook) readSheet(entry sheetEntry, choices *part.Choices) (*part.Par
 	file.IsSheet, file.Size = true, int64(len(text))
 	s.note(file)
 	p := part.New(file, choices)
-	err = readSheetTable(p, chosen || len(b.sheets) == 1 || namedForDemands(name))
-	return p, cmp.Or(p.Err(), err)
+	expected := chosen || len(b.sheets) == 1 || namedForDemands(name)
+	err = readSheetTable(p, expected)
+	p.Doubtful = !expected && p.Format == matrixFormat
+	if err = cmp.Or(p.Err(), err); err != nil && p.Doubtful {
+		p = part.New(file, choices)
+		p.Aside, err = "it looks like a matrix, but is none: "+strings.TrimPrefix(err.Error(), b.file.Name), nil
+	}
+	return p, err
 }
 
 // readSheetTable takes a sheet without a sure header for a matrix only if it is

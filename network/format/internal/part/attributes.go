@@ -124,6 +124,9 @@ func (j *joiner) placeLinkAttributes() {
 	if notice := textfile.Lookalikes(slices.Values(slices.Concat(a.RiskGroups...)), "risk groups"); notice != "" {
 		j.noticef(j.net, "%s", notice)
 	}
+	if notice := textfile.Lookalikes(slices.Values(a.ID), "circuits"); notice != "" {
+		j.noticef(j.net, "%s", notice)
+	}
 	j.base.LinkAttrs = a.Select(j.origin)
 	j.placeEnds()
 }

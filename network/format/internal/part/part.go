@@ -54,6 +54,9 @@ type Part struct {
 	Finish func(asDemands bool) error
 	// LeansToDemands is set if such a table is more likely one of demands.
 	LeansToDemands bool
+	// Doubtful is set for a sheet that has the shape of a matrix, but whose name
+	// does not speak of demands.
+	Doubtful bool
 	// MayBeLoads is set for a table of demands that could give the load of each link.
 	MayBeLoads bool
 	// Zoned is set if the ends of the demands are zones, not nodes.

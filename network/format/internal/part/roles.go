@@ -40,6 +40,7 @@ func (j *joiner) assignRoles(parts []*Part) error {
 			j.net = p
 		}
 	}
+	j.settleDoubts(parts)
 	for _, p := range parts {
 		if err := j.assignRole(p); err != nil {
 			return err
@@ -54,6 +55,28 @@ func (j *joiner) assignRoles(parts []*Part) error {
 		return j.hosts.File.Errorf(0, "this file reads as a list of hosts, but no file holds a matrix without names for it to order")
 	}
 	return j.chooseTraffic()
+}
+
+// settleDoubts leaves out the sheets that likely hold other figures than demands.
+func (j *joiner) settleDoubts(parts []*Part) {
+	if j.net == nil || !slices.ContainsFunc(parts, func(p *Part) bool { return p.Doubtful }) {
+		return
+	}
+	known := map[string]bool{}
+	for _, node := range j.net.Nodes {
+		known[textfile.Fold(node.ID)], known[textfile.Fold(node.Label)] = true, true
+	}
+	for _, p := range parts {
+		switch {
+		case !p.Doubtful:
+		case !slices.ContainsFunc(p.Nodes, func(node Node) bool { return known[textfile.Fold(node.ID)] }):
+			p.Aside = "its rows and columns name no node of the network"
+		case slices.ContainsFunc(parts, func(other *Part) bool { return other.Container == p.Container && !other.Doubtful && other.demands > 0 }):
+			p.Aside = "another sheet has the demands; if this matrix has some too, name the sheets to read with --sheet"
+		default:
+			p.File.Noticef(0, "took this matrix for demands; if it holds other figures, name the sheets to read with --sheet")
+		}
+	}
 }
 
 func (j *joiner) assignRole(p *Part) error {

@@ -21,6 +21,8 @@ func (j *joiner) reconcileUnits() {
 		case p.Grid != nil && amounts.Bare() && capacities.Implied > 1:
 			j.noticef(p, "the amounts have no unit; read them as bit/s, as is the custom without a header, unless you add --unit %s", textfile.RateUnit(capacities.Implied))
 		case p.Grid != nil:
+		case amounts.Label != "" && capacities.Label != "" && textfile.Fold(amounts.Label) != textfile.Fold(capacities.Label):
+			j.noticef(p, "the amounts are in %q and the capacities in %q; converted neither, so use --scale if they differ", amounts.Label, capacities.Label)
 		case amounts.Bare() && capacities.Implied > 0 && p.IsTable:
 			j.noticef(p, "the amounts have no unit; read them in that of the capacities, %s", textfile.RateUnit(capacities.Implied))
 			p.ScaleAmounts(capacities.Implied)
