@@ -8,6 +8,7 @@ import (
 	"context"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/multipliers"
 	"github.com/mcfboard/mcfboard/internal/solve/registry"
 	"github.com/mcfboard/mcfboard/internal/solve/rounds"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
@@ -44,7 +45,9 @@ func List() []Info {
 	return list
 }
 
-// Solve routes every demand with as little congestion as opts ask for.
+// Solve routes every demand with as little congestion as opts ask for. With
+// another Objective, or with limits on paths in the options or the instance, it
+// returns a result of that Kind, which package objective reads and rechecks.
 //
 // An error means that nothing was solved; it matches [network.ErrInvalid] if the
 // instance or the options are at fault. A solve that a limit or the context
@@ -62,6 +65,14 @@ func Solve(ctx context.Context, in *network.Instance, opts Options) (*network.Re
 	p, err := solver.NewProblem(in, opts)
 	if err != nil {
 		return nil, err
+	}
+	switch err := entry.Takes(p); {
+	case err != nil:
+		return nil, err
+	case !p.Plain() && entry.Method == nil:
+		return multipliers.Solve(ctx, p)
+	case !p.Plain():
+		return multipliers.SolveInRounds(ctx, p)
 	}
 	m := solver.NewMonitor(ctx, p)
 	routes, err := route(entry, p, m)

@@ -54,6 +54,7 @@ billboard algorithm on real processes.
 		RunE: f.run,
 	}
 	f.sources.register(cmd)
+	f.solving.registerProblem(cmd)
 	f.solving.registerLimits(cmd)
 	f.solving.registerVariants(cmd)
 	f.output.register(cmd)
@@ -127,6 +128,8 @@ func (f *compareFlags) variants(cmd *cobra.Command, opts option.Options) ([]comp
 	switch {
 	case len(f.results) > 0 && slices.Equal(f.algorithms, []string{"none"}):
 		return nil, nil
+	case !cmd.Flags().Changed("algorithms") && !opts.Plain():
+		f.algorithms = []string{"default"} // the others solve only the plain problem
 	case !cmd.Flags().Changed("algorithms") && len(registry.Added()) > 0:
 		f.algorithms = append(f.algorithms, registry.OutsideFamily)
 	}
@@ -229,6 +232,9 @@ func (f *compareFlags) reread(cmd *cobra.Command, args []string, file *compariso
 func compareVerdict(rows []comparison.Row) error {
 	count := map[network.Status]int{}
 	for _, row := range rows {
+		if row.Result != nil && row.Status == row.Result.Status && isAnswer(row.Result) {
+			row.Status = network.Converged
+		}
 		count[row.Status]++
 	}
 	switch stopped := len(rows) - count[network.Converged] - count[comparison.Refused]; {

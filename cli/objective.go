@@ -1,11 +1,8 @@
 package cli
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -16,78 +13,171 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// objectiveDefault is the objective of the algorithms that --algorithm names.
-const objectiveDefault = "congestion"
-
-// objectiveFlags choose what solve optimizes.
-type objectiveFlags struct{ name string }
-
-func (f *objectiveFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.name, "objective", objectiveDefault, "congestion, max-flow (up to the demands), max-flow-uncapped, or min-cost (by link weight)")
+// registerProblem adds the flags that say which problem to solve.
+func (f *solverFlags) registerProblem(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar((*string)(&f.opts.Objective), "objective", string(option.Congestion), "what to optimize: "+option.ObjectiveNames())
+	flags.IntVar(&f.opts.MaxHops, "max-hops", 0, "allow only paths of at most so many links")
+	flags.Float64Var(&f.opts.MaxStretch, "max-stretch", 0, "allow only paths whose delay is at most this `factor` times the least possible")
+	flags.IntVar(&f.opts.MaxPaths, "max-paths", 0, "give each demand at most so many paths; not on a cluster")
+	flags.Float64Var(&f.opts.MinShare, "min-share", 0, "give no path less than this `part` of its demand's rate, such as 0.05; not on a cluster")
+	flags.Float64Var(&f.opts.TollFactor, "toll-factor", 0, "equilibrium: the time that a unit of toll is worth")
+	flags.Float64Var(&f.opts.DistanceFactor, "distance-factor", 0, "equilibrium: the time that a unit of length is worth")
 }
 
-func (f *objectiveFlags) check(cmd *cobra.Command) error {
-	if f.name == objectiveDefault {
+// objectiveOf describes the objective of a result, unless it is least congestion.
+func objectiveOf(r *network.Result) (info option.ObjectiveInfo, other bool) {
+	info, err := option.Objective(r.Kind).Info()
+	return info, err == nil && info.Name != option.Congestion
+}
+
+// isAnswer reports whether a result answers its question: it has met the gap, or it
+// proves that nothing fits, or only its limits on splitting keep it from the bound.
+func isAnswer(r *network.Result) bool {
+	if _, err := option.Objective(r.Kind).Info(); err != nil || r.Kind == "" {
+		return r.Status == network.Converged
+	}
+	details, err := objective.DetailsOf(r)
+	thinned := err == nil && (details.Feasible || r.Kind == string(option.Congestion)) && (details.Limits.MaxPaths > 0 || details.Limits.MinShare > 0)
+	return r.Status == network.Converged || r.Status == network.Infeasible || r.Status == network.Exhausted && thinned
+}
+
+// sampleFigures words the value and the bound of a round.
+func sampleFigures(s network.Sample) string {
+	if s.Value != 0 || s.Bound != 0 {
+		return sampleValue(s) + "  bound " + display.Number(s.Bound)
+	}
+	return sampleValue(s) + "  lower bound " + display.Number(s.LowerBound)
+}
+
+// sampleValue words the value of a round.
+func sampleValue(s network.Sample) string {
+	if s.Value != 0 || s.Bound != 0 {
+		return "value " + display.Number(s.Value)
+	}
+	return "congestion " + display.Number(s.Congestion)
+}
+
+// printResults prints one row for each result of one problem, under its label.
+func printResults(w io.Writer, labelHeader string, labels []string, results ...*network.Result) error {
+	info, other := objectiveOf(results[0])
+	header, rows := resultHeader, make([][]string, len(results))
+	if other {
+		header = []string{labelHeader, info.Value, "lower bound", "gap", "rounds", "time", "status"}
+	}
+	if info.Elastic {
+		header[2] = "upper bound"
+	}
+	for i, r := range results {
+		if !other {
+			rows[i] = resultRow(labels[i], r)
+			continue
+		}
+		rows[i] = []string{labels[i], "-", "-", "-", strconv.Itoa(r.Rounds), display.Seconds(r.Seconds), string(r.Status)}
+		if outcome, err := objective.OutcomeOf(r); err == nil && outcome.Feasible {
+			rows[i][1], rows[i][2], rows[i][3] = display.Number(outcome.Value), display.Number(outcome.Bound), display.Gap(r.Gap)
+		}
+	}
+	return display.Table(w, header, rows)
+}
+
+// printObjective says what the row of a result leaves out. in may be nil.
+func printObjective(w io.Writer, in *network.Instance, r *network.Result) error {
+	if r.Kind == "" {
 		return nil
 	}
-	if !slices.Contains(objective.Kinds(), objective.Kind(f.name)) {
-		return network.Invalidf("--objective %q is not congestion, max-flow, max-flow-uncapped or min-cost", f.name)
+	details, err := objective.DetailsOf(r)
+	if err != nil {
+		return err
 	}
-	for _, flag := range []string{"algorithm", "start", "constants", "epsilon", "randomized", "min-cost-flow", "increase-limit", "explain"} {
-		if cmd.Flags().Changed(flag) {
-			return network.Invalidf("--%s is for the objective congestion, not for %s", flag, f.name)
-		}
+	info, other := objectiveOf(r)
+	if limits := details.Limits; r.Status == network.Exhausted && (limits.MaxPaths > 0 || limits.MinShare > 0) {
+		fmt.Fprintln(w, "\nThe bound is for any number and shares of paths, so the limits on those may explain the gap.")
+	}
+	switch {
+	case r.Status == network.Infeasible:
+		fmt.Fprintf(w, "\nThe demands do not fit: the prices prove a congestion of at least %.10g.\n", r.LowerBound)
+	case other && !details.Feasible:
+		fmt.Fprintf(w, "\nIt is still open whether the demands fit: the least congestion is between %s and %s.\n", display.Number(r.LowerBound), display.Number(r.Congestion))
+	case info.Elastic && info.Name != option.MaxFlowUncapped && len(r.Demands) > 0:
+		return printRates(w, in, r, info, details)
 	}
 	return nil
 }
 
-func (f *objectiveFlags) solve(ctx context.Context, cmd *cobra.Command, in *network.Instance, opts option.Options, output *outputFlags) error {
-	rounds := newProgress(cmd, f.name, 0)
-	result, err := objective.Solve(ctx, in, objective.Kind(f.name), objective.Options{
-		Gap: opts.Gap, MaxRounds: opts.MaxRounds,
-		Progress: func(round int, best objective.Outcome) {
-			rounds.show(fmt.Sprintf("%s round %d  value %s  bound %s  gap %s",
-				f.name, round, display.Number(best.Value), display.Number(best.Bound), display.Gap(best.Gap())))
-		},
-	})
-	rounds.close()
-	if err != nil {
+// printRates says what the demands get, and who gets less than its amount.
+func printRates(w io.Writer, in *network.Instance, r *network.Result, info option.ObjectiveInfo, details objective.Details) error {
+	var offered, carried float64
+	for _, demand := range r.Demands {
+		offered, carried = offered+demand.Amount, carried+objective.Rate(demand)
+	}
+	if info.Name == option.MaxFlow {
+		fmt.Fprintf(w, "\nThat is %.4g%% of the total demand of %s.\n", 100*carried/offered, display.Number(offered))
+	} else {
+		fmt.Fprintf(w, "\nThe demands get %.4g%% of their total of %s.\n", 100*carried/offered, display.Number(offered))
+	}
+	if info.Name == option.MaxMinFair {
+		fmt.Fprintln(w, "The bound is on the lowest level. The rates above it come without a proof.")
+	}
+	if in == nil {
+		return nil
+	}
+	shortfalls, err := objective.Shortfalls(in, r)
+	if err == nil && len(details.Classes) > 0 {
+		err = printClasses(w, in, r, info, details.Classes, shortfalls)
+	}
+	if err != nil || len(shortfalls) == 0 {
 		return err
 	}
-	err = output.emit(cmd, result, func(w io.Writer) error { return objectivePrint(w, result) })
-	if result.Status == objective.Infeasible && errors.Is(err, errStopped) {
-		return nil // a proof that nothing fits is an answer
+	var rows [][]string
+	for _, s := range shortfalls[:min(shownShortfalls, len(shortfalls))] {
+		demand := r.Demands[s.Demand]
+		name := network.LinkFlow{From: demand.From, To: demand.To, ID: in.DemandID(s.Demand)}.Name()
+		rows = append(rows, []string{name, strconv.Itoa(in.Priority(s.Demand)), display.Number(demand.Amount), display.Number(s.Rate), causeOf(r, s)})
 	}
+	fmt.Fprintln(w)
+	header := fmt.Sprintf("%s short", display.Count(len(shortfalls), "demand"))
+	if err := display.Table(w, []string{header, "priority", "amount", "rate", "cause"}, rows); err != nil || len(rows) == len(shortfalls) {
+		return err
+	}
+	_, err = fmt.Fprintf(w, "and %d more, which solve --shortfalls lists\n", len(shortfalls)-len(rows))
 	return err
 }
 
-func objectivePrint(w io.Writer, r *network.Result) error {
-	outcome, err := objective.OutcomeOf(r)
-	if err != nil {
-		return err
+// shownShortfalls is how many demands printRates lists.
+const shownShortfalls = 8
+
+func causeOf(r *network.Result, s objective.Shortfall) string {
+	if s.Link < 0 {
+		return "no allowed path"
 	}
-	header := []string{"objective", "total flow", "upper bound", "gap", "rounds", "time", "status"}
-	if objective.Kind(r.Kind) == objective.MinCost {
-		header[1], header[2] = "cost", "lower bound"
+	return r.Links[s.Link].Name()
+}
+
+func printClasses(w io.Writer, in *network.Instance, r *network.Result, info option.ObjectiveInfo, classes []objective.Class, shortfalls []objective.Shortfall) error {
+	type sums struct {
+		demands, short int
+		amount, rate   float64
 	}
-	row := []string{r.Kind, "-", "-", "-", strconv.Itoa(r.Rounds), display.Seconds(r.Seconds), string(r.Status)}
-	if outcome.Feasible {
-		row[1], row[2], row[3] = display.Number(outcome.Value), display.Number(outcome.Bound), display.Gap(r.Gap)
+	byPriority := map[int]*sums{}
+	for _, class := range classes {
+		byPriority[class.Priority] = new(sums)
 	}
-	if err := display.Table(w, header, [][]string{row}); err != nil {
-		return err
+	for i, demand := range r.Demands {
+		s := byPriority[in.Priority(i)]
+		s.demands, s.amount, s.rate = s.demands+1, s.amount+demand.Amount, s.rate+objective.Rate(demand)
 	}
-	switch {
-	case r.Status == objective.Infeasible:
-		fmt.Fprintf(w, "\nThe demands do not fit: the prices prove a congestion of at least %.10g.\n", r.LowerBound)
-	case !outcome.Feasible:
-		fmt.Fprintf(w, "\nIt is still open whether the demands fit: the least congestion is between %s and %s.\n", display.Number(r.LowerBound), display.Number(r.Congestion))
-	case objective.Kind(r.Kind) == objective.MaxFlow && len(r.Demands) > 0:
-		var offered float64
-		for _, demand := range r.Demands {
-			offered += demand.Amount
-		}
-		fmt.Fprintf(w, "\nThat is %.4g%% of the total demand of %s.\n", 100*outcome.Value/offered, display.Number(offered))
+	for _, s := range shortfalls {
+		byPriority[in.Priority(s.Demand)].short++
 	}
-	return printLoadedLinks(w, r)
+	var rows [][]string
+	for _, class := range classes {
+		s := byPriority[class.Priority]
+		rows = append(rows, []string{
+			strconv.Itoa(class.Priority), strconv.Itoa(s.demands), strconv.Itoa(s.short), display.Number(s.amount),
+			fmt.Sprintf("%.2f%%", 100*s.rate/s.amount), display.Number(class.Value), display.Number(class.Bound),
+		})
+	}
+	fmt.Fprintln(w)
+	return display.Table(w, []string{"priority", "demands", "short", "amount", "served", info.Value, "upper bound"}, rows)
 }

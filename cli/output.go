@@ -40,7 +40,7 @@ func (f *outputFlags) check() error {
 }
 
 // emit writes --out, prints the JSON summary or else calls describe, and returns
-// an errStopped unless the result converged.
+// an errStopped unless the result is an answer.
 func (f *outputFlags) emit(cmd *cobra.Command, r *network.Result, describe func(io.Writer) error) error {
 	unsaved := saveResult(f.out, r.Write)
 	if f.json {
@@ -49,7 +49,7 @@ func (f *outputFlags) emit(cmd *cobra.Command, r *network.Result, describe func(
 	if err := errors.Join(unsaved, describe(cmd.OutOrStdout())); err != nil {
 		return err
 	}
-	if r.Status != network.Converged {
+	if !isAnswer(r) {
 		return fmt.Errorf("%w (%s) at a gap of %s", errStopped, r.Status, display.Gap(r.Gap))
 	}
 	return nil

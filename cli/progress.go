@@ -82,8 +82,7 @@ func fitLine(line string, width int) string {
 
 // round shows the state after a round. It suits Options.Progress.
 func (p *progress) round(s network.Sample) {
-	p.show(fmt.Sprintf("%s round %d  congestion %s  lower bound %s  gap %s",
-		p.label, s.Round, display.Number(s.Congestion), display.Number(s.LowerBound), display.Gap(s.Gap())))
+	p.show(fmt.Sprintf("%s round %d  %s  gap %s", p.label, s.Round, sampleFigures(s), display.Gap(s.Gap())))
 }
 
 // show replaces the status line.

@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
 	"github.com/mcfboard/mcfboard/internal/solve/registry"
@@ -100,6 +102,10 @@ func (f *runFlags) resumeRun(ctx context.Context, cmd *cobra.Command, client *co
 		{"seed", was.Seed, now.Seed}, {"constants", was.Constants, now.Constants}, {"epsilon", was.Epsilon, now.Epsilon},
 		{"randomized", was.Randomized, now.Randomized}, {"min-cost-flow", was.MinCostFlow, now.MinCostFlow},
 		{"increase-limit", was.IncreaseLimit, now.IncreaseLimit}, {"stale", was.Stale, now.Stale}, {"sleep", was.Sleep, now.Sleep},
+		{"objective", cmp.Or(was.Objective, option.Congestion), cmp.Or(now.Objective, option.Congestion)},
+		{"max-hops", was.MaxHops, now.MaxHops}, {"max-stretch", was.MaxStretch, now.MaxStretch},
+		{"max-paths", was.MaxPaths, now.MaxPaths}, {"min-share", was.MinShare, now.MinShare},
+		{"toll-factor", was.TollFactor, now.TollFactor}, {"distance-factor", was.DistanceFactor, now.DistanceFactor},
 	} {
 		if cmd.Flags().Changed(flag.name) && flag.was != flag.now {
 			return network.Invalidf("the run in %s has --%s %v, which cannot change; to go on otherwise, give its result to --start", f.dataDir, flag.name, flag.was)

@@ -61,13 +61,20 @@ func (c *runComparison) solve(cmd *cobra.Command, in *network.Instance, opts alg
 		timeout = max(runCompareAtLeast, time.Duration(2*cluster.Seconds*float64(time.Second)))
 	}
 	var results []*network.Result
-	for _, name := range c.names {
+	names := c.names
+	if cluster.Kind != "" && len(names) > 0 && !cmd.Flags().Changed("compare") {
+		names = []string{algorithms.DefaultSequential} // the others solve only the plain problem
+	}
+	for _, name := range names {
 		if cmd.Context().Err() != nil {
 			break
 		}
 		ctx, cancel := context.WithTimeout(cmd.Context(), timeout)
 		rounds := newProgress(cmd, name, 0)
-		result, err := algorithms.Solve(ctx, in, algorithms.Options{Algorithm: name, Gap: opts.Gap, Seed: opts.Seed, NoShorten: opts.NoShorten, Progress: rounds.round})
+		result, err := algorithms.Solve(ctx, in, algorithms.Options{
+			Algorithm: name, Gap: opts.Gap, Seed: opts.Seed, NoShorten: opts.NoShorten, Progress: rounds.round,
+			Objective: opts.Objective, MaxHops: opts.MaxHops, MaxStretch: opts.MaxStretch, TollFactor: opts.TollFactor, DistanceFactor: opts.DistanceFactor,
+		})
 		rounds.close()
 		cancel()
 		if err != nil {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
 	"github.com/mcfboard/mcfboard/internal/base/display"
@@ -26,9 +27,11 @@ type runFollower struct {
 	cmd    *cobra.Command
 	output *outputFlags
 	// from is the first board to show.
-	from  int
-	run   record.Run
-	steps []record.Step
+	from int
+	run  record.Run
+	// instance is that of the result, where it takes that to say who gets less.
+	instance *network.Instance
+	steps    []record.Step
 
 	eventsMu sync.Mutex
 	events   *os.File
@@ -130,8 +133,8 @@ func (f *runFollower) onStep(s record.Step) {
 }
 
 func runStepLine(s record.Step, algorithm string) string {
-	line := fmt.Sprintf("step %d (%s): %s, rounds %d, congestion %s, gap %s, churn %s",
-		s.Step, s.Change, s.Status, s.Rounds, display.Number(s.Congestion), display.Gap(s.Gap()), runChurn(s))
+	line := fmt.Sprintf("step %d (%s): %s, rounds %d, %s, gap %s, churn %s",
+		s.Step, s.Change, s.Status, s.Rounds, sampleValue(s.Sample()), display.Gap(s.Gap()), runChurn(s))
 	if s.Restarted {
 		line += fmt.Sprintf("; %s cannot go on from its flows, so it restarted", algorithm)
 	}
@@ -162,7 +165,7 @@ func (f *runFollower) watch(ctx context.Context, client *coordinator.Client, id 
 			if err := f.writeInterim(ctx, client, id); err != nil {
 				f.note("--out: %v", err)
 			}
-			f.note("waiting for changes after step %d: congestion %s, gap %s", run.Step, display.Number(run.Last.Congestion), display.Gap(run.Last.Sample().Gap()))
+			f.note("waiting for changes after step %d: %s, gap %s", run.Step, sampleValue(run.Last.Sample()), display.Gap(run.Last.Sample().Gap()))
 		}
 	}})
 	f.progress.close()
@@ -204,7 +207,11 @@ func (f *runFollower) finish(alive context.Context, client *coordinator.Client, 
 // result returns that of the run that has been watched to its end.
 func (f *runFollower) result(ctx context.Context, client *coordinator.Client) (*network.Result, error) {
 	if f.run.State != record.Failed {
-		return client.Result(ctx, f.run.ID)
+		result, err := client.Result(ctx, f.run.ID)
+		if info, _ := f.run.Options.Objective.Info(); err == nil && info.Elastic && f.run.Steps > f.run.Step {
+			f.instance, err = client.Instance(ctx, f.run.ID)
+		}
+		return result, err
 	}
 	err := fmt.Errorf("run %s failed: %s", f.run.ID, f.run.Error)
 	if f.cmd.Context().Err() != nil {
@@ -215,10 +222,10 @@ func (f *runFollower) result(ctx context.Context, client *coordinator.Client) (*
 
 // report prints a run's result beside those of other solvers.
 func (f *runFollower) report(result *network.Result, others []*network.Result) error {
-	rows := [][]string{resultRow(result.Algorithm+" (cluster)", result)}
+	labels := []string{result.Algorithm + " (cluster)"}
 	var summaries []network.Result
 	for _, other := range others {
-		rows = append(rows, resultRow(other.Algorithm, other))
+		labels = append(labels, other.Algorithm)
 		summary := *other
 		summary.History = nil
 		summaries = append(summaries, summary)
@@ -229,7 +236,8 @@ func (f *runFollower) report(result *network.Result, others []*network.Result) e
 		return err
 	}
 	if err := f.output.emit(f.cmd, result, func(w io.Writer) error {
-		return errors.Join(f.printSteps(w), display.Table(w, resultHeader, rows), printLoadedLinks(w, result))
+		return errors.Join(f.printSteps(w), printResults(w, "algorithm", labels, append([]*network.Result{result}, others...)...),
+			printObjective(w, f.instance, result), printLoadedLinks(w, result))
 	}); err != nil {
 		return err
 	}
@@ -249,15 +257,19 @@ func (f *runFollower) printSteps(w io.Writer) error {
 		return nil
 	}
 	var rows [][]string
+	info, _ := f.run.Options.Objective.Info()
 	for _, s := range f.steps {
-		status := string(s.Status)
+		status, value := string(s.Status), s.Value
+		if info.Name == option.Congestion {
+			value = s.Congestion
+		}
 		if s.Restarted {
 			status += ", restarted"
 		}
 		rows = append(rows, []string{
-			strconv.Itoa(s.Step), strconv.Itoa(s.Rounds), display.Number(s.Congestion), display.Gap(s.Gap()), runChurn(s), status, s.Change,
+			strconv.Itoa(s.Step), strconv.Itoa(s.Rounds), display.Number(value), display.Gap(s.Gap()), runChurn(s), status, s.Change,
 		})
 	}
 	defer fmt.Fprintln(w)
-	return display.Table(w, []string{"step", "rounds", "congestion", "gap", "churn", "status", "change"}, rows)
+	return display.Table(w, []string{"step", "rounds", info.Value, "gap", "churn", "status", "change"}, rows)
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 
@@ -10,16 +11,15 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/explain"
 	"github.com/mcfboard/mcfboard/algorithms/option"
-	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 )
 
 type solveFlags struct {
-	input     inputFlags
-	solving   solverFlags
-	output    outputFlags
-	objective objectiveFlags
-	explain   bool
+	input      inputFlags
+	solving    solverFlags
+	output     outputFlags
+	explain    bool
+	shortfalls string
 }
 
 // solveExplainGap is the default gap of the default algorithm with --explain,
@@ -35,26 +35,29 @@ func newSolveCommand() *cobra.Command {
 prove that the answer is within --gap of the optimum. A billboard algorithm runs
 the same steps as on a cluster, and gives the same bits.
 
---objective asks instead for the most flow or the least cost within the
-capacities. --gap is then between that value and its proven bound.`,
+--objective asks instead for the most flow, fair rates, or the least cost or
+delay. --gap is then between that value and its proven bound. --max-hops,
+--max-stretch and --paths limit the paths under any objective.`,
 		Example: `  mcfboard solve examples/backbone.json
   mcfboard solve examples/backbone.json --gap 0.000001 --out result.json
   mcfboard solve examples/backbone.json --algorithm shift --json
   mcfboard solve examples/backbone.json --explain
-  mcfboard solve examples/square.json --objective min-cost`,
+  mcfboard solve examples/square.json --objective min-cost
+  mcfboard solve examples/backbone.json --objective max-min-fair --max-hops 5`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: f.run,
 	}
 	f.input.register(cmd)
 	f.solving.register(cmd, algorithms.DefaultSequential)
 	f.output.register(cmd)
-	f.objective.register(cmd)
+	cmd.Flags().StringVar(&f.shortfalls, "shortfalls", "", "list the demands that get less than their amounts, with the cause, in this CSV `file`")
+	markOutput(cmd, "shortfalls", ".csv")
 	cmd.Flags().BoolVar(&f.explain, "explain", false, "show the binding links and the sparsest cut; equalize then has a default gap of 0.0001")
 	return cmd
 }
 
 func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
-	if err := cmp.Or(f.objective.check(cmd), f.output.check()); err != nil {
+	if err := cmp.Or(checkShortfalls(f.shortfalls, f.solving.opts.Objective), f.output.check()); err != nil {
 		return err
 	}
 	opts, err := f.solving.options()
@@ -69,8 +72,8 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 	makeRoomFor(in)
 	ctx, cancel := f.solving.limit(cmd.Context())
 	defer cancel()
-	if f.objective.name != objectiveDefault {
-		return f.objective.solve(ctx, cmd, in, opts, &f.output)
+	if f.explain && (!opts.Plain() || in.DemandAttrs.LimitsPaths()) {
+		return network.Invalidf("--explain is for least congestion on any paths; 'mcfboard explain' reads the result of this problem")
 	}
 	if f.explain && opts.Algorithm == algorithms.DefaultSequential && !cmd.Flags().Changed("gap") {
 		opts.Gap = solveExplainGap
@@ -82,11 +85,13 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	return f.report(cmd, in, result)
+	return errors.Join(saveShortfalls(f.shortfalls, in, result), f.report(cmd, in, result))
 }
 
 func (f *solveFlags) report(cmd *cobra.Command, in *network.Instance, result *network.Result) error {
-	details := func(w io.Writer) error { return printLoadedLinks(w, result) }
+	details := func(w io.Writer) error {
+		return errors.Join(printObjective(w, in, result), printLoadedLinks(w, result))
+	}
 	if f.explain {
 		why, err := explain.Explain(in, result)
 		if err == nil {
@@ -101,7 +106,11 @@ func (f *solveFlags) report(cmd *cobra.Command, in *network.Instance, result *ne
 		}
 	}
 	return f.output.emit(cmd, result, func(w io.Writer) error {
-		if err := display.Table(w, resultHeader, [][]string{resultRow(result.Algorithm, result)}); err != nil {
+		label := result.Algorithm
+		if _, other := objectiveOf(result); other {
+			label = result.Kind
+		}
+		if err := printResults(w, "objective", []string{label}, result); err != nil {
 			return err
 		}
 		return details(w)

@@ -46,6 +46,7 @@ func (f *solverFlags) registerVariants(cmd *cobra.Command) {
 func (f *solverFlags) register(cmd *cobra.Command, algorithm string) {
 	cmd.Flags().StringVar(&f.opts.Algorithm, "algorithm", algorithm, "the method; 'mcfboard algorithms' lists them")
 	cmd.Flags().StringVar(&f.start, "start", "", "go on from the flows in this earlier result `file`")
+	f.registerProblem(cmd)
 	f.registerLimits(cmd)
 	f.registerVariants(cmd)
 }

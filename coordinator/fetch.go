@@ -108,19 +108,18 @@ func (c *Client) Result(ctx context.Context, id string) (*network.Result, error)
 		if err != nil {
 			return nil, err
 		}
-		return describe(unpacked.Result(), solved, history)
+		r, err := unpacked.Result(history.Run.Options, solved.Step.Status)
+		if err != nil {
+			return nil, fmt.Errorf("the result of run %s: %w", id, err)
+		}
+		return describe(r, solved, history)
 	})
 }
 
-// describe fills in all of a result but its flows and its bound.
+// describe fills in how a result was computed.
 func describe(r *network.Result, solved *wire.Solved, history record.History) (*network.Result, error) {
 	opts := history.Run.Options
 	r.Algorithm, r.Rounds, r.Seconds = opts.Algorithm, solved.Last.Round, solved.Last.Seconds
-	if r.Status = solved.Step.Status; solver.Certified(opts, r.Gap) {
-		r.Status = network.Converged
-	} else if r.Status == network.Converged {
-		r.Status = network.Exhausted
-	}
 	var samples solver.History
 	for _, round := range history.Rounds {
 		if round.Board <= solved.Last.Board {

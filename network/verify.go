@@ -24,7 +24,7 @@ func near(a, b float64) bool {
 func Verify(in *Instance, r *Result) error {
 	err := verifyRouting(in, r)
 	hasPaths := slices.ContainsFunc(r.Demands, func(routing Routing) bool { return len(routing.Paths) > 0 })
-	if err != nil && r.Kind != "" && (!hasPaths || r.Extra["bound"] != nil && r.LowerBound == 0) {
+	if err != nil && r.Kind != "" && (!hasPaths || r.Extra["bound"] != nil && (r.LowerBound == 0 || r.Extra["limits"] != nil || in.DemandAttrs.LimitsPaths())) {
 		return fmt.Errorf("%w: this is a result of kind %q, not a least-congestion flow; check it with verify.Result in package algorithms/verify", errors.ErrUnsupported, r.Kind)
 	}
 	return err

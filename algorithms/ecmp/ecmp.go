@@ -107,7 +107,7 @@ func Loads(in *network.Instance, weights []float64) ([]float64, error) {
 // Status says whether that was reached before ctx ended.
 func Evaluate(ctx context.Context, in *network.Instance, weights []float64, gap float64) (*network.Result, error) {
 	began := time.Now()
-	if err := in.Validate(); err != nil {
+	if err := planning.Check("ECMP", in); err != nil {
 		return nil, err
 	}
 	routing, err := route(in, weights)

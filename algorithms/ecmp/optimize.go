@@ -100,7 +100,7 @@ func (o Options) complete(in *network.Instance) (Options, error) {
 // nothing but its distance from the lower bound.
 func Optimize(ctx context.Context, in *network.Instance, opts Options) (*network.Result, error) {
 	o := &optimizer{in: in, began: time.Now()}
-	err := in.Validate()
+	err := planning.Check("ECMP", in)
 	if err != nil {
 		return nil, err
 	}

@@ -153,7 +153,7 @@ const defaultListed = 20
 
 func newSweep(in *network.Instance, opts Options) (*sweep, error) {
 	limits, err := algorithms.Options{Gap: opts.Gap, MaxRounds: opts.MaxRounds}.Complete()
-	if err = cmp.Or(err, in.Validate()); err != nil {
+	if err = cmp.Or(err, planning.Check("a sweep of failures", in)); err != nil {
 		return nil, err
 	}
 	s := &sweep{Options: opts, in: in, names: planning.NewNames(in), loads: loadKeeper{budget: loadBudget}}

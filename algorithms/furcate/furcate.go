@@ -122,7 +122,7 @@ func Route(ctx context.Context, in *network.Instance, opts Options) (*network.Re
 }
 
 func check(in *network.Instance, opts Options) error {
-	if err := in.Validate(); err != nil {
+	if err := planning.Check(Kind, in); err != nil {
 		return err
 	}
 	if opts.Degree < 2 {

@@ -69,6 +69,9 @@ func (s Study) setUp(c curve, l int, opts Options) (*solver.Problem, rounds.Meth
 	if err != nil {
 		return nil, nil, err
 	}
+	if !p.Plain() {
+		return nil, nil, network.Invalidf("a study cannot keep to limits on the paths of demands")
+	}
 	m, err := method(rounds.CommonOf(p))
 	return p, m, err
 }

@@ -104,7 +104,7 @@ type search struct {
 }
 
 func (s *search) prepare(ctx context.Context, in *network.Instance) error {
-	err := in.Validate()
+	err := planning.Check(Kind, in)
 	var table *spf.Table
 	if err == nil && s.Weights != nil {
 		table, err = spf.NewTable(in, s.Weights)

@@ -8,7 +8,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/ecmp"
 	"github.com/mcfboard/mcfboard/algorithms/failures"
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
-	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
 	"github.com/mcfboard/mcfboard/algorithms/upgrade"
@@ -41,8 +41,8 @@ func kinds() map[string]kind {
 		segments.Kind: segmentsKind(),
 		unsplit.Kind:  unsplitKind(),
 	}
-	for _, name := range objective.Kinds() {
-		table[string(name)] = objectiveKind()
+	for _, info := range option.Objectives() {
+		table[string(info.Name)] = objectiveKind()
 	}
 	return table
 }

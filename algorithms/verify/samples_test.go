@@ -121,7 +121,7 @@ func samples() []sample {
 	for _, kind := range objective.Kinds() {
 		all = append(all, sample{name: string(kind), solve: solveFor(kind)})
 	}
-	return all
+	return append(all, problemSamples()...)
 }
 
 func solveAndExplain(ctx context.Context, in *network.Instance) (*network.Result, error) {

@@ -86,11 +86,15 @@ type Round struct {
 	Failover   bool `json:"failover,omitempty"`
 	Reassigned bool `json:"reassigned,omitempty"`
 	Changed    bool `json:"changed,omitempty"`
+
+	// Value and Bound are those of an objective other than congestion.
+	Value float64 `json:"value,omitempty"`
+	Bound float64 `json:"bound,omitempty"`
 }
 
 // Sample returns the round in the form that solvers report.
 func (r Round) Sample() network.Sample {
-	return network.Sample{Round: r.Round, Seconds: r.Seconds, Congestion: r.Congestion, LowerBound: r.LowerBound}
+	return network.Sample{Round: r.Round, Seconds: r.Seconds, Congestion: r.Congestion, LowerBound: r.LowerBound, Value: r.Value, Bound: r.Bound}
 }
 
 // A Step is the part of a run that solved one instance.
@@ -115,12 +119,18 @@ type Step struct {
 	Skipped []string `json:"skipped,omitempty"`
 	// Note is set if the step began again, because an upgrade changed its method.
 	Note string `json:"note,omitempty"`
+	// Value and Bound are those of an objective other than congestion.
+	Value float64 `json:"value,omitempty"`
+	Bound float64 `json:"bound,omitempty"`
+}
+
+// Sample returns the figures at the end of the step.
+func (s Step) Sample() network.Sample {
+	return network.Sample{Round: s.Rounds, Seconds: s.Seconds, Congestion: s.Congestion, LowerBound: s.LowerBound, Value: s.Value, Bound: s.Bound}
 }
 
 // Gap returns the certified gap at the end of the step.
-func (s Step) Gap() float64 {
-	return network.Sample{Congestion: s.Congestion, LowerBound: s.LowerBound}.Gap()
-}
+func (s Step) Gap() float64 { return s.Sample().Gap() }
 
 // A History is what a cluster keeps of a run's past.
 type History struct {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/internal/protocol/stage"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/internal/solve/rounds"
 )
 
 func (r *run) takeBrief(m *wire.Brief) {
@@ -58,7 +59,7 @@ func (r *run) load(now time.Time, missing []int) {
 				return fmt.Errorf("shard %d: %w", missing[i], err)
 			}
 			turn := brief.Checkpoints[missing[i]].Turn
-			shards[i] = &shard{index: missing[i], own: input.Own, agents: method.Agents(input.Own, input.Start), turn: turn, saved: turn}
+			shards[i] = &shard{index: missing[i], own: input.Own, agents: rounds.NewAgents(method, input.Own, input.Attributes, input.Start), turn: turn, saved: turn}
 			return shards[i].restore(data[2*i+1])
 		})
 	}, func(time.Time) {

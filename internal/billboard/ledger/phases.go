@@ -24,7 +24,7 @@ func (l *Ledger) enter(run *Run, stage wire.Stage) {
 	run.Checkpoints, run.Routes = make([]wire.BlobID, stage.Shards()), make([]wire.BlobID, stage.Shards())
 	if stage.Shards() == 0 {
 		run.Step.Status = network.Converged
-		run.Last.Congestion, run.Last.LowerBound = 0, 0
+		run.Last.Congestion, run.Last.LowerBound, run.Last.Value, run.Last.Bound = 0, 0, 0, 0
 		l.settle(run)
 	}
 }
@@ -45,7 +45,7 @@ func (l *Ledger) round(run *Run, e *wire.Round) {
 	}
 	last := e.Record
 	last.Board, last.Round, last.Step = run.Last.Board+1, run.Last.Round+e.Board.Round-run.Board.Round, run.Stage.Number
-	last.Congestion, last.LowerBound = e.Board.Congestion, e.Board.LowerBound
+	last.Congestion, last.LowerBound, last.Value, last.Bound = e.Board.Congestion, e.Board.LowerBound, e.Board.Value, e.Board.Bound
 	last.Changed = run.Turn == 0 && run.Stage.Number > 0
 	run.Board, run.Last, run.Stamp = &e.Board, last, e.Stamp
 	run.Turn++
@@ -60,7 +60,7 @@ func (l *Ledger) round(run *Run, e *wire.Round) {
 	if status != "" {
 		run.Phase = Collecting
 		run.Step.Status, run.Step.Rounds, run.Step.Seconds = status, e.Board.Round, last.Seconds-run.Began
-		run.Step.Congestion, run.Step.LowerBound = last.Congestion, last.LowerBound
+		run.Step.Congestion, run.Step.LowerBound, run.Step.Value, run.Step.Bound = last.Congestion, last.LowerBound, last.Value, last.Bound
 		return
 	}
 	l.keepNotice(run)

@@ -3,8 +3,10 @@ package stage
 import (
 	"slices"
 
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/multipliers"
 	"github.com/mcfboard/mcfboard/internal/solve/registry"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
@@ -81,8 +83,12 @@ func (p Packed) Unpack() (*Unpacked, error) {
 	return u, err
 }
 
-// Result returns the flows and prices that a solve in one process would.
-func (u *Unpacked) Result() *network.Result {
+// Result returns the flows, the prices and the status that a solve in one process
+// would, if its rounds ended as given.
+func (u *Unpacked) Result(opts option.Options, ended network.Status) (*network.Result, error) {
+	if !opts.Plain() || u.DemandAttrs.LimitsPaths() {
+		return multipliers.Result(u.Instance, opts, u.Paths, u.prices, ended)
+	}
 	prices := make([]float64, len(u.Links))
 	if u.bound > 0 && len(u.prices) == len(prices) {
 		capacity := make([]float64, len(u.Links))
@@ -91,7 +97,13 @@ func (u *Unpacked) Result() *network.Result {
 		}
 		solver.Prices(capacity, u.prices, prices)
 	}
-	return network.NewResult(u.Instance, u.Paths, prices, u.bound)
+	r := network.NewResult(u.Instance, u.Paths, prices, u.bound)
+	if r.Status = ended; solver.Certified(opts, r.Gap) {
+		r.Status = network.Converged
+	} else if ended == network.Converged {
+		r.Status = network.Exhausted
+	}
+	return r, nil
 }
 
 // PackChange encodes a change.
@@ -128,7 +140,9 @@ func (u *Unpacked) Next(at wire.Place, spec wire.Spec, packed []byte) (wire.Stag
 	}
 	var start *network.Result
 	if entry.Features&registry.WarmStart != 0 {
-		start = u.Result()
+		if start, err = u.Result(spec.Options, ""); err != nil {
+			return wire.Stage{}, nil, err
+		}
 	}
 	s, input, err := Build(at, spec, net, start)
 	s.Change, s.Restarted = c.Describe(net.Instance), start == nil

@@ -37,21 +37,13 @@ func appendShard(b []byte, p *solver.Problem, shard solver.Span) []byte {
 	if p.Instance.DemandAttrs.IsZero() {
 		b = wire.AppendInt(b, sections)
 	} else {
-		b = appendAttributes(wire.AppendInt(b, sections|hasAttributes), p.Instance, own)
+		data := wire.Marshal(new(p.AttributesOf(shard)))
+		b = append(wire.AppendInt(wire.AppendInt(b, sections|hasAttributes), len(data)), data...)
 	}
 	if p.Start == nil {
 		return b
 	}
 	return appendRoutes(b, own, p.Start[shard.Lo:shard.Hi], p.Graph.Links)
-}
-
-func appendAttributes(b []byte, in *network.Instance, own []solver.Commodity) []byte {
-	ids := make([]int, len(own))
-	for i, c := range own {
-		ids[i] = int(c.ID)
-	}
-	data := wire.Marshal(&in.SelectDemands(ids).DemandAttrs)
-	return append(wire.AppendInt(b, len(data)), data...)
 }
 
 // joinAttributes puts the attributes of all shards back in the order of the demands.

@@ -93,6 +93,7 @@ func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Res
 		Number: at.Stage, Input: blob, Nodes: len(net.Nodes), Links: len(net.Links),
 		Commodities: len(p.Commodities), TotalDemand: p.TotalDemand,
 		Attributes: net.Unit != "" || !reflect.ValueOf(net.LinkAttrs).IsZero() || !net.DemandAttrs.IsZero(),
+		Priorities: p.Priorities(), LimitsPaths: net.DemandAttrs.LimitsPaths(),
 	}, data, nil
 }
 
@@ -106,6 +107,9 @@ func prepare(opts option.Options, in *network.Instance) (*solver.Problem, error)
 		return nil, err
 	}
 	p, err := solver.NewProblem(in, opts)
+	if err == nil {
+		err = entry.Takes(p)
+	}
 	if err == nil && len(p.Commodities) > 0 {
 		_, err = entry.Method(rounds.CommonOf(p))
 	}
@@ -189,7 +193,10 @@ func NewSetup(s wire.Stage, opts option.Options, part []byte) (*Setup, error) {
 		return nil, err
 	}
 	g := graph.New(net.Instance)
-	method, err := entry.Method(rounds.Common{Network: net.Instance, Graph: g, Options: opts, Commodities: s.Commodities, TotalDemand: s.TotalDemand})
+	method, err := entry.Method(rounds.Common{
+		Network: net.Instance, Graph: g, Options: opts, Commodities: s.Commodities, TotalDemand: s.TotalDemand,
+		Priorities: s.Priorities, LimitsPaths: s.LimitsPaths,
+	})
 	return &Setup{Method: method, Graph: g, Prices: prices, Revision: entry.Revision}, err
 }
 

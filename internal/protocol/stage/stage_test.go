@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
@@ -69,7 +70,7 @@ func TestAStageKeepsItsInstanceAndPaths(t *testing.T) {
 			t.Fatal(err)
 		}
 		if !reflect.DeepEqual(commodities, p.Commodities) || !reflect.DeepEqual(starts, p.Start) || !reflect.DeepEqual(u.Instance, in) ||
-			!reflect.DeepEqual(u.Result().Demands, p.Result(p.Start, nil, 0).Demands) {
+			!reflect.DeepEqual(resultOf(t, u).Demands, p.Result(p.Start, nil, 0).Demands) {
 			t.Fatalf("seed %d came back changed", seed)
 		}
 	}
@@ -110,8 +111,17 @@ func FuzzRoutes(f *testing.F) {
 	f.Fuzz(func(t *testing.T, routes []byte) {
 		stage := packed
 		stage.Routes = [][]byte{Pack(routes)}
-		if u, err := stage.Unpack(); err == nil && len(u.Result().Demands) != len(p.Commodities) {
+		if u, err := stage.Unpack(); err == nil && len(resultOf(t, u).Demands) != len(p.Commodities) {
 			t.Error("demands are missing")
 		}
 	})
+}
+
+func resultOf(t *testing.T, u *Unpacked) *network.Result {
+	t.Helper()
+	r, err := u.Result(option.Options{}, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
 }

@@ -49,6 +49,9 @@ type Stage struct {
 	// Attributes says that the input has a unit or attributes, and so keeps the
 	// stage from builds that cannot read them.
 	Attributes bool `wire:"1"`
+	// Priorities and LimitsPaths are as in rounds.Common.
+	Priorities  []int `wire:"20"`
+	LimitsPaths bool  `wire:"21"`
 }
 
 // Shards returns the number of shards, which is 0 without demands.

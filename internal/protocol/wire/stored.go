@@ -115,6 +115,9 @@ type storedRound struct {
 	Decide, Commit                  float64
 	NoticeBytes, PostBytes          int
 	Failover, Reassigned, Changed   bool
+
+	Value float64 `wire:"20"`
+	Bound float64 `wire:"21"`
 }
 
 type storedStep struct {
@@ -127,7 +130,9 @@ type storedStep struct {
 	Demand, Churn                   float64
 	Skipped                         []string
 
-	Note string `wire:"1,optional"`
+	Note  string  `wire:"1,optional"`
+	Value float64 `wire:"20"`
+	Bound float64 `wire:"21"`
 }
 
 type storedHistory struct {

@@ -2,7 +2,9 @@ package registry
 
 import (
 	"github.com/mcfboard/mcfboard/internal/solve/methods/equalize"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/multipliers"
 	"github.com/mcfboard/mcfboard/internal/solve/methods/shift"
+	"github.com/mcfboard/mcfboard/internal/solve/rounds"
 )
 
 // The algorithms that run when none is named: in one process, and on a cluster.
@@ -14,14 +16,22 @@ const (
 func defaultEntries() []Entry {
 	return []Entry{
 		{
-			Name: DefaultSequential, Family: "default", Source: "mcfboard", Features: WarmStart,
+			Name: DefaultSequential, Family: "default", Source: "mcfboard", Features: WarmStart | Objectives,
 			Summary: "Newton steps on each source's detours; the fastest in one process",
 			Solve:   equalize.Solve,
 		},
 		{
-			Name: DefaultBillboard, Family: "default", Source: "mcfboard", Features: WarmStart,
+			Name: DefaultBillboard, Family: "default", Source: "mcfboard", Features: WarmStart | Objectives,
 			Summary: "all agents shift flow to cheaper paths at once; the board sets the step",
-			Method:  shift.New, Revision: 0,
+			Method:  newDefaultMethod, Revision: 0,
 		},
 	}
+}
+
+// newDefaultMethod leaves all but the plain problem to the method of multipliers.
+func newDefaultMethod(c rounds.Common) (rounds.Method, error) {
+	if c.Plain() {
+		return shift.New(c)
+	}
+	return multipliers.NewMethod(c)
 }

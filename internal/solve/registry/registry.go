@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/solve/methods/child"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/multipliers"
 	"github.com/mcfboard/mcfboard/internal/solve/rounds"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
@@ -24,6 +25,8 @@ const (
 	IncreaseLimit
 	WarmStart
 	Asynchronous
+	// Objectives allows every objective, and limits on paths.
+	Objectives
 )
 
 // An Entry is one algorithm. Exactly one of Solve and Method is set.
@@ -79,6 +82,7 @@ func (e Entry) Accepts(opts option.Options) error {
 		{opts.MinCostFlow, MinCostFlow, "has no min-cost-flow variant"},
 		{opts.IncreaseLimit != "", IncreaseLimit, "has no increase limit"},
 		{opts.Stale > 0 || opts.Sleep > 0, Asynchronous, "needs every agent to read every board; stale and sleeping agents are for gdr, gdr-plus, bdr and outside methods"},
+		{!opts.Plain(), Objectives, onlyPlain},
 		{opts.Start != nil, WarmStart, "cannot start from an earlier result"},
 	} {
 		if asked.is && e.Features&asked.feature == 0 {
@@ -86,4 +90,18 @@ func (e Entry) Accepts(opts option.Options) error {
 		}
 	}
 	return nil
+}
+
+const onlyPlain = "solves only for least congestion on any paths; " + DefaultSequential + " and " + DefaultBillboard + " take other objectives and limits on paths"
+
+// Takes refuses a problem that the algorithm would otherwise solve as another, or
+// that has no solution.
+func (e Entry) Takes(p *solver.Problem) error {
+	switch {
+	case p.Plain():
+		return nil
+	case e.Features&Objectives == 0:
+		return network.Invalidf("the demands limit their paths, and %s %s", e.Name, onlyPlain)
+	}
+	return multipliers.Check(p)
 }

@@ -38,7 +38,7 @@ func AgentsOf(method Method, p *solver.Problem, shard solver.Span) Agents {
 	if p.Start != nil {
 		start = p.Start[shard.Lo:shard.Hi]
 	}
-	return method.Agents(p.Commodities[shard.Lo:shard.Hi], start)
+	return NewAgents(method, p.Commodities[shard.Lo:shard.Hi], p.AttributesOf(shard), start)
 }
 
 // A Local is a run in one process, on all cores.

@@ -29,13 +29,23 @@ type Common struct {
 	// Commodities, at least 1, and TotalDemand are sums over all agents.
 	Commodities int
 	TotalDemand float64
+	// Priorities lists those of the demands in order, if they have more than one.
+	// LimitsPaths says that some demand has limits of its own.
+	Priorities  []int
+	LimitsPaths bool
 }
+
+// Plain reports whether the problem is least congestion on any paths.
+func (c Common) Plain() bool { return c.Options.Plain() && !c.LimitsPaths }
 
 // CommonOf returns the common knowledge of a problem.
 func CommonOf(p *solver.Problem) Common {
 	opts := p.Options
 	opts.Start, opts.Progress = nil, nil
-	return Common{Network: p.Instance.SelectDemands(nil), Graph: p.Graph, Options: opts, Commodities: len(p.Commodities), TotalDemand: p.TotalDemand}
+	return Common{
+		Network: p.Instance.SelectDemands(nil), Graph: p.Graph, Options: opts, Commodities: len(p.Commodities), TotalDemand: p.TotalDemand,
+		Priorities: p.Priorities(), LimitsPaths: p.Instance.DemandAttrs.LimitsPaths(),
+	}
 }
 
 // A Board is the whole replicated state of a run after one round. It is plain
@@ -65,17 +75,30 @@ type Board struct {
 	// ProgressRound is the last round that made progress, and ProgressGap its gap.
 	ProgressRound int     `wire:"3,optional"`
 	ProgressGap   float64 `wire:"4,optional"`
+
+	// OwnRule marks the boards of a problem that is not plain. Status alone then
+	// ends the run, Value and Bound are as in [network.Sample], and Price has the
+	// proof in a form of the method's own.
+	OwnRule bool           `wire:"20"`
+	Status  network.Status `wire:"21"`
+	Value   float64        `wire:"22"`
+	Bound   float64        `wire:"23"`
 }
 
 // Sample returns the board's figures, without a time.
 func (b *Board) Sample() network.Sample {
-	return network.Sample{Round: b.Round, Congestion: b.Congestion, LowerBound: b.LowerBound}
+	return network.Sample{Round: b.Round, Congestion: b.Congestion, LowerBound: b.LowerBound, Value: b.Value, Bound: b.Bound}
 }
 
 // Verdict returns the status with which a run ends on this board, or "".
 func (b *Board) Verdict(opts option.Options) network.Status {
-	if b.Round == 0 {
+	switch {
+	case b.Round == 0:
 		return ""
+	case b.OwnRule && b.Status == "" && opts.MaxRounds > 0 && b.Round >= opts.MaxRounds:
+		return network.RoundLimit
+	case b.OwnRule:
+		return b.Status
 	}
 	switch status := solver.Verdict(opts, b.Sample()); {
 	case status == network.Converged && b.Shortening && (opts.MaxRounds == 0 || b.Round < opts.MaxRounds):
@@ -93,6 +116,9 @@ func (b *Board) Verdict(opts option.Options) network.Status {
 // Advance returns the board that follows b, with its progress marked.
 func Advance(method Method, opts option.Options, b *Board, sum []int64) *Board {
 	next := method.Next(b, sum)
+	if next.OwnRule {
+		return next
+	}
 	mark, patience := solver.Progress{Round: b.ProgressRound, Gap: b.ProgressGap}, solver.Patience
 	if mark.Round > 0 {
 		// Rounds that a method skips are no wait.
@@ -125,6 +151,22 @@ type Method interface {
 	// Agents returns one agent for each commodity of a shard. start is nil or
 	// has their earlier paths, as in solver.Problem.
 	Agents(own []solver.Commodity, start [][]network.Path) Agents
+}
+
+// An AttributedMethod is a [Method] whose agents read their demands' attributes.
+type AttributedMethod interface {
+	Method
+	// AgentsWith is Agents with the attributes, which are in the order of own.
+	AgentsWith(own []solver.Commodity, attributes network.DemandAttributes, start [][]network.Path) Agents
+}
+
+// NewAgents returns the agents of a shard, with their attributes if the method
+// reads those.
+func NewAgents(method Method, own []solver.Commodity, attributes network.DemandAttributes, start [][]network.Path) Agents {
+	if attributed, ok := method.(AttributedMethod); ok {
+		return attributed.AgentsWith(own, attributes, start)
+	}
+	return method.Agents(own, start)
 }
 
 // Agents are the agents of one shard. They may share what follows from the

@@ -3,6 +3,8 @@
 package solver
 
 import (
+	"slices"
+
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
@@ -68,6 +70,34 @@ func NewProblem(in *network.Instance, opts option.Options) (*Problem, error) {
 		p.Start, p.StartPrices = p.carry(opts.Start)
 	}
 	return p, nil
+}
+
+// Plain reports whether the problem is least congestion on any paths.
+func (p *Problem) Plain() bool { return p.Options.Plain() && !p.Instance.DemandAttrs.LimitsPaths() }
+
+// Priorities returns those of the demands in order, or nil unless they differ.
+func (p *Problem) Priorities() (priorities []int) {
+	for i := range p.Instance.DemandAttrs.Priority {
+		if k, found := slices.BinarySearch(priorities, p.Instance.Priority(i)); !found {
+			priorities = slices.Insert(priorities, k, p.Instance.Priority(i))
+		}
+	}
+	if len(priorities) < 2 {
+		return nil
+	}
+	return priorities
+}
+
+// AttributesOf returns the attributes of some commodities, in their order.
+func (p *Problem) AttributesOf(span Span) network.DemandAttributes {
+	if p.Instance.DemandAttrs.IsZero() {
+		return network.DemandAttributes{}
+	}
+	ids := make([]int, span.Hi-span.Lo)
+	for i := range ids {
+		ids[i] = int(p.Commodities[span.Lo+i].ID)
+	}
+	return p.Instance.SelectDemands(ids).DemandAttrs
 }
 
 // BySource cuts commodities into runs with one source each.

@@ -1,6 +1,7 @@
 package comparison
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/algorithms/verify"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
@@ -83,8 +85,11 @@ func Saved(ctx context.Context, name string, in *network.Instance, path string, 
 	if result.Algorithm != "" {
 		row.Label = fmt.Sprintf("%s (%s)", result.Algorithm, row.Label)
 	}
-	if result.Kind != "" {
-		return row.without(ctx, network.Invalidf("it is a result of the kind %s, and not a flow of least congestion", result.Kind))
+	if info, _ := opts.Objective.Info(); cmp.Or(result.Kind, string(option.Congestion)) != string(info.Name) {
+		return row.without(ctx, network.Invalidf("it is a result of the kind %s, and not one for the objective %s", cmp.Or(result.Kind, string(option.Congestion)), info.Name))
+	}
+	if stated, _ := objective.DetailsOf(result); stated.Limits != (objective.Limits{MaxHops: opts.MaxHops, MaxStretch: opts.MaxStretch, MaxPaths: opts.MaxPaths, MinShare: opts.MinShare}) {
+		return row.without(ctx, network.Invalidf("it is a result for other limits on paths"))
 	}
 	if err := row.accept(ctx, in, result); err != nil {
 		return row.without(ctx, err)

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 )
 
@@ -32,6 +34,12 @@ func (f *File) cells() (table [][]string, names int) {
 				count(sent.Messages), count(sent.Bytes), count(r.Work.ShortestPaths), count(r.Work.MinCostFlows), display.Seconds(r.Seconds),
 			}
 		}
+		if name, outcome := row.outcome(); name != "" {
+			table[0][2], table[0][3], figures[0], figures[1] = name, "bound", "-", "-"
+			if outcome.Feasible {
+				figures[0], figures[1] = display.Number(outcome.Value), display.Number(outcome.Bound)
+			}
+		}
 		table = append(table, slices.Concat([]string{row.Instance, row.Label}, figures, []string{string(row.Status)}))
 	}
 	drop := func(column string) {
@@ -49,6 +57,19 @@ func (f *File) cells() (table [][]string, names int) {
 		return table, 1
 	}
 	return table, 2
+}
+
+// outcome returns the name and the figures of an objective other than congestion.
+func (row Row) outcome() (name string, outcome objective.Outcome) {
+	if row.Result == nil {
+		return "", outcome
+	}
+	info, err := option.Objective(row.Result.Kind).Info()
+	if err != nil || info.Name == option.Congestion {
+		return "", outcome
+	}
+	outcome, _ = objective.OutcomeOf(row.Result) // without one it is not feasible
+	return info.Value, outcome
 }
 
 func (f *File) hasTraffic() bool {
@@ -85,12 +106,16 @@ func (f *File) WriteMarkdown(w io.Writer) error {
 	return err
 }
 
-// WriteCSV writes fixed columns, with numbers in full.
+// WriteCSV writes fixed columns, with numbers in full. Another objective than
+// congestion adds two.
 func (f *File) WriteCSV(w io.Writer) error {
 	table := [][]string{{
 		"instance", "algorithm", "congestion", "lower_bound", "gap", "rounds", "shortest_paths", "min_cost_flows", "seconds", "status", "error",
 		"messages_per_round", "bytes_per_round",
 	}}
+	if slices.ContainsFunc(f.Rows, func(row Row) bool { name, _ := row.outcome(); return name != "" }) {
+		table[0] = append(table[0], "value", "bound")
+	}
 	number := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 	for _, row := range f.Rows {
 		figures := make([]string, 7)
@@ -104,8 +129,12 @@ func (f *File) WriteCSV(w io.Writer) error {
 		if t := row.Traffic; t != nil {
 			sent = []string{strconv.FormatInt(t.Messages, 10), strconv.FormatInt(t.Bytes, 10)}
 		}
+		valued := make([]string, 2)
+		if _, outcome := row.outcome(); outcome.Feasible {
+			valued = []string{number(outcome.Value), number(outcome.Bound)}
+		}
 		table = append(table, slices.Concat(
-			[]string{display.Cell(row.Instance), display.Cell(row.Label)}, figures, []string{string(row.Status), display.Cell(row.Error)}, sent))
+			[]string{display.Cell(row.Instance), display.Cell(row.Label)}, figures, []string{string(row.Status), display.Cell(row.Error)}, sent, valued)[:len(table[0])])
 	}
 	return csv.NewWriter(w).WriteAll(table)
 }
