@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms/ecmp"
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -23,20 +22,20 @@ splits it equally among its next hops.`,
 		Args:               cobra.ArbitraryArgs,
 		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
 		RunE: func(*cobra.Command, []string) error {
-			return network.Invalidf("choose one of 'ecmp eval', 'ecmp optimize' and 'ecmp realize'")
+			return network.Invalidf("choose one of 'ecmp eval', 'ecmp optimize', 'ecmp realize' and 'ecmp config'")
 		},
 	}
-	cmd.AddCommand(newECMPEvalCommand(), newECMPOptimizeCommand(), newECMPRealizeCommand())
+	cmd.AddCommand(newECMPEvalCommand(), newECMPOptimizeCommand(), newECMPRealizeCommand(), newECMPConfigCommand())
 	return cmd
 }
 
 // ecmpFlags are the flags that all ecmp commands have.
 type ecmpFlags struct {
-	input      inputFlags
-	scenarios  scenarioFlags
-	output     outputFlags
-	limits     solverFlags
-	weightsOut string
+	input                   inputFlags
+	scenarios               scenarioFlags
+	output                  outputFlags
+	limits                  solverFlags
+	weightsOut, nextHopsOut string
 }
 
 func (f *ecmpFlags) register(cmd *cobra.Command) {
@@ -44,7 +43,9 @@ func (f *ecmpFlags) register(cmd *cobra.Command) {
 	f.scenarios.register(cmd)
 	f.output.register(cmd)
 	cmd.Flags().StringVar(&f.weightsOut, "weights-out", "", "write the weights to this CSV `file`")
+	cmd.Flags().StringVar(&f.nextHopsOut, "next-hops-out", "", "write every router's next hops to every other to this CSV `file`")
 	markOutput(cmd, "weights-out", ".csv")
+	markOutput(cmd, "next-hops-out", ".csv")
 }
 
 func (f *ecmpFlags) registerBound(cmd *cobra.Command) {
@@ -93,12 +94,21 @@ func (f *ecmpFlags) evaluate(cmd *cobra.Command, args []string, choose func(*net
 }
 
 func (f *ecmpFlags) emit(cmd *cobra.Command, in *network.Instance, r *network.Result, whole bool) error {
+	weights := make([]float64, len(r.Links))
+	for e, link := range r.Links {
+		weights[e] = link.Weight
+	}
 	if f.weightsOut != "" {
-		weights := make([]float64, len(r.Links))
-		for e, link := range r.Links {
-			weights[e] = link.Weight
+		if err := writeOutput(f.weightsOut, func(w io.Writer) error { return ecmp.WriteWeights(w, in, weights) }); err != nil {
+			return err
 		}
-		if err := atomicfile.Write(f.weightsOut, 0o666, func(w io.Writer) error { return ecmp.WriteWeights(w, in, weights) }); err != nil {
+	}
+	if f.nextHopsOut != "" {
+		hops, err := ecmp.NextHops(in, weights)
+		if err == nil {
+			err = writeOutput(f.nextHopsOut, func(w io.Writer) error { return ecmp.WriteNextHops(w, in, hops) })
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -79,6 +79,10 @@ func (o Options) complete(in *network.Instance) (Options, error) {
 	case len(o.Start) != len(in.Links) || slices.ContainsFunc(o.Start, func(w float64) bool { return !(w >= 0 && w <= math.MaxFloat64) }):
 		return o, network.Invalidf("the start needs a finite weight, not below 0, for each of the %d links", len(in.Links))
 	}
+	// Routers' metrics across a shared subnet then need no scaling.
+	if shifted, err := planning.FindSubnets(in).Shift(in, o.Start, 1); err == nil && !slices.ContainsFunc(shifted, func(w float64) bool { return w < 1 }) {
+		o.Start = shifted
+	}
 	whole, _ := IntegerWeights(in, o.Start, o.MaxWeight)
 	for e, link := range in.Links {
 		if o.MaxChanges != nil && whole[e] != o.Start[e] && link.Capacity > 0 && link.From != link.To {
@@ -203,8 +207,17 @@ func (o *optimizer) problem() *weights.Problem {
 	if o.MaxChanges != nil {
 		p.MaxChanges = *o.MaxChanges
 	}
+	subnets := planning.FindSubnets(o.in)
+	for _, link := range o.in.Links {
+		p.Fixed = append(p.Fixed, subnets[link.From])
+	}
 	for _, hint := range [][]float64{UnitWeights(o.in), InverseCapacityWeights(o.in)} {
 		whole, _ := IntegerWeights(o.in, hint, o.MaxWeight)
+		for e, fixed := range p.Fixed {
+			if fixed {
+				whole[e] = o.Start[e]
+			}
+		}
 		p.Hints = append(p.Hints, convert[int32](whole))
 	}
 	// MaxFlow is an LP, too slow to judge each move by. Two stand-ins steer the

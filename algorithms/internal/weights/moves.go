@@ -119,6 +119,9 @@ func (c *chain) onlyBack(t *target, w, v int32) bool {
 // change adds to a link's weight within the range. Parallel links that share its
 // weight mostly follow, since they would otherwise stop sharing its traffic.
 func (c *chain) change(e int32, by int64) {
+	if c.Fixed[e] {
+		return
+	}
 	old := c.weight[e]
 	weight := int32(min(max(int64(old)+by, 1), int64(c.MaxWeight)))
 	together := c.random.IntN(8) > 0

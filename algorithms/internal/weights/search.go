@@ -19,6 +19,8 @@ type Problem struct {
 	// worth a try.
 	Start []int32
 	Hints [][]int32
+	// Fixed marks the links that keep their Start weight, which Hints give them too.
+	Fixed []bool
 	// Prices are those of the free optimum.
 	Prices    []float64
 	MaxWeight int32
@@ -67,7 +69,7 @@ func newChains(p *Problem) (chains []*chain) {
 	g := p.Graph
 	var usable []int32
 	for e := range g.Links {
-		if g.Usable(e) {
+		if g.Usable(e) && !p.Fixed[e] {
 			usable = append(usable, int32(e))
 		}
 	}
