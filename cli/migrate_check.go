@@ -3,7 +3,9 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -42,6 +44,11 @@ func (f *migrateFlags) verify(cmd *cobra.Command, problem *migrate.Problem) erro
 			notice(cmd, "%s was made with headroom; to allow as much, use 'mcfboard migrate --check' with --headroom %g", f.check, plan.Headroom)
 		}
 	}
+	if stated := plan.Actions; err == nil && stated != nil {
+		if problem.Describe(plan); !slices.Equal(stated, plan.Actions) {
+			err = errors.New("its actions are not those of its rounds")
+		}
+	}
 	if report.Safe = err == nil; !report.Safe {
 		report.Error, err = err.Error(), fmt.Errorf("%s: %w", f.check, err)
 	}
@@ -54,26 +61,27 @@ func (f *migrateFlags) verify(cmd *cobra.Command, problem *migrate.Problem) erro
 	return err
 }
 
-// migrateIsPlan reports whether path is a regular file that holds a plan.
-func migrateIsPlan(path string) bool {
+// migrateFormat returns the "format" of a regular file of JSON, or "".
+func migrateFormat(path string) (format string) {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false // a pipe can be read only once
+		return "" // a pipe can be read only once
 	}
 	file, err := textfile.Open(path)
 	if err != nil {
-		return false
+		return ""
 	}
 	defer file.Close()
-	json, found := file.JSON(), errors.New("the plan's format")
-	return errors.Is(json.Object(func(key []byte) error {
+	json := file.JSON()
+	// Whoever reads the file in full reports its faults.
+	_ = json.Object(func(key []byte) error {
 		if string(key) != "format" {
 			return json.Skip()
 		}
-		if format, _ := json.Scalar(); string(format) == "mcfboard-plan" {
-			return found
-		}
-		return errors.ErrUnsupported
-	}), found)
+		text, _ := json.Scalar()
+		format = string(text)
+		return io.EOF
+	})
+	return format
 }
 
 // migrateVerify is the verify command for a migration file and its plan.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -15,11 +16,11 @@ import (
 
 // How many rows of a table, and names in a cell, migratePrint shows.
 const (
-	migrateShownRows  = 20
+	migrateShownRows  = 40
 	migrateShownNames = 4
 )
 
-func migratePrint(out io.Writer, problem *migrate.Problem, plan *migrate.Plan) error {
+func migratePrint(out io.Writer, plan *migrate.Plan) error {
 	w := bufio.NewWriter(out)
 	fmt.Fprintf(w, "%s: %s\n", plan.Status, migrateVerdict(plan))
 	if plan.Conflict != nil && plan.Conflict.Stuck != nil {
@@ -27,29 +28,35 @@ func migratePrint(out io.Writer, problem *migrate.Problem, plan *migrate.Plan) e
 	}
 	fmt.Fprintf(w, "method: %s\n", plan.Method)
 	fmt.Fprintf(w, "least headroom: %s\n", migrateLeastHeadroom(plan))
-	var header []string
+	var err error
+	if conflict := plan.Conflict; conflict != nil {
+		header := []string{"link", "capacity", "old load", "new load", "old flows", "new flows"}
+		err = migrateTable(w, header, len(conflict.Links), func(i int) []string { return migrateConflictRow(conflict.Links[i]) })
+	} else if len(plan.Actions) > migrateShownRows {
+		err = migrateTable(w, []string{"round", "updates", "flows"}, len(plan.Rounds), func(i int) []string { return migrateRoundRow(i+1, plan.Rounds[i]) })
+	}
+	return cmp.Or(err, migrateTable(w, []string{"round", "flow", "node", "rule"}, len(plan.Actions), func(i int) []string {
+		a := plan.Actions[i]
+		rule := map[migrate.Verb]string{migrate.AddRule: "add, to " + a.NextHop, migrate.SwitchRule: "switch to " + a.NextHop, migrate.RemoveRule: "remove"}
+		return []string{strconv.Itoa(a.Step), a.Traffic, a.Router, rule[a.Verb]}
+	}), w.Flush())
+}
+
+// migrateTable prints the first of so many rows after an empty line, if there are any.
+func migrateTable(w io.Writer, header []string, count int, row func(i int) []string) error {
 	var rows [][]string
-	var total int
-	switch {
-	case plan.Conflict != nil:
-		header = []string{"link", "capacity", "old load", "new load", "old flows", "new flows"}
-		rows, total = migrateConflictRows(plan.Conflict), len(plan.Conflict.Links)
-	case migrateUpdates(plan.Rounds) > migrateShownRows:
-		header = []string{"round", "updates", "flows"}
-		rows, total = migrateRoundRows(plan.Rounds), len(plan.Rounds)
-	default:
-		header, rows = []string{"round", "flow", "node", "rule"}, migrateUpdateRows(problem, plan.Rounds)
+	for i := range min(count, migrateShownRows) {
+		rows = append(rows, row(i))
 	}
-	if len(rows) > 0 {
-		fmt.Fprintln(w)
-		if err := display.Table(w, header, rows); err != nil {
-			return err
-		}
+	if count == 0 {
+		return nil
 	}
-	if total > len(rows) {
-		fmt.Fprintf(w, "and %d more; --out and --json give all\n", total-len(rows))
+	fmt.Fprintln(w)
+	err := display.Table(w, header, rows)
+	if count > len(rows) {
+		fmt.Fprintf(w, "and %d more; --out and --json give all, and --csv the actions\n", count-len(rows))
 	}
-	return w.Flush()
+	return err
 }
 
 func migrateVerdict(plan *migrate.Plan) string {
@@ -103,38 +110,14 @@ func migrateNames(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-func migrateConflictRows(conflict *migrate.Conflict) (rows [][]string) {
-	for _, link := range conflict.Links[:min(migrateShownRows, len(conflict.Links))] {
-		rows = append(rows, []string{
-			fmt.Sprintf("%d: %s -> %s", link.Link, link.From, link.To), display.Number(link.Capacity),
-			display.Number(link.OldLoad), display.Number(link.NewLoad), migrateNames(link.Old), migrateNames(link.New),
-		})
+func migrateConflictRow(link migrate.ConflictLink) []string {
+	return []string{
+		fmt.Sprintf("%d: %s -> %s", link.Link, link.From, link.To), display.Number(link.Capacity),
+		display.Number(link.OldLoad), display.Number(link.NewLoad), migrateNames(link.Old), migrateNames(link.New),
 	}
-	return rows
 }
 
-func migrateRoundRows(rounds [][]migrate.Update) (rows [][]string) {
-	for r, round := range rounds[:min(migrateShownRows, len(rounds))] {
-		flows := slices.CompactFunc(slices.Clone(round), func(a, b migrate.Update) bool { return a.Flow == b.Flow })
-		rows = append(rows, []string{strconv.Itoa(r + 1), strconv.Itoa(len(round)), strconv.Itoa(len(flows))})
-	}
-	return rows
-}
-
-func migrateUpdateRows(p *migrate.Problem, rounds [][]migrate.Update) (rows [][]string) {
-	for r, round := range rounds {
-		for _, update := range round {
-			flow := p.Flows[slices.IndexFunc(p.Flows, func(f migrate.Flow) bool { return f.ID == update.Flow })]
-			leaves := func(e int32) bool { return p.Nodes[p.Links[e].From].ID == update.Node }
-			rule := "remove"
-			if i := slices.IndexFunc(flow.New, leaves); i >= 0 {
-				if rule = "add, to "; slices.ContainsFunc(flow.Old, leaves) {
-					rule = "switch to "
-				}
-				rule += p.Nodes[p.Links[flow.New[i]].To].ID
-			}
-			rows = append(rows, []string{strconv.Itoa(r + 1), update.Flow, update.Node, rule})
-		}
-	}
-	return rows
+func migrateRoundRow(number int, round []migrate.Update) []string {
+	flows := slices.CompactFunc(slices.Clone(round), func(a, b migrate.Update) bool { return a.Flow == b.Flow })
+	return []string{strconv.Itoa(number), strconv.Itoa(len(round)), strconv.Itoa(len(flows))}
 }

@@ -22,19 +22,27 @@ func (f *planWeights) register(cmd *cobra.Command, what string) {
 }
 
 func (f *planWeights) load(in *network.Instance) ([]float64, error) {
-	switch f.source {
-	case "file":
-		return ecmp.OwnWeights(in), nil
-	case "unit":
-		return ecmp.UnitWeights(in), nil
-	case "inverse-capacity":
-		return ecmp.InverseCapacityWeights(in), nil
+	if weights := namedWeights(in, f.source); weights != nil {
+		return weights, nil
 	}
 	weights, err := ecmp.LoadWeights(in, f.source)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, network.Invalidf("--weights %s is not file, unit, inverse-capacity or a path that exists", f.source)
 	}
 	return weights, err
+}
+
+// namedWeights returns the weights that a word stands for, or nil.
+func namedWeights(in *network.Instance, word string) []float64 {
+	switch word {
+	case "file":
+		return ecmp.OwnWeights(in)
+	case "unit":
+		return ecmp.UnitWeights(in)
+	case "inverse-capacity":
+		return ecmp.InverseCapacityWeights(in)
+	}
+	return nil
 }
 
 // planDefault changes the default and the help of a shared flag.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcfboard/mcfboard/algorithms/migrate/migratefile"
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/internal/view/comparison"
 	"github.com/mcfboard/mcfboard/internal/view/watch"
@@ -57,7 +58,11 @@ func reportRead(path string) (*network.Result, *comparison.File, error) {
 		return nil, nil, err
 	}
 	defer text.Close()
-	if !regexp.MustCompile(`"format"\s*:\s*"` + comparison.Format + `"`).Match(text.Head()) {
+	hasFormat := func(name string) bool { return regexp.MustCompile(`"format"\s*:\s*"` + name + `"`).Match(text.Head()) }
+	if hasFormat(migratefile.PlanFormat) {
+		r, err := migratefile.ReadPlanAsResult(text, text.Name)
+		return r, nil, err
+	} else if !hasFormat(comparison.Format) {
 		r, err := network.ReadResult(text, text.Name)
 		return r, nil, err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcfboard/mcfboard/algorithms/migrate/migratefile"
 	"github.com/mcfboard/mcfboard/algorithms/verify"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
@@ -30,7 +31,7 @@ and derives the bound from the prices again. It lists what it has checked and th
 fields that it takes on trust, and exits with 1 if anything differs. Give it the
 same input flags as the command that made the result.
 
-It also checks a plan that migrate wrote, against the migration file.`,
+It also checks a plan of rules that migrate wrote, against the migration file.`,
 		Example: `  mcfboard solve examples/backbone.json --out result.json
   mcfboard verify examples/backbone.json --result result.json`,
 		Args: cobra.MinimumNArgs(1),
@@ -44,7 +45,7 @@ It also checks a plan that migrate wrote, against the migration file.`,
 }
 
 func (f *verifyFlags) run(cmd *cobra.Command, args []string) error {
-	if migrateIsPlan(f.path) {
+	if migrateFormat(f.path) == migratefile.PlanFormat {
 		return migrateVerify(cmd, args, f.path, f.json)
 	}
 	result, err := network.LoadResult(f.path)

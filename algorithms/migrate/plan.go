@@ -1,9 +1,11 @@
 package migrate
 
+import "github.com/mcfboard/mcfboard/network"
+
 // Status says whether a safe plan exists.
 type Status string
 
-// The verdicts of [Solve].
+// The verdicts on a migration.
 const (
 	Feasible   Status = "feasible"   // the plan holds safe rounds
 	Impossible Status = "impossible" // it is proven that none exist
@@ -31,6 +33,10 @@ type Plan struct {
 	Conflict *Conflict `json:"conflict,omitempty"`
 	// Rounds is empty unless the status is Feasible.
 	Rounds [][]Update `json:"rounds"`
+	// Actions and Links are set by [Problem.Describe]. They spell the rounds out, and
+	// give each link the higher of its old and new loads.
+	Actions []Action           `json:"actions,omitempty"`
+	Links   []network.LinkFlow `json:"links,omitempty"`
 }
 
 // An Update gives a flow its new rule at a node: it forwards on the new path's

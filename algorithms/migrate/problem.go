@@ -1,4 +1,7 @@
-// Package migrate moves unsplittable flows from old paths to new ones without
+// Package migrate plans the way from one routing to another. [PlanSplits] changes
+// split ratios, [PlanWeights] changes link weights, and [Verify] rechecks both.
+//
+// [Solve] moves unsplittable flows from old paths to new ones without
 // congestion, loops or black holes, after Amiri, Dudycz, Schmid and Wiederrecht,
 // "Congestion-Free Rerouting of Flows on DAGs".
 //

@@ -26,16 +26,8 @@ func FromResults(in *network.Instance, from, to *network.Result) (*Problem, erro
 		return nil, network.Invalidf("the new result: %w", err)
 	}
 	p := &Problem{Nodes: in.Nodes, Links: in.Links}
-	uses := map[string]int{}
-	for i, demand := range in.Demands {
-		name := in.Nodes[demand.From].ID + "->" + in.Nodes[demand.To].ID
-		id := name
-		for uses[id] > 0 {
-			uses[name]++
-			id = fmt.Sprintf("%s#%d", name, uses[name])
-		}
-		uses[id] = 1
-		p.Flows = append(p.Flows, Flow{id, demand.Amount, oldPaths[i], newPaths[i]})
+	for i, id := range demandNames(in) {
+		p.Flows = append(p.Flows, Flow{id, in.Demands[i].Amount, oldPaths[i], newPaths[i]})
 	}
 	if err := p.Validate(); err != nil {
 		return nil, err
@@ -48,9 +40,37 @@ func FromResults(in *network.Instance, from, to *network.Result) (*Problem, erro
 	return p, nil
 }
 
-// singlePaths returns the path of each demand of the instance. Demands with the
-// same ends are matched in order.
-func singlePaths(in *network.Instance, r *network.Result) ([][]int32, error) {
+// demandNames gives each demand a name of its own.
+func demandNames(in *network.Instance) (ids []string) {
+	uses := map[string]int{}
+	for _, demand := range in.Demands {
+		name := in.Nodes[demand.From].ID + "->" + in.Nodes[demand.To].ID
+		id := name
+		for uses[id] > 0 {
+			uses[name]++
+			id = fmt.Sprintf("%s#%d", name, uses[name])
+		}
+		uses[id], ids = 1, append(ids, id)
+	}
+	return ids
+}
+
+// singlePaths returns the path of each demand of the instance.
+func singlePaths(in *network.Instance, r *network.Result) (paths [][]int32, err error) {
+	routings, err := matchDemands(in, r)
+	for _, routing := range routings {
+		used := slices.DeleteFunc(slices.Clone(routing.Paths), func(p network.Path) bool { return p.Flow == 0 })
+		if len(used) != 1 {
+			return nil, fmt.Errorf("the demand from %q to %q has %d paths, and a migration of rules needs one a demand; 'mcfboard unsplit' makes such a result", routing.From, routing.To, len(used))
+		}
+		paths = append(paths, used[0].Links)
+	}
+	return paths, err
+}
+
+// matchDemands returns the result's routing of each demand of the instance. Demands
+// with the same ends are matched in order.
+func matchDemands(in *network.Instance, r *network.Result) ([]network.Routing, error) {
 	if len(r.Links) != len(in.Links) {
 		return nil, fmt.Errorf("it has %d links, and the network has %d", len(r.Links), len(in.Links))
 	}
@@ -64,20 +84,16 @@ func singlePaths(in *network.Instance, r *network.Result) ([][]int32, error) {
 		ends := [2]string{routing.From, routing.To}
 		routings[ends] = append(routings[ends], routing)
 	}
-	paths := make([][]int32, len(in.Demands))
+	matched := make([]network.Routing, len(in.Demands))
 	for i, demand := range in.Demands {
 		ends := [2]string{in.Nodes[demand.From].ID, in.Nodes[demand.To].ID}
 		if len(routings[ends]) == 0 {
 			return nil, fmt.Errorf("it lacks the demand from %q to %q", ends[0], ends[1])
 		}
-		used := slices.DeleteFunc(slices.Clone(routings[ends][0].Paths), func(p network.Path) bool { return p.Flow == 0 })
-		if len(used) != 1 {
-			return nil, fmt.Errorf("the demand from %q to %q has %d paths, and a migration needs one a demand; 'mcfboard unsplit' makes such a result", ends[0], ends[1], len(used))
-		}
-		paths[i], routings[ends] = used[0].Links, routings[ends][1:]
+		matched[i], routings[ends] = routings[ends][0], routings[ends][1:]
 	}
 	if len(r.Demands) > len(in.Demands) {
 		return nil, fmt.Errorf("it routes %d demands, and the instance has only %d", len(r.Demands), len(in.Demands))
 	}
-	return paths, nil
+	return matched, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/ecmp"
 	"github.com/mcfboard/mcfboard/algorithms/failures"
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
+	"github.com/mcfboard/mcfboard/algorithms/migrate"
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
@@ -36,6 +37,7 @@ func kinds() map[string]kind {
 		"":            congestionKind(),
 		ecmp.Kind:     ecmpKind(),
 		failures.Kind: failuresKind(),
+		migrate.Kind:  migrationKind(),
 		furcate.Kind:  furcateKind(),
 		upgrade.Kind:  upgradeKind(),
 		segments.Kind: segmentsKind(),

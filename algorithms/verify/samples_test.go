@@ -2,6 +2,7 @@ package verify_test
 
 import (
 	"context"
+	"errors"
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms"
@@ -9,6 +10,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/explain"
 	"github.com/mcfboard/mcfboard/algorithms/failures"
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
+	"github.com/mcfboard/mcfboard/algorithms/migrate"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/algorithms/unsplit"
@@ -109,6 +111,8 @@ func samples() []sample {
 				return failures.Sweep(ctx, in, failures.Options{EachNode: true, Weights: ecmp.OwnWeights(in), Steered: steered, Listed: 2})
 			},
 		},
+		{name: "migration of splits", solve: migrateSplits, optional: []string{"limit"}},
+		{name: "migration of weights", solve: migrateWeights, optional: []string{"limit"}, witnesses: []string{"links.weight", "proof"}},
 		{name: "furcate", solve: furcateTo("c", furcate.Options{Degree: 2})},
 		{name: "furcate unsplittable", solve: furcateTo("c", furcate.Options{Degree: 2, Unsplittable: true})},
 		{
@@ -162,4 +166,17 @@ func upgradeBy(module float64) func(context.Context, *network.Instance) (*networ
 func steer(ctx context.Context, in *network.Instance) (*network.Result, error) {
 	present := []segments.Policy{{From: "b", To: "c", Waypoints: []string{"e"}}}
 	return segments.Optimize(ctx, []*network.Instance{in}, segments.Options{MaxSegments: 2, MaxHops: 6, Present: present, MaxChanges: new(4), MaxRounds: 20})
+}
+
+func migrateSplits(ctx context.Context, in *network.Instance) (*network.Result, error) {
+	from, errFrom := migrate.RoutesUnder(in, ecmp.OwnWeights(in))
+	to, errTo := migrate.RoutesUnder(in, ecmp.InverseCapacityWeights(in))
+	if err := errors.Join(errFrom, errTo); err != nil {
+		return nil, err
+	}
+	return migrate.PlanSplits(ctx, in, from, to, migrate.StepOptions{Limit: 2})
+}
+
+func migrateWeights(ctx context.Context, in *network.Instance) (*network.Result, error) {
+	return migrate.PlanWeights(ctx, in, ecmp.OwnWeights(in), ecmp.UnitWeights(in), migrate.StepOptions{Limit: 4.5})
 }

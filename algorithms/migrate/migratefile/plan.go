@@ -9,7 +9,8 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/migrate"
 )
 
-const planFormat = "mcfboard-plan"
+// PlanFormat is the value of "format" in the file of a plan of rules.
+const PlanFormat = "mcfboard-plan"
 
 // WritePlan writes a plan in the format mcfboard-plan, one round a line.
 func WritePlan(w io.Writer, plan *migrate.Plan) error {
@@ -19,7 +20,7 @@ func WritePlan(w io.Writer, plan *migrate.Plan) error {
 		*migrate.Plan
 		// Rounds hides the plan's own field.
 		Rounds *struct{} `json:"rounds,omitempty"`
-	}{Format: planFormat, Version: version, Plan: plan}
+	}{Format: PlanFormat, Version: version, Plan: plan}
 	text, err := marshal(head)
 	if err != nil {
 		return err
@@ -49,7 +50,8 @@ func marshal(v any) ([]byte, error) {
 	return bytes.TrimSpace(text.Bytes()), err
 }
 
-// LoadPlan reads what it takes to check a plan: its status, headroom and rounds.
+// LoadPlan reads what it takes to check a plan: its status, headroom, rounds
+// and actions.
 // A file without a status claims to be feasible. Only [migrate.Check] tells
 // whether it is.
 func LoadPlan(path string) (*migrate.Plan, error) {
@@ -74,8 +76,19 @@ func LoadPlan(path string) (*migrate.Plan, error) {
 			}
 			return err
 		}
-		return d.top(planFormat, fields{
-			"status": readStatus, "headroom": d.number("headroom", &plan.Headroom), "rounds": d.list(readRound),
+		readAction := func() error {
+			var a migrate.Action
+			var step, link float64
+			err := d.object("an action", fields{
+				"step": d.number("step", &step), "router": d.text(&a.Router), "action": d.text((*string)(&a.Verb)), "traffic": d.text(&a.Traffic),
+				"next_hop": d.text(&a.NextHop), "link": d.number("link", &link), "old": d.number("old", &a.Old), "new": d.number("new", &a.New),
+			})
+			a.Step, a.Link = int(step), int(link)
+			plan.Actions = append(plan.Actions, a)
+			return err
+		}
+		return d.top(PlanFormat, fields{
+			"status": readStatus, "headroom": d.number("headroom", &plan.Headroom), "rounds": d.list(readRound), "actions": d.list(readAction),
 		}, "rounds")
 	})
 	if err != nil {
