@@ -82,16 +82,16 @@ func Serve(ctx context.Context, config Config) error {
 }
 
 const (
-	// leaderPatience is how long a process stays with a server through which no
+	// leaderTimeout is how long a process stays with a server through which no
 	// leader answers. It is longer than a failover takes.
-	leaderPatience     = 1500 * time.Millisecond
+	leaderTimeout      = 1500 * time.Millisecond
 	repeatWarningAfter = 30 * time.Second
 )
 
-// tick returns when to call it next, and whether leaderPatience has run out.
+// tick returns when to call it next, and whether leaderTimeout has run out.
 func (p *process) tick() (wait time.Duration, abandoned bool) {
 	p.do(func(now time.Time) {
-		if abandoned = p.unanswered > leaderPatience; abandoned {
+		if abandoned = p.unanswered > leaderTimeout; abandoned {
 			p.unanswered = 0
 		}
 		wait = p.host.Tick(now)
@@ -100,14 +100,14 @@ func (p *process) tick() (wait time.Duration, abandoned bool) {
 	return wait, abandoned
 }
 
-// farewell is how long a process that stops waits for its last message to leave.
-const farewell = 500 * time.Millisecond
+// goodbyeTimeout is how long a process that stops waits for its last message to leave.
+const goodbyeTimeout = 500 * time.Millisecond
 
 func (p *process) leave() {
 	p.do(func(time.Time) { p.host = nil })
 	p.Send(&wire.Goodbye{})
 	if p.Conn.IsConnected() {
-		_ = p.Conn.FlushTimeout(farewell)
+		_ = p.Conn.FlushTimeout(goodbyeTimeout)
 	}
 }
 

@@ -67,7 +67,7 @@ func (t *term) serve() {
 	}
 	t.cluster = t.peers.Membership().Cluster
 	// Only the leader listens, so that followers are spared the posts. It does so
-	// before its roll call, whose answers then find it.
+	// before it announces itself, so that the answers then find it.
 	for subject, handle := range map[string]func(wire.Message){bus.Posts: t.fromAgent, bus.Leader: t.fromClient} {
 		subscription, err := bus.Listen(t.Conn, subject, t.Logger, handle)
 		if err != nil {

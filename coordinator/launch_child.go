@@ -38,8 +38,8 @@ type child struct {
 
 const (
 	anyLoopbackPort = "127.0.0.1:0"
-	// orphanPatience is how long a replica may take to stop once the parent is gone.
-	orphanPatience = 500 * time.Millisecond
+	// orphanTimeout is how long a replica may take to stop once the parent is gone.
+	orphanTimeout = 500 * time.Millisecond
 )
 
 // run serves until the parent is gone, and returns the exit code.
@@ -68,7 +68,7 @@ func (c *child) run() int {
 		if c.Credentials.Role == transport.Billboard {
 			select {
 			case <-ended:
-			case <-time.After(orphanPatience):
+			case <-time.After(orphanTimeout):
 			}
 		}
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// joinPatience is how long a new replica may make no progress.
-const joinPatience = 10 * time.Second
+// joinTimeout is how long a new replica may make no progress.
+const joinTimeout = 10 * time.Second
 
 // AddReplica adds a replica that is running and was told to join. It gets its vote
 // once it has caught up, so a wrong address costs no quorum: a replica that makes
@@ -36,9 +36,9 @@ func (c *Client) AddReplica(ctx context.Context, name, address string) error {
 		return err
 	}
 	if err := c.awaitReplica(ctx, name, added.Index); err != nil {
-		tidy, cancel := context.WithTimeout(context.WithoutCancel(ctx), tidyPatience)
+		cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
 		defer cancel()
-		_ = c.RemoveReplica(tidy, name) // without a vote it does no harm
+		_ = c.RemoveReplica(cleanup, name) // without a vote it does no harm
 		return fmt.Errorf("%s at %s was not added: %w", name, address, err)
 	}
 	_, err = c.call(ctx, &wire.Membership{Name: name, Address: address, Vote: true})
@@ -57,7 +57,7 @@ func (c *Client) replica(ctx context.Context, name string) (record.Replica, erro
 // awaitReplica returns once a replica has applied the log up to an index.
 func (c *Client) awaitReplica(ctx context.Context, name string, index uint64) error {
 	var before record.Replica
-	for moved := time.Now(); time.Since(moved) < joinPatience; time.Sleep(pollEvery) {
+	for moved := time.Now(); time.Since(moved) < joinTimeout; time.Sleep(pollEvery) {
 		member, _ := c.replica(ctx, name)
 		switch {
 		case ctx.Err() != nil:

@@ -80,15 +80,15 @@ func (c *Client) upload(ctx context.Context, id wire.BlobID, data []byte, have i
 	return nil
 }
 
-// tidyPatience limits the clearing up after a context has ended.
-const tidyPatience = 2 * time.Second
+// cleanupTimeout limits the clearing up after a context has ended.
+const cleanupTimeout = 2 * time.Second
 
 // discard removes a run that nobody will ask for, if the cluster is there to do it.
 func (c *Client) discard(ctx context.Context, id string) {
 	if !c.answered.Load() {
 		return
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), tidyPatience)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
 	defer cancel()
 	if err := c.Delete(ctx, id); errors.Is(err, network.ErrInvalid) && c.Abort(ctx, id) == nil {
 		_ = c.Delete(ctx, id)
@@ -159,19 +159,19 @@ func (c *Client) Update(ctx context.Context, id string, changes change.Change) (
 	}
 }
 
-// stopPatience is how long Solve waits for a result after its context has ended.
-const stopPatience = time.Minute
+// stopTimeout is how long Solve waits for a result after its context has ended.
+const stopTimeout = time.Minute
 
 // Solve is [algorithms.Solve] on the cluster, for a billboard algorithm, and gives
 // the same flows and prices bit for bit. It leaves no run behind. If ctx ends, it
 // returns the result of the next board.
 func (c *Client) Solve(ctx context.Context, in *network.Instance, opts algorithms.Options) (*network.Result, error) {
-	patient, giveUp := context.WithCancel(context.WithoutCancel(ctx))
+	extended, giveUp := context.WithCancel(context.WithoutCancel(ctx))
 	defer giveUp()
 	defer context.AfterFunc(ctx, func() {
 		select {
-		case <-patient.Done():
-		case <-time.After(stopPatience):
+		case <-extended.Done():
+		case <-time.After(stopTimeout):
 			giveUp()
 		}
 	})()
@@ -180,13 +180,13 @@ func (c *Client) Solve(ctx context.Context, in *network.Instance, opts algorithm
 		return nil, err
 	}
 	defer c.discard(ctx, id)
-	defer context.AfterFunc(ctx, func() { _, _ = c.call(patient, &wire.Cancel{Run: id, Status: solver.StatusOf(ctx)}) })()
+	defer context.AfterFunc(ctx, func() { _, _ = c.call(extended, &wire.Cancel{Run: id, Status: solver.StatusOf(ctx)}) })()
 	var watcher Watcher
 	if opts.Progress != nil {
 		watcher.Round = func(r record.Round) { opts.Progress(r.Sample()) }
 	}
-	if _, err := c.Watch(patient, id, watcher); err != nil {
+	if _, err := c.Watch(extended, id, watcher); err != nil {
 		return nil, err
 	}
-	return c.Result(patient, id)
+	return c.Result(extended, id)
 }

@@ -33,10 +33,10 @@ type Host struct {
 	hello wire.Hello
 	runs  []*run
 
-	// The next Hello is due at greet. The pause grows from firstPause while no
+	// The next Hello is due at nextHello. The pause grows from firstPause while no
 	// leader has answered, so that a new cluster does not wait for a heartbeat.
-	greet time.Time
-	pause time.Duration
+	nextHello time.Time
+	pause     time.Duration
 }
 
 const firstPause = 2 * time.Millisecond
@@ -49,14 +49,14 @@ func New(env Env, id wire.AgentID, name string, cores int) *Host {
 // Tick shows that the process lives, repeats unanswered requests, and returns
 // when to call it next.
 func (h *Host) Tick(now time.Time) time.Duration {
-	if !now.Before(h.greet) {
+	if !now.Before(h.nextHello) {
 		h.env.Send(&h.hello)
-		h.greet, h.pause = now.Add(h.pause), min(2*h.pause, wire.Heartbeat)
+		h.nextHello, h.pause = now.Add(h.pause), min(2*h.pause, wire.Heartbeat)
 	}
 	for _, r := range h.runs {
 		r.advance(now)
 	}
-	return h.greet.Sub(now)
+	return h.nextHello.Sub(now)
 }
 
 // Idle reports whether the host has part in no run.
@@ -66,25 +66,25 @@ func (h *Host) Idle() bool { return len(h.runs) == 0 }
 // a leader sends is committed, so at worst it is old.
 func (h *Host) Receive(now time.Time, message wire.Message) {
 	switch m := message.(type) {
-	case *wire.RollCall:
+	case *wire.NewLeader:
 		h.env.Send(&h.hello)
 		for _, r := range h.runs {
-			r.hurry()
+			r.retryAll()
 			r.advance(now)
 		}
 	case *wire.Welcome:
 		h.pause = wire.Heartbeat
 		h.drop(func(r *run) bool {
-			return !slices.Contains(m.Runs, r.notice.Run) && (m.Index >= r.notice.Index || r.contradicted(now))
+			return !slices.Contains(m.Runs, r.notice.Run) && (m.Index >= r.notice.Index || r.rolledBack(now))
 		})
 	case *wire.Notice:
 		h.notice(now, m)
-	case *wire.Brief:
-		h.deliver(now, m.Run, func(r *run) { r.takeBrief(m) })
+	case *wire.Setup:
+		h.deliver(now, m.Run, func(r *run) { r.takeSetup(m) })
 	case *wire.Data:
 		h.deliver(now, m.Blob.Run, func(r *run) { r.takeData(m) })
-	case *wire.Past:
-		h.deliver(now, m.Run, func(r *run) { r.takePast(m) })
+	case *wire.Replay:
+		h.deliver(now, m.Run, func(r *run) { r.takeReplay(m) })
 	case *wire.Stored:
 		h.deliver(now, m.Blob.Run, func(r *run) { r.takeStored(m) })
 	}
@@ -97,9 +97,9 @@ func (h *Host) find(id string) *run {
 	return nil
 }
 
-func (h *Host) drop(doomed func(*run) bool) {
+func (h *Host) drop(selected func(*run) bool) {
 	h.runs = slices.DeleteFunc(h.runs, func(r *run) bool {
-		r.dropped.Store(doomed(r))
+		r.dropped.Store(selected(r))
 		return r.dropped.Load()
 	})
 }
@@ -113,7 +113,7 @@ func (h *Host) deliver(now time.Time, id string, take func(*run)) {
 
 func (h *Host) notice(now time.Time, m *wire.Notice) {
 	r := h.find(m.Run)
-	if r != nil && m.Index < r.notice.Index && !r.contradicted(now) || m.Turn < 0 {
+	if r != nil && m.Index < r.notice.Index && !r.rolledBack(now) || m.Turn < 0 {
 		return
 	}
 	if r == nil || m.Index < r.notice.Index || m.Turn < r.notice.Turn || r.notice.Stage != m.Stage || r.notice.Restarts != m.Restarts || len(r.shards) != len(m.Owners) {
@@ -122,19 +122,19 @@ func (h *Host) notice(now time.Time, m *wire.Notice) {
 		h.runs = append(h.runs, r)
 	}
 	// A repeated notice says that the leader lacks the post.
-	r.notice, r.posted, r.doubted = m, false, time.Time{}
+	r.notice, r.posted, r.staleSince = m, false, time.Time{}
 	r.advance(now)
 }
 
-// doubtFor is longer than a deposed leader goes on.
-const doubtFor = 3 * time.Second
+// rollbackAfter is longer than a deposed leader goes on.
+const rollbackAfter = 3 * time.Second
 
-// contradicted handles a message from before the run's notice, and reports whether
-// only such have come for doubtFor. The cluster has then been restored to an
+// rolledBack handles a message from before the run's notice, and reports whether
+// only such have come for rollbackAfter. The cluster has then been restored to an
 // earlier state.
-func (r *run) contradicted(now time.Time) bool {
-	if r.doubted.IsZero() {
-		r.doubted = now
+func (r *run) rolledBack(now time.Time) bool {
+	if r.staleSince.IsZero() {
+		r.staleSince = now
 	}
-	return now.Sub(r.doubted) > doubtFor
+	return now.Sub(r.staleSince) > rollbackAfter
 }

@@ -10,60 +10,60 @@ import (
 	"github.com/mcfboard/mcfboard/internal/solve/rounds"
 )
 
-func (r *run) takeBrief(m *wire.Brief) {
-	if r.brief == nil && m.Stage.Number == r.notice.Stage && m.Stage.Input.Valid() &&
+func (r *run) takeSetup(m *wire.Setup) {
+	if r.setup == nil && m.Stage.Number == r.notice.Stage && m.Stage.Input.Valid() &&
 		m.Stage.Shards() == len(r.shards) && len(m.Checkpoints) == len(r.shards) {
-		r.brief, r.asked = m, time.Time{}
+		r.setup, r.asked = m, time.Time{}
 	}
 }
 
 // load fetches what the missing shards need, and sets them up at their last
 // checkpoints.
 func (r *run) load(now time.Time, missing []int) {
-	brief := r.brief
+	setup := r.setup
 	// A checkpoint from the future says that the notice is old.
-	if brief == nil || slices.ContainsFunc(missing, func(s int) bool { return brief.Checkpoints[s].Turn > r.notice.Turn }) {
-		if brief != nil {
-			r.brief, r.asked = nil, now
+	if setup == nil || slices.ContainsFunc(missing, func(s int) bool { return setup.Checkpoints[s].Turn > r.notice.Turn }) {
+		if setup != nil {
+			r.setup, r.asked = nil, now
 		}
-		r.ask(now, &wire.AskBrief{Run: r.notice.Run})
+		r.ask(now, &wire.AskSetup{Run: r.notice.Run})
 		return
 	}
 	var needed []wire.Extent
 	for _, s := range missing {
-		needed = append(needed, brief.Stage.Input.Extent(1+s), brief.Checkpoints[s].Whole())
+		needed = append(needed, setup.Stage.Input.Extent(1+s), setup.Checkpoints[s].Whole())
 	}
 	if r.method == nil {
-		needed = append(needed, brief.Stage.Input.Extent(0))
+		needed = append(needed, setup.Stage.Input.Extent(0))
 	}
 	data := r.fetch(now, needed)
 	if data == nil {
 		return
 	}
-	r.brief, r.downloads = nil, nil
+	r.setup, r.downloads = nil, nil
 	method, revision, shards := r.method, r.notice.Revision, make([]*shard, len(missing))
 	r.job(func() error {
 		if method == nil {
-			setup, err := stage.NewSetup(brief.Stage, brief.Options, data[len(data)-1])
+			made, err := stage.NewSetup(setup.Stage, setup.Options, data[len(data)-1])
 			if err != nil {
 				return err
 			}
-			if setup.Revision != revision {
-				return fmt.Errorf("it has revision %d of %s, and the run needs revision %d", setup.Revision, brief.Options.Algorithm, revision)
+			if made.Revision != revision {
+				return fmt.Errorf("it has revision %d of %s, and the run needs revision %d", made.Revision, setup.Options.Algorithm, revision)
 			}
-			method = setup.Method
+			method = made.Method
 		}
 		return r.parallel(len(missing), func(_, i int) error {
-			input, err := stage.Shard(brief.Stage, data[2*i])
+			input, err := stage.Shard(setup.Stage, data[2*i])
 			if err != nil {
 				return fmt.Errorf("shard %d: %w", missing[i], err)
 			}
-			turn := brief.Checkpoints[missing[i]].Turn
+			turn := setup.Checkpoints[missing[i]].Turn
 			shards[i] = &shard{index: missing[i], own: input.Own, agents: rounds.NewAgents(method, input.Own, input.Attributes, input.Start), turn: turn, saved: turn}
 			return shards[i].restore(data[2*i+1])
 		})
 	}, func(time.Time) {
-		r.method, r.links = method, brief.Stage.Links
+		r.method, r.links = method, setup.Stage.Links
 		for _, s := range shards {
 			r.shards[s.index] = s
 		}
@@ -87,7 +87,7 @@ func (s *shard) restore(packed []byte) error {
 	return nil
 }
 
-func (r *run) takePast(m *wire.Past) {
+func (r *run) takeReplay(m *wire.Replay) {
 	if m.Stage == r.notice.Stage && r.past == nil {
 		r.past = m
 	}
@@ -101,7 +101,7 @@ func (r *run) catchUp(now time.Time, behind []*shard) {
 	}
 	past := r.past
 	if r.past = nil; past == nil || past.Place != from {
-		r.ask(now, &wire.AskPast{Place: from})
+		r.ask(now, &wire.AskReplay{Place: from})
 		return
 	}
 	r.asked = time.Time{}

@@ -25,8 +25,8 @@ type run struct {
 	failure error
 	// dropped is set once the host has let go of the run. A job then ends early.
 	dropped atomic.Bool
-	// doubted is when the first message came that is older than notice, or zero.
-	doubted time.Time
+	// staleSince is when the first message came that is older than notice, or zero.
+	staleSince time.Time
 
 	// sums has one post for each core. The first holds the sum over the shards
 	// that have stepped on the notice of turn summed, and post its encoding.
@@ -162,7 +162,7 @@ func (r *run) step(began time.Time, due []*shard) {
 			}
 		}
 		err := r.each(due, func(i int, post []int64) {
-			if due[i].saved < notice.Save {
+			if due[i].saved < notice.CheckpointTurn {
 				checkpoints[i] = stage.Pack(due[i].agents.Checkpoint())
 			}
 			due[i].agents.Step(notice.Numbers, post)

@@ -16,10 +16,10 @@ const (
 
 // transfers are the requests of a run that wait for the leader's answers.
 type transfers struct {
-	// asked is when a brief or past notices were last asked for.
+	// asked is when a setup or past notices were last asked for.
 	asked time.Time
-	brief *wire.Brief
-	past  *wire.Past
+	setup *wire.Setup
+	past  *wire.Replay
 
 	downloads map[wire.Extent]*download
 	uploads   []*upload
@@ -37,8 +37,8 @@ type upload struct {
 	sent time.Time
 }
 
-// hurry makes every request due again.
-func (t *transfers) hurry() {
+// retryAll makes every request due again.
+func (t *transfers) retryAll() {
 	t.asked = time.Time{}
 	for _, d := range t.downloads {
 		d.asked = time.Time{}
@@ -97,7 +97,7 @@ func (r *run) takeData(m *wire.Data) {
 			d.asked = time.Time{}
 		} else {
 			// A checkpoint is gone once there is a later one.
-			r.brief = nil
+			r.setup = nil
 			delete(r.downloads, extent)
 		}
 	}

@@ -19,7 +19,7 @@ func (l *Leader) FromAgent(now time.Time, m *wire.FromAgent) {
 	if from == nil {
 		return
 	}
-	from.heard = l.awake
+	from.heard = l.uptime
 	switch body := m.Message.(type) {
 	case *wire.Goodbye:
 		l.env.Log("agent process left", "agent", from.name)
@@ -33,7 +33,7 @@ func (l *Leader) FromAgent(now time.Time, m *wire.FromAgent) {
 }
 
 func (l *Leader) hello(now time.Time, key wire.Key, m *wire.Hello) {
-	joined := l.members.join(key, m, l.awake)
+	joined := l.members.join(key, m, l.uptime)
 	welcome := &wire.Welcome{Index: l.ledger.Applied}
 	for _, run := range l.ledger.Open() {
 		if run.NeedsAgents() {
@@ -43,7 +43,7 @@ func (l *Leader) hello(now time.Time, key wire.Key, m *wire.Hello) {
 	l.env.Tell(key, welcome)
 	if joined {
 		l.env.Log("agent process joined", "agent", clip(m.Name, maxNameLength), "version", record.VersionName(clip(m.Version, maxNameLength)))
-		l.acquit(key.ID())
+		l.forgetCrash(key.ID())
 		l.advanceAll(now)
 	}
 }
@@ -59,13 +59,13 @@ func (l *Leader) ownedBy(from *member, id string) *ledger.Run {
 
 func (l *Leader) serveOwner(from *member, key wire.Key, request wire.Message) {
 	switch m := request.(type) {
-	case *wire.AskBrief:
+	case *wire.AskSetup:
 		if run := l.ownedBy(from, m.Run); run != nil {
-			l.env.Tell(key, &wire.Brief{Run: run.ID, Options: run.Spec.Options, Stage: run.Stage, Checkpoints: run.Checkpoints})
+			l.env.Tell(key, &wire.Setup{Run: run.ID, Options: run.Spec.Options, Stage: run.Stage, Checkpoints: run.Checkpoints})
 		}
-	case *wire.AskPast:
+	case *wire.AskReplay:
 		if run := l.ownedBy(from, m.Run); run != nil && m.Stage == run.Stage.Number && m.Turn < run.Turn {
-			l.env.Tell(key, &wire.Past{Place: m.Place, Notices: l.ledger.Past(run, m.Turn)})
+			l.env.Tell(key, &wire.Replay{Place: m.Place, Notices: l.ledger.Notices(run, m.Turn)})
 		}
 	case *wire.Read:
 		if run := l.ownedBy(from, m.Blob.Run); run != nil && mayRead(run, from.id, m) {
@@ -122,7 +122,7 @@ func (l *Leader) Agents() []record.Agent {
 	for _, m := range l.members.list {
 		if m.present() {
 			agents = append(agents, record.Agent{
-				Name: m.name, Cores: m.cores, Shards: shards[m.id], Compute: m.compute.Seconds(), Silent: (l.awake - m.heard).Seconds(),
+				Name: m.name, Cores: m.cores, Shards: shards[m.id], Compute: m.compute.Seconds(), Silent: (l.uptime - m.heard).Seconds(),
 				Version: clip(m.hello.Version, maxNameLength),
 			})
 		}

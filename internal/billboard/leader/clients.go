@@ -95,7 +95,7 @@ func (l *Leader) create(now time.Time, m *wire.Create, reply answer) {
 		return
 	}
 	if err := l.checkOffered(m.Spec); err != nil {
-		if l.awake > rollCallTime {
+		if l.uptime > reportTime {
 			reply(nil, err) // until then the client asks again
 		}
 		return
@@ -117,13 +117,13 @@ func (l *Leader) delete(m *wire.Delete, reply answer) {
 	case run.Phase != ledger.Ended:
 		reply(nil, network.Invalidf("run %s has not ended; cancel it first", run.ID))
 	default:
-		l.deleted[m.Run] = deletion{index: l.ledger.Applied + 1, at: l.awake}
+		l.deleted[m.Run] = deletion{index: l.ledger.Applied + 1, at: l.uptime}
 		delete(l.exports, m.Run)
 		l.commit(m, func(time.Time) { reply(nil, nil) })
 	}
 }
 
-// A deletion was proposed at Leader.awake = at, for an index no lower than this.
+// A deletion was proposed at Leader.uptime = at, for an index no lower than this.
 type deletion struct {
 	index uint64
 	at    time.Duration

@@ -30,9 +30,9 @@ const (
 	maxBackoff = 3
 )
 
-// blame puts a process's loss down to the largest run whose post it owed. Processes
+// recordCrash puts a process's loss down to the largest run whose post it owed. Processes
 // that are lost in one epoch count once.
-func (l *Leader) blame(lost *member) {
+func (l *Leader) recordCrash(lost *member) {
 	var suspect *ledger.Run
 	for _, run := range l.ledger.Open() {
 		rs := l.runs[run.ID]
@@ -48,12 +48,12 @@ func (l *Leader) blame(lost *member) {
 	}
 	rs := l.runs[suspect.ID]
 	if !slices.ContainsFunc(rs.crashes, func(c crash) bool { return c.epoch == suspect.Epoch }) {
-		rs.crashes, rs.crashed = append(rs.crashes, crash{agent: lost.id, name: lost.name, epoch: suspect.Epoch}), l.awake
+		rs.crashes, rs.crashed = append(rs.crashes, crash{agent: lost.id, name: lost.name, epoch: suspect.Epoch}), l.uptime
 	}
 }
 
-// acquit takes back the crash of a process that was only paused or cut off.
-func (l *Leader) acquit(agent wire.AgentID) {
+// forgetCrash takes back the crash of a process that was only paused or cut off.
+func (l *Leader) forgetCrash(agent wire.AgentID) {
 	for _, rs := range l.runs {
 		rs.crashes = slices.DeleteFunc(rs.crashes, func(c crash) bool { return c.agent == agent })
 	}
@@ -63,7 +63,7 @@ func (l *Leader) acquit(agent wire.AgentID) {
 // runs get on.
 func (l *Leader) backingOff(rs *runState) bool {
 	wait := time.Duration(min(len(rs.crashes)-1, maxBackoff)) * l.config.AgentTimeout
-	return len(l.ledger.Open()) > 1 && l.awake < rs.crashed+wait
+	return len(l.ledger.Open()) > 1 && l.uptime < rs.crashed+wait
 }
 
 // crashLoop returns the reason to fail a run that keeps killing processes, or "".

@@ -12,7 +12,7 @@ import (
 type export struct {
 	wire.Part
 	data []byte
-	// used is Leader.awake at the last read.
+	// used is Leader.uptime at the last read.
 	used time.Duration
 }
 
@@ -26,12 +26,12 @@ func (l *Leader) export(run *ledger.Run, m *wire.AskExport, reply answer) {
 	e, offset := l.exports[run.ID], m.Offset
 	if e == nil || e.Part != m.Part || offset < 0 || offset >= e.Size {
 		// One that a client has begun to read is shared, or two would outrun each other.
-		if offset = 0; e == nil || l.awake-e.used > tidyEvery {
+		if offset = 0; e == nil || l.uptime-e.used > expireEvery {
 			data := l.ledger.Export(run)
 			e = &export{Part: wire.PartOf(data), data: data}
 		}
 	}
-	e.used, l.exports[run.ID] = l.awake, e
+	e.used, l.exports[run.ID] = l.uptime, e
 	end := min(offset+wire.ChunkSize, e.Size)
 	if end == e.Size {
 		delete(l.exports, run.ID)

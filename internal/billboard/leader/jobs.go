@@ -94,7 +94,7 @@ func (l *Leader) validate(run *ledger.Run, rs *runState, cause wire.Cause, chang
 	l.job(run, rs, func() ([]wire.Message, error) {
 		current, err := packed.Unpack()
 		if err == nil {
-			err = current.Vet(spec, change)
+			err = current.CheckChange(spec, change)
 		}
 		return refusal(cause, err)
 	}, func() { rs.validated = cause.Nonce })

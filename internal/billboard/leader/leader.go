@@ -39,17 +39,17 @@ type Config struct {
 	Name string
 	// AgentTimeout is how long a process may be silent and keep its shards.
 	AgentTimeout time.Duration
-	// SaveTurns is the most boards between two calls for checkpoints.
-	SaveTurns int
+	// CheckpointTurns is the most boards between two calls for checkpoints.
+	CheckpointTurns int
 	// Retain is how long a run that has ended is kept. The default is for ever.
 	Retain time.Duration
 }
 
 // The defaults of [Config], and how often to call [Leader.Tick].
 const (
-	DefaultAgentTimeout = 3 * time.Second
-	DefaultSaveTurns    = 512
-	TickEvery           = 10 * time.Millisecond
+	DefaultAgentTimeout    = 3 * time.Second
+	DefaultCheckpointTurns = 512
+	TickEvery              = 10 * time.Millisecond
 )
 
 // A Leader serves one term. Its methods are for one goroutine at a time, and the
@@ -71,12 +71,12 @@ type Leader struct {
 	// putting has the chunks that are proposed and not yet applied.
 	putting map[chunk]bool
 
-	// awake is the time that has passed while this process ran. A pause of the
+	// uptime is the time that has passed while this process ran. A pause of the
 	// leader must not count as the silence of others.
-	awake  time.Duration
+	uptime time.Duration
 	ticked time.Time
-	// tidied is awake at the last tidy.
-	tidied time.Duration
+	// expired is uptime at the last call of expire.
+	expired time.Duration
 }
 
 type chunk struct {
@@ -87,13 +87,13 @@ type chunk struct {
 // New takes over. The ledger has every entry of earlier terms.
 func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
 	config.AgentTimeout = cmp.Or(config.AgentTimeout, DefaultAgentTimeout)
-	config.SaveTurns = cmp.Or(config.SaveTurns, DefaultSaveTurns)
+	config.CheckpointTurns = cmp.Or(config.CheckpointTurns, DefaultCheckpointTurns)
 	l := &Leader{
 		config: config, env: env, ledger: state, limits: env.Limits(), ticked: now, runs: map[string]*runState{}, putting: map[chunk]bool{},
 		ended: map[string]time.Time{}, deleted: map[string]deletion{}, exports: map[string]*export{},
 	}
 	l.members.byID = map[wire.AgentID]*member{}
-	env.Broadcast(&wire.RollCall{})
+	env.Broadcast(&wire.NewLeader{})
 	for _, run := range state.Open() {
 		l.members.expect(run.Owners, 0)
 		rs := newRunState(now, run)
@@ -104,20 +104,20 @@ func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
 	return l
 }
 
-// maxTick is the most that one tick adds to Leader.awake.
+// maxTick is the most that one tick adds to Leader.uptime.
 const maxTick = 10 * TickEvery
 
 // Tick notices lost processes, repeats notices and keeps time limits.
 func (l *Leader) Tick(now time.Time) {
-	l.awake += min(now.Sub(l.ticked), maxTick)
+	l.uptime += min(now.Sub(l.ticked), maxTick)
 	l.ticked = now
-	for _, lost := range l.members.expire(l.awake, l.config.AgentTimeout) {
+	for _, lost := range l.members.expire(l.uptime, l.config.AgentTimeout) {
 		l.env.Log("agent process lost", "agent", lost.name)
-		l.blame(lost)
+		l.recordCrash(lost)
 	}
 	l.limits = l.env.Limits()
 	l.releaseHeld()
-	l.tidy(now)
+	l.expire(now)
 	l.advanceAll(now)
 }
 

@@ -93,8 +93,8 @@ func TestAnAgentReachesOnlyItsOwnShards(t *testing.T) {
 			&wire.Put{Blob: blob(wire.Checkpoint, 1), Data: []byte{1}}, &wire.Put{Blob: blob(wire.Update, 0), Data: []byte{1}},
 			&wire.Cancel{Run: "r"}, &wire.Delete{Run: "r"}, &wire.Round{Place: run.Place(), Epoch: run.Epoch}, &wire.AskRun{Run: "r"},
 		},
-		3: {&wire.AskBrief{Run: "r"}, read(input.Extent(0)), &wire.Fail{Run: "r"}},
-		4: {&wire.AskBrief{Run: "r"}, &wire.Goodbye{}},
+		3: {&wire.AskSetup{Run: "r"}, read(input.Extent(0)), &wire.Fail{Run: "r"}},
+		4: {&wire.AskSetup{Run: "r"}, &wire.Goodbye{}},
 	} {
 		for _, m := range messages {
 			if told := d.from(agent, m); len(told) > 0 || d.state.Applied != applied {
@@ -192,7 +192,7 @@ func FuzzLeader(f *testing.F) {
 	blob := wire.BlobID{Place: run.Place(), Kind: wire.Update, Nonce: 1, Part: wire.PartOf([]byte{0})}
 	for _, m := range []wire.Message{
 		&wire.Post{Place: run.Place(), Epoch: 1, Sum: []byte{0, 1, 2}}, read(run.Stage.Input.Extent(1)), &wire.Put{Blob: blob, Data: []byte{0}},
-		&wire.AskPast{Place: run.Place()}, &wire.AskHistory{Run: "r"}, &wire.AskFrame{Run: "r"}, &wire.Resume{Run: "r"},
+		&wire.AskReplay{Place: run.Place()}, &wire.AskHistory{Run: "r"}, &wire.AskFrame{Run: "r"}, &wire.Resume{Run: "r"},
 		&wire.Create{Run: "s", Stage: wire.Stage{Input: wire.Blob{ID: wire.BlobID{Place: wire.Place{Run: "s"}, Kind: wire.Input, Part: blob.Part}, Parts: []wire.Part{blob.Part}}}, Chunk: []byte{0}},
 	} {
 		data := wire.Encode(m)

@@ -72,17 +72,17 @@ func (l *Leader) heldBy(run *ledger.Run) error {
 	return nil
 }
 
-// tidyEvery paces the search for what has expired.
-const tidyEvery = time.Second
+// expireEvery paces the search for what has expired.
+const expireEvery = time.Second
 
-// tidy deletes the runs that have outlived Config.Retain, and forgets old soft state.
-func (l *Leader) tidy(now time.Time) {
-	if l.awake < l.tidied+tidyEvery {
+// expire deletes the runs that have outlived Config.Retain, and forgets old soft state.
+func (l *Leader) expire(now time.Time) {
+	if l.uptime < l.expired+expireEvery {
 		return
 	}
-	l.tidied = l.awake
-	forgetOld(l.deleted, func(d deletion) bool { return l.awake-d.at > rememberFor })
-	forgetOld(l.exports, func(e *export) bool { return l.awake-e.used > rememberFor })
+	l.expired = l.uptime
+	forgetOld(l.deleted, func(d deletion) bool { return l.uptime-d.at > rememberFor })
+	forgetOld(l.exports, func(e *export) bool { return l.uptime-e.used > rememberFor })
 	forgetOld(l.ended, func(at time.Time) bool { return now.Sub(at) > l.config.Retain })
 	for _, run := range l.ledger.Runs() {
 		_, recent := l.ended[run.ID]

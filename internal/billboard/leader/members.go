@@ -15,7 +15,7 @@ type member struct {
 	cores int
 	key   wire.Key
 	hello *wire.Hello
-	// heard is Leader.awake at its last message.
+	// heard is Leader.uptime at its last message.
 	heard   time.Duration
 	compute time.Duration
 }
@@ -44,16 +44,16 @@ func (c *members) add(m *member) *member {
 }
 
 // expect gives the owners of an earlier term the time to report.
-func (c *members) expect(owners []wire.Owner, awake time.Duration) {
+func (c *members) expect(owners []wire.Owner, uptime time.Duration) {
 	for _, owner := range owners {
 		if c.byID[owner.ID] == nil {
-			c.add(&member{id: owner.ID, name: owner.Name, heard: awake})
+			c.add(&member{id: owner.ID, name: owner.Name, heard: uptime})
 		}
 	}
 }
 
 // join records a Hello, and reports whether it is the process's first.
-func (c *members) join(key wire.Key, hello *wire.Hello, awake time.Duration) bool {
+func (c *members) join(key wire.Key, hello *wire.Hello, uptime time.Duration) bool {
 	m := c.byID[key.ID()]
 	if m == nil && len(c.list) < maxMembers {
 		m = c.add(&member{id: key.ID(), name: clip(hello.Name, maxNameLength)})
@@ -61,7 +61,7 @@ func (c *members) join(key wire.Key, hello *wire.Hello, awake time.Duration) boo
 	if m == nil || m.present() {
 		return false
 	}
-	m.key, m.cores, m.heard = key, min(max(hello.Cores, 1), maxCores), awake
+	m.key, m.cores, m.heard = key, min(max(hello.Cores, 1), maxCores), uptime
 	m.hello = hello
 	c.version++
 	return true
@@ -76,10 +76,10 @@ func (c *members) remove(m *member) {
 }
 
 // expire removes and returns the processes that have been silent too long.
-func (c *members) expire(awake, timeout time.Duration) (lost []*member) {
+func (c *members) expire(uptime, timeout time.Duration) (lost []*member) {
 	for i, m := range c.list {
-		namesake := func(later *member) bool { return later.name == m.name && later.heard > m.heard }
-		if silent := awake - m.heard; silent > timeout || silent > supersededAfter && slices.ContainsFunc(c.list[i+1:], namesake) {
+		sameName := func(later *member) bool { return later.name == m.name && later.heard > m.heard }
+		if silent := uptime - m.heard; silent > timeout || silent > supersededAfter && slices.ContainsFunc(c.list[i+1:], sameName) {
 			lost = append(lost, m)
 		}
 	}

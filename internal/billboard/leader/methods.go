@@ -11,9 +11,9 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// rollCallTime is how long a new leader gives agent processes to report, before it
+// reportTime is how long a new leader gives agent processes to report, before it
 // holds that none has a method.
-const rollCallTime = 3 * wire.Heartbeat
+const reportTime = 3 * wire.Heartbeat
 
 // revisionFor returns the revision of a run's method in this build, and whether
 // the run's board is of another.

@@ -14,11 +14,11 @@ import (
 // A gather is the collection of posts on one notice.
 type gather struct {
 	notice *wire.Notice
-	// began is when this board was first announced, and announced is Leader.awake
+	// began is when this board was first announced, and announced is Leader.uptime
 	// when it was in this epoch.
 	began     time.Time
 	announced time.Duration
-	// The notice is repeated at Leader.awake = repeat, after this pause.
+	// The notice is repeated at Leader.uptime = repeat, after this pause.
 	repeat, pause time.Duration
 	// checked is members.version when the owners were last found alive.
 	checked int
@@ -45,7 +45,7 @@ func repeatAfter(last record.Round) time.Duration {
 func (l *Leader) announce(now time.Time, run *ledger.Run, rs *runState) {
 	g := &rs.gather
 	if g.notice != nil && g.notice.Place == run.Place() && g.notice.Epoch == run.Epoch {
-		if l.awake >= g.repeat {
+		if l.uptime >= g.repeat {
 			l.remind(run, g)
 		}
 		return
@@ -55,7 +55,7 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, rs *runState) {
 	}
 	notice := &wire.Notice{
 		Place: run.Place(), Index: run.Index, Epoch: run.Epoch, Owners: make([]wire.AgentID, len(run.Owners)),
-		Collect: run.Phase == ledger.Collecting, Save: run.Save, Numbers: run.Board.Notice,
+		Collect: run.Phase == ledger.Collecting, CheckpointTurn: run.CheckpointTurn, Numbers: run.Board.Notice,
 		Revision: run.Revision, Restarts: run.Restarts,
 	}
 	missing := map[wire.AgentID]bool{}
@@ -66,12 +66,12 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, rs *runState) {
 	sum := slices.Grow(g.sum[:0], run.Width)[:run.Width]
 	clear(sum)
 	pause := repeatAfter(run.Last)
-	*g = gather{notice: notice, began: g.began, announced: l.awake, repeat: l.awake + pause, pause: pause, checked: -1, missing: missing, sum: sum}
+	*g = gather{notice: notice, began: g.began, announced: l.uptime, repeat: l.uptime + pause, pause: pause, checked: -1, missing: missing, sum: sum}
 }
 
 func (l *Leader) remind(run *ledger.Run, g *gather) {
 	g.pause = min(2*g.pause, lastRepeat)
-	g.repeat = l.awake + g.pause
+	g.repeat = l.uptime + g.pause
 	if run.Phase == ledger.Collecting {
 		clear(g.missing)
 		for s, owner := range run.Owners {
@@ -143,7 +143,7 @@ func (l *Leader) proposeRound(now time.Time, run *ledger.Run, rs *runState, entr
 	rs.failover, rs.reassigned = false, false
 	entry.Stamp = now
 	entry.Close = len(run.Updates) > 0 && run.Updates[0].Nonce == rs.validated
-	if entry.Save = l.saveDue(now, run, rs); entry.Save {
+	if entry.Checkpoint = l.checkpointDue(now, run, rs); entry.Checkpoint {
 		rs.saved = now
 	}
 	if rs.balanced != l.members.version && l.members.settled() && l.able(run).present() > 0 {
@@ -158,16 +158,16 @@ func (l *Leader) proposeRound(now time.Time, run *ledger.Run, rs *runState, entr
 // Checkpoints bound a takeover's replay in boards, in bytes and in time. They are
 // spread over some boards, since one costs about as much as a few steps.
 const (
-	saveBytes     = 32 << 20
-	saveTime      = 30 * time.Second
-	saveTurnsOnly = 16
+	checkpointBytes    = 32 << 20
+	checkpointTime     = 30 * time.Second
+	minCheckpointTurns = 16
 )
 
-func (l *Leader) saveDue(now time.Time, run *ledger.Run, rs *runState) bool {
+func (l *Leader) checkpointDue(now time.Time, run *ledger.Run, rs *runState) bool {
 	if run.Board == nil {
 		return false
 	}
-	turns := run.Turn + 1 - run.Save
-	return turns >= l.config.SaveTurns ||
-		turns >= saveTurnsOnly && (turns*8*len(run.Board.Notice) >= saveBytes || now.Sub(rs.saved) >= saveTime)
+	turns := run.Turn + 1 - run.CheckpointTurn
+	return turns >= l.config.CheckpointTurns ||
+		turns >= minCheckpointTurns && (turns*8*len(run.Board.Notice) >= checkpointBytes || now.Sub(rs.saved) >= checkpointTime)
 }

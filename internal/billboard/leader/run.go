@@ -15,7 +15,7 @@ import (
 type runState struct {
 	// origin is when the run's clock stood at 0.
 	origin time.Time
-	// index is the run's at the last event, which was at Leader.awake = moved.
+	// index is the run's at the last event, which was at Leader.uptime = moved.
 	index uint64
 	moved time.Duration
 	note  string
@@ -35,10 +35,10 @@ type runState struct {
 	// saved is when checkpoints were last called for.
 	saved time.Time
 
-	// crashes are those on the present board, the last at Leader.awake = crashed.
+	// crashes are those on the present board, the last at Leader.uptime = crashed.
 	crashes []crash
 	crashed time.Duration
-	// stopped is Leader.awake when the run was first seen to have been told to stop.
+	// stopped is Leader.uptime when the run was first seen to have been told to stop.
 	stopped time.Duration
 	// restoring says that the run is a back-up on its way.
 	restoring bool
@@ -54,13 +54,13 @@ const (
 	// countedOutage is the longest time without a leader that a run's clock counts.
 	// Anything longer is a stop and a resumption.
 	countedOutage = 10 * time.Second
-	// uploadPatience ends a run whose client went away while submitting it.
-	uploadPatience = 5 * time.Minute
-	// agentPatience ends the wait for as many processes as a run expects.
-	agentPatience = 30 * time.Second
-	// stopPatience, and ten times its last round, ends a run that was told to stop
+	// uploadTimeout ends a run whose client went away while submitting it.
+	uploadTimeout = 5 * time.Minute
+	// agentWait ends the wait for as many processes as a run expects.
+	agentWait = 30 * time.Second
+	// stopTimeout, and ten times its last round, ends a run that was told to stop
 	// and gets no further.
-	stopPatience = time.Minute
+	stopTimeout = time.Minute
 )
 
 // newRunState sets a run's clock going from where it stood.
@@ -80,16 +80,16 @@ func (l *Leader) advance(now time.Time, id string) {
 		return
 	}
 	if rs == nil || rs.restoring && !run.Spec.Restore {
-		l.members.expect(run.Owners, l.awake)
+		l.members.expect(run.Owners, l.uptime)
 		rs = newRunState(now, run)
 		l.runs[id] = rs
 	}
 	if _, outdated := revisionFor(run); run.NeedsAgents() && !outdated {
 		l.announce(now, run, rs)
 	}
-	if note := l.obstacle(run, rs); rs.index != run.Index || rs.note != note {
+	if note := l.waitReason(run, rs); rs.index != run.Index || rs.note != note {
 		if rs.index != run.Index {
-			rs.index, rs.moved = run.Index, l.awake
+			rs.index, rs.moved = run.Index, l.uptime
 		}
 		rs.note = note
 		l.env.Publish(&wire.Event{Index: l.ledger.Applied, Run: l.info(run)})
@@ -145,7 +145,7 @@ func (l *Leader) propose(rs *runState, entry wire.Message) {
 // hasAgents reports whether there are enough processes to start a stage.
 func (l *Leader) hasAgents(run *ledger.Run, rs *runState) bool {
 	present := l.able(run).present()
-	return present > 0 && (present >= run.Spec.Agents || run.Stage.Number > 0 || rs.inherited || l.awake-rs.moved > agentPatience)
+	return present > 0 && (present >= run.Spec.Agents || run.Stage.Number > 0 || rs.inherited || l.uptime-rs.moved > agentWait)
 }
 
 func (l *Leader) start(now time.Time, run *ledger.Run, rs *runState) {
@@ -179,13 +179,13 @@ func (l *Leader) keepLimits(now time.Time, run *ledger.Run, rs *runState) {
 	if run.Stop == "" {
 		rs.stopped = 0
 	} else if rs.stopped == 0 {
-		rs.stopped = l.awake
+		rs.stopped = l.uptime
 	}
 	if rs.stopping {
 		return
 	}
 	var entry wire.Message
-	if reason := l.hopeless(run, rs); reason != "" {
+	if reason := l.reasonToFail(run, rs); reason != "" {
 		entry = &wire.Fail{Run: run.ID, Reason: clip(reason, maxReasonLength)}
 	} else if run.Stop == "" && run.Spec.Timeout > 0 && now.Sub(rs.origin) >= run.Spec.Timeout && l.timeCounts(run) {
 		entry = &wire.Cancel{Run: run.ID, Status: network.TimedOut}
@@ -202,21 +202,21 @@ func (l *Leader) timeCounts(run *ledger.Run) bool {
 	return run.Phase > ledger.Starting || run.Phase == ledger.Starting && (len(l.able(run).list) == 0 || l.heldBy(run) != nil)
 }
 
-// hopeless returns the reason to fail a run, or "".
-func (l *Leader) hopeless(run *ledger.Run, rs *runState) string {
-	stalled, crashes := l.awake-rs.moved, crashLoop(run, rs)
+// reasonToFail returns the reason to fail a run, or "".
+func (l *Leader) reasonToFail(run *ledger.Run, rs *runState) string {
+	stalled, crashes := l.uptime-rs.moved, crashLoop(run, rs)
 	lastRound := time.Duration(min(run.Last.Gather, time.Hour.Seconds()) * float64(time.Second))
 	switch {
 	case crashes != "":
 		return crashes
-	case run.Phase == ledger.Uploading && stalled > uploadPatience:
+	case run.Phase == ledger.Uploading && stalled > uploadTimeout:
 		return "its instance never arrived in full"
 	case run.Stop == "" || run.Phase > ledger.Collecting:
 	case run.Spec.Resumable:
 		// It waits for agents, since failing would lose all that it has done.
 	case stalled > l.config.AgentTimeout && len(l.able(run).list) == 0:
 		return "it was stopped while no agent process was there to hand in its flows"
-	case min(stalled, l.awake-rs.stopped) > stopPatience+10*lastRound:
+	case min(stalled, l.uptime-rs.stopped) > stopTimeout+10*lastRound:
 		return "it was stopped, and then got no further: " + cmp.Or(rs.note, "its agent processes do not finish the round")
 	}
 	return ""
@@ -225,10 +225,10 @@ func (l *Leader) hopeless(run *ledger.Run, rs *runState) string {
 // noteAfter keeps the usual short waits out of a run's note.
 const noteAfter = time.Second
 
-// obstacle says what holds a run up.
-func (l *Leader) obstacle(run *ledger.Run, rs *runState) string {
+// waitReason says what holds a run up.
+func (l *Leader) waitReason(run *ledger.Run, rs *runState) string {
 	switch {
-	case rs.index != run.Index || l.awake-rs.moved < noteAfter:
+	case rs.index != run.Index || l.uptime-rs.moved < noteAfter:
 	case l.heldBy(run) != nil:
 		return "waiting: " + l.heldBy(run).Error()
 	case run.Phase != ledger.Starting && !run.NeedsAgents():

@@ -141,7 +141,7 @@ func (l *Ledger) use(run *Run, id wire.BlobID) {
 	case id.Kind == wire.Routes:
 		run.forget(id)
 		if run.Routes[id.Shard] = id; !slices.Contains(run.Routes, wire.BlobID{}) {
-			l.settle(run)
+			l.finishStage(run)
 		}
 	}
 }
@@ -156,17 +156,17 @@ func (l *Ledger) checkpoint(run *Run, id wire.BlobID) {
 	for _, c := range run.Checkpoints {
 		oldest = min(oldest, c.Turn)
 	}
-	for ; run.Kept < oldest; run.Kept++ {
-		l.table.put(noticeKey(run, run.Kept), nil)
+	for ; run.OldestNotice < oldest; run.OldestNotice++ {
+		l.table.put(noticeKey(run, run.OldestNotice), nil)
 	}
 }
 
-func (l *Ledger) discard(run *Run, doomed func(wire.BlobID) bool) {
+func (l *Ledger) discard(run *Run, selected func(wire.BlobID) bool) {
 	run.Uploads = slices.DeleteFunc(run.Uploads, func(u Upload) bool {
-		if doomed(u.Blob) {
+		if selected(u.Blob) {
 			l.table.drop(blobPrefix(u.Blob))
 		}
-		return doomed(u.Blob)
+		return selected(u.Blob)
 	})
 }
 
@@ -210,11 +210,11 @@ func (l *Ledger) keepNotice(run *Run) {
 	l.table.put(noticeKey(run, run.Turn), wire.AppendFloats(nil, run.Board.Notice))
 }
 
-// Past returns about a chunk of the present stage's notices, from a turn on and
+// Notices returns about a chunk of the present stage's notices, from a turn on and
 // short of the present one. It returns none if that turn's is no longer kept.
-func (l *Ledger) Past(run *Run, turn int) [][]byte {
+func (l *Ledger) Notices(run *Run, turn int) [][]byte {
 	var notices [][]byte
-	for size := 0; turn >= run.Kept && turn < run.Turn && size < wire.ChunkSize; turn++ {
+	for size := 0; turn >= run.OldestNotice && turn < run.Turn && size < wire.ChunkSize; turn++ {
 		notice := l.table.get(noticeKey(run, turn))
 		if notice == nil {
 			break

@@ -77,7 +77,7 @@ func (l *Ledger) restore(run *Run) {
 	for i, key := range e.Keys {
 		l.table.put(prefix+key, append([]byte{}, e.Values[i]...))
 	}
-	restored.Born, restored.Index, restored.Stamp = run.Born, l.Applied, time.Time{}
+	restored.FirstIndex, restored.Index, restored.Stamp = run.FirstIndex, l.Applied, time.Time{}
 	if *run = *restored; run.Phase == Ended {
 		l.open = without(l.open, run)
 	}

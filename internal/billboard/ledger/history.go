@@ -23,8 +23,8 @@ func roundPrefix(run string) string { return dataPrefix(run) + "round/" }
 func stepPrefix(run string) string  { return dataPrefix(run) + "step/" }
 func framePrefix(run string) string { return dataPrefix(run) + "frame/" }
 
-// remember records the run's last round, and thins out earlier ones.
-func (l *Ledger) remember(run *Run) {
+// recordRound records the run's last round, and thins out earlier ones.
+func (l *Ledger) recordRound(run *Run) {
 	board := run.Last.Board
 	l.table.put(numbered(roundPrefix(run.ID), board), wire.Marshal(&run.Last))
 	if old := board - recentBoards; old > 0 && old%(1<<max(0, bits.Len(uint(old))-denseBits)) != 0 {
@@ -40,11 +40,11 @@ func (l *Ledger) remember(run *Run) {
 	if len(run.Frames) > min(max(frameBytes/(8*len(run.Capacity)+1), minFrames), maxFrames) {
 		run.Stride *= 2
 		run.Frames = slices.DeleteFunc(run.Frames, func(board int) bool {
-			doomed := (board-1)%run.Stride != 0
-			if doomed {
+			selected := (board-1)%run.Stride != 0
+			if selected {
 				l.table.put(numbered(framePrefix(run.ID), board), nil)
 			}
-			return doomed
+			return selected
 		})
 	}
 }

@@ -47,7 +47,7 @@ func Open(disk Disk) (*Ledger, error) {
 		}
 		runs = append(runs, run)
 	}
-	slices.SortFunc(runs, func(a, b *Run) int { return cmp.Compare(a.Born, b.Born) })
+	slices.SortFunc(runs, func(a, b *Run) int { return cmp.Compare(a.FirstIndex, b.FirstIndex) })
 	for _, run := range runs {
 		l.add(run)
 	}

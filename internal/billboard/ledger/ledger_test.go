@@ -113,12 +113,12 @@ func TestABlobCountsOnlyWholeAndInOrder(t *testing.T) {
 	data := []byte(strings.Repeat("0123456", wire.ChunkSize/3))
 	id := f.checkpoint(data)
 	for _, step := range []struct{ chunk, have int }{{1, 0}, {0, 1}, {0, 1}, {2, 1}, {1, 2}} {
-		if f.apply(id.Chunk(data, step.chunk*wire.ChunkSize)); f.run.Have(id) != step.have*wire.ChunkSize || f.run.Checkpoints[0] == id || f.Past(f.run, 0) == nil {
+		if f.apply(id.Chunk(data, step.chunk*wire.ChunkSize)); f.run.Have(id) != step.have*wire.ChunkSize || f.run.Checkpoints[0] == id || f.Notices(f.run, 0) == nil {
 			t.Fatalf("after chunk %d the run has %d bytes", step.chunk, f.run.Have(id))
 		}
 	}
 	f.apply(id.Chunk(data, 2*wire.ChunkSize))
-	if f.run.Checkpoints[0] != id || f.Past(f.run, 0) != nil || !bytes.Equal(f.Read(id, 5, len(data)-6), data[5:len(data)-1]) || f.Read(id, 5, len(data)) != nil {
+	if f.run.Checkpoints[0] != id || f.Notices(f.run, 0) != nil || !bytes.Equal(f.Read(id, 5, len(data)-6), data[5:len(data)-1]) || f.Read(id, 5, len(data)) != nil {
 		t.Error("the checkpoint is not in use, or reads wrongly")
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 func (l *Ledger) create(e *wire.Create) {
-	run := &Run{ID: e.Run, Spec: e.Spec, Created: e.Created, Born: l.Applied, Index: l.Applied, Stage: e.Stage, Stride: 1}
+	run := &Run{ID: e.Run, Spec: e.Spec, Created: e.Created, FirstIndex: l.Applied, Index: l.Applied, Stage: e.Stage, Stride: 1}
 	l.add(run)
 	l.put(run, &wire.Put{Blob: e.Stage.Input.ID, Data: e.Chunk})
 }
@@ -20,12 +20,12 @@ func (l *Ledger) enter(run *Run, stage wire.Stage) {
 	run.Phase, run.Stage = Starting, stage
 	run.Step = record.Step{Step: stage.Number, Change: stage.Change, Restarted: stage.Restarted, Demand: stage.TotalDemand, Skipped: run.Skipped}
 	run.Halted = false
-	run.Board, run.Turn, run.Save, run.Kept, run.Skipped = nil, 0, 0, 0, nil
+	run.Board, run.Turn, run.CheckpointTurn, run.OldestNotice, run.Skipped = nil, 0, 0, 0, nil
 	run.Checkpoints, run.Routes = make([]wire.BlobID, stage.Shards()), make([]wire.BlobID, stage.Shards())
 	if stage.Shards() == 0 {
 		run.Step.Status = network.Converged
 		run.Last.Congestion, run.Last.LowerBound, run.Last.Value, run.Last.Bound = 0, 0, 0, 0
-		l.settle(run)
+		l.finishStage(run)
 	}
 }
 
@@ -49,7 +49,7 @@ func (l *Ledger) round(run *Run, e *wire.Round) {
 	last.Changed = run.Turn == 0 && run.Stage.Number > 0
 	run.Board, run.Last, run.Stamp = &e.Board, last, e.Stamp
 	run.Turn++
-	l.remember(run)
+	l.recordRound(run)
 
 	status := e.Board.Verdict(run.Spec.Options)
 	if run.Halted = status == "" && run.Stop != ""; run.Halted {
@@ -65,13 +65,13 @@ func (l *Ledger) round(run *Run, e *wire.Round) {
 	}
 	l.keepNotice(run)
 	run.assign(e.Owners)
-	if e.Save {
-		run.Save = run.Turn
+	if e.Checkpoint {
+		run.CheckpointTurn = run.Turn
 	}
 }
 
-// settle follows the last of a stage's routes.
-func (l *Ledger) settle(run *Run) {
+// finishStage follows the last of a stage's routes.
+func (l *Ledger) finishStage(run *Run) {
 	if !run.paused() || !run.Halted {
 		l.dropWorkingData(run)
 	}
@@ -93,11 +93,11 @@ func (l *Ledger) report(run *Run, churn float64) {
 	run.Solved = &wire.Solved{Stage: run.Stage, Routes: run.Routes, Step: run.Step, Last: run.Last}
 	l.table.put(numbered(stepPrefix(run.ID), run.Stage.Number), wire.Marshal(&run.Step))
 	run.Phase = Idle
-	l.rest(run)
+	l.endIfIdle(run)
 }
 
-// rest ends an idle run that has nothing to wait for.
-func (l *Ledger) rest(run *Run) {
+// endIfIdle ends an idle run that has nothing to wait for.
+func (l *Ledger) endIfIdle(run *Run) {
 	if _, _, more := run.NextChange(); run.Phase == Idle && (run.Stop != "" || !more && !run.Spec.Wait) {
 		l.end(run)
 	}
@@ -109,7 +109,7 @@ func (l *Ledger) begin(run *Run, e *wire.Begin) {
 		!validInput(run.ID, e.Stage) || !run.complete(e.Stage.Input.ID) {
 		return
 	}
-	l.pass(run, wire.Outcome{Stage: e.Stage.Number, Restarted: e.Stage.Restarted})
+	l.popChange(run, wire.Outcome{Stage: e.Stage.Number, Restarted: e.Stage.Restarted})
 	run.forget(e.Stage.Input.ID)
 	l.abandon(run, wire.Input)
 	l.enter(run, e.Stage)
@@ -122,15 +122,15 @@ func (l *Ledger) refuse(run *Run, e *wire.Refuse) {
 	if e.Nonce == 0 {
 		run.Skipped = append(run.Skipped, e.Reason)
 	}
-	l.pass(run, wire.Outcome{Refusal: e.Reason})
-	l.rest(run)
+	l.popChange(run, wire.Outcome{Refusal: e.Reason})
+	l.endIfIdle(run)
 }
 
 // keptOutcomes is how many updates may follow one before its sender has asked.
 const keptOutcomes = 4 * maxUpdates
 
-// pass leaves the next change behind.
-func (l *Ledger) pass(run *Run, outcome wire.Outcome) {
+// popChange leaves the next change behind.
+func (l *Ledger) popChange(run *Run, outcome wire.Outcome) {
 	if len(run.Updates) == 0 {
 		run.Played++
 		return
@@ -150,7 +150,7 @@ func (l *Ledger) cancel(run *Run, status network.Status) {
 		status = network.Interrupted
 	}
 	run.Stop = cmp.Or(run.Stop, status)
-	l.rest(run)
+	l.endIfIdle(run)
 }
 
 func (l *Ledger) fail(run *Run, reason string) {
@@ -165,7 +165,7 @@ func (l *Ledger) end(run *Run) {
 		return
 	}
 	for len(run.Updates) > 0 {
-		l.pass(run, wire.Outcome{Refusal: "the run ended first"})
+		l.popChange(run, wire.Outcome{Refusal: "the run ended first"})
 	}
 	l.abandon(run, wire.Input, wire.Series, wire.Update)
 	l.table.drop(changePrefix(run.ID))

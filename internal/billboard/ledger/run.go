@@ -29,9 +29,9 @@ type Run struct {
 	ID      string
 	Spec    wire.Spec
 	Created time.Time
-	// Born and Index are the indices of the run's first and last entries.
-	Born, Index uint64
-	Phase       Phase
+	// FirstIndex and Index are the indices of the run's first and last entries.
+	FirstIndex, Index uint64
+	Phase             Phase
 	// Stop is set once the run is to end early, and Error if it has failed.
 	Stop  network.Status
 	Error string
@@ -55,9 +55,9 @@ type Run struct {
 	Epoch               int
 	Owners              []wire.Owner
 	Checkpoints, Routes []wire.BlobID
-	// Save is the turn of the last call for checkpoints. The notices from turn
-	// Kept on are stored, and no checkpoint is older.
-	Save, Kept int
+	// CheckpointTurn is that of the last call for checkpoints. The notices from turn
+	// OldestNotice on are stored. Invariant: OldestNotice <= Checkpoints[s].Turn <= Turn.
+	CheckpointTurn, OldestNotice int
 
 	// Solved is the latest stage that has been reported. Before is the one before
 	// it, while the run may be resumed.

@@ -16,7 +16,7 @@ func inspect(path string, size int64, owner string) error {
 	if size == 0 {
 		return damage{"it is empty"}
 	}
-	db, err := bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true, Timeout: lockPatience})
+	db, err := bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true, Timeout: lockTimeout})
 	if _, system := errors.AsType[*fs.PathError](err); system || errors.Is(err, bolterrors.ErrTimeout) {
 		return err
 	} else if err != nil {

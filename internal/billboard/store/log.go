@@ -160,10 +160,10 @@ func (s *Store) DeleteRange(lo, hi uint64) error {
 	})
 }
 
-func removeWhile(b *bbolt.Bucket, from []byte, doomed func(key []byte) bool) error {
+func removeWhile(b *bbolt.Bucket, from []byte, selected func(key []byte) bool) error {
 	var keys [][]byte
 	cursor := b.Cursor()
-	for key, _ := cursor.Seek(from); key != nil && doomed(key); key, _ = cursor.Next() {
+	for key, _ := cursor.Seek(from); key != nil && selected(key); key, _ = cursor.Next() {
 		keys = append(keys, key)
 	}
 	for _, key := range keys {

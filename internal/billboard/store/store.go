@@ -62,8 +62,8 @@ type Store struct {
 }
 
 const (
-	// lockPatience outlasts the exit of a process that was just killed.
-	lockPatience = 2 * time.Second
+	// lockTimeout outlasts the exit of a process that was just killed.
+	lockTimeout = 2 * time.Second
 	// growBytes is how far the file grows beyond what it needs.
 	growBytes = 4 << 20
 	// draftSuffix marks a file that is to become the store.
@@ -128,7 +128,7 @@ func (s *Store) markVersion() error {
 }
 
 func writeOptions() *bbolt.Options {
-	options := &bbolt.Options{Timeout: lockPatience, NoFreelistSync: true, FreelistType: bbolt.FreelistMapType}
+	options := &bbolt.Options{Timeout: lockTimeout, NoFreelistSync: true, FreelistType: bbolt.FreelistMapType}
 	if runtime.GOOS != "windows" {
 		// Growing the map would wait for readers, such as a snapshot being sent.
 		options.InitialMmapSize = min(8<<30, math.MaxInt/8)
@@ -143,7 +143,7 @@ func (s *Store) create(owner string) error {
 	if err := os.Remove(draft); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	db, err := bbolt.Open(draft, 0o600, &bbolt.Options{Timeout: lockPatience, NoSync: true, NoGrowSync: true, NoFreelistSync: true})
+	db, err := bbolt.Open(draft, 0o600, &bbolt.Options{Timeout: lockTimeout, NoSync: true, NoGrowSync: true, NoFreelistSync: true})
 	if err != nil {
 		return err
 	}

@@ -109,8 +109,8 @@ func (u *Unpacked) Result(opts option.Options, ended network.Status) (*network.R
 // PackChange encodes a change.
 func PackChange(c change.Change) []byte { return Pack(wire.Marshal(&c)) }
 
-// Vet returns the error that Next would blame on a packed change.
-func (u *Unpacked) Vet(spec wire.Spec, packed []byte) error {
+// CheckChange returns the error that Next would blame on a packed change.
+func (u *Unpacked) CheckChange(spec wire.Spec, packed []byte) error {
 	net, _, err := u.apply(packed)
 	if err == nil {
 		_, err = prepare(spec.Options, net.Instance)

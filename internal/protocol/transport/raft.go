@@ -26,8 +26,8 @@ const (
 	// raftGreeting opens every stream. Its last byte is the protocol's version.
 	raftGreeting = "mcfraft\x01"
 	nonceBytes   = 16
-	// raftPatience is how long a dial waits for a replica that is still starting.
-	raftPatience = 200 * time.Millisecond
+	// redialTime is how long a dial waits for a replica that is still starting.
+	redialTime = 200 * time.Millisecond
 )
 
 // RaftConfig describes one replica's end of the Raft streams.
@@ -165,7 +165,7 @@ func (s *Streams) dial(ctx context.Context, replica string) (net.Conn, error) {
 			return nil, err
 		}
 		conn, err := dialTCP(ctx, address, s.confined)
-		if err == nil || time.Since(start) > raftPatience || errors.Is(err, network.ErrInvalid) {
+		if err == nil || time.Since(start) > redialTime || errors.Is(err, network.ErrInvalid) {
 			return conn, err
 		}
 		time.Sleep(retryWait(attempt))

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// callPatience is how long the other end of a Raft call may be silent.
-	callPatience = 5 * time.Second
+	// callTimeout is how long the other end of a Raft call may be silent.
+	callTimeout = 5 * time.Second
 	// A call gets more time for what it has written, as on a link of slowestLink
 	// bytes a second. At most maxQueued of them can be waiting in buffers.
 	slowestLink, maxQueued = 128 << 10, 8 << 20
@@ -27,8 +27,8 @@ type stream struct {
 	written, read int
 }
 
-func (s *stream) patience() time.Duration {
-	return callPatience + time.Duration(min(s.written, maxQueued))*time.Second/slowestLink
+func (s *stream) timeout() time.Duration {
+	return callTimeout + time.Duration(min(s.written, maxQueued))*time.Second/slowestLink
 }
 
 func (s *stream) Read(p []byte) (int, error) {
@@ -38,7 +38,7 @@ func (s *stream) Read(p []byte) (int, error) {
 	// The end that serves waits any time for a call to begin.
 	var deadline time.Time
 	if s.dialed || s.read > 0 {
-		deadline = time.Now().Add(s.patience())
+		deadline = time.Now().Add(s.timeout())
 	}
 	_ = s.SetReadDeadline(deadline) // Read reports a closed connection
 	n, err := s.Conn.Read(p)
@@ -53,7 +53,7 @@ func (s *stream) Write(p []byte) (n int, err error) {
 	for n < len(p) && err == nil {
 		piece := p[n:min(n+slowestLink, len(p))]
 		s.written = min(s.written+len(piece), maxQueued)
-		_ = s.SetWriteDeadline(time.Now().Add(s.patience()))
+		_ = s.SetWriteDeadline(time.Now().Add(s.timeout()))
 		var sent int
 		sent, err = s.Conn.Write(piece)
 		n += sent

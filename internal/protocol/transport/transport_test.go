@@ -210,8 +210,8 @@ func TestOversizedMessageEndsOnlyItsConnection(t *testing.T) {
 func TestRoutePortRefusesWrongCredentials(t *testing.T) {
 	withAndWithoutTLS(t, func(t *testing.T, keys *Credentials) {
 		first := startBroker(t, "b1", keys)
-		// greet introduces itself as a broker, and returns all that it is told.
-		greet := func(config *tls.Config, login string) string {
+		// nextHello introduces itself as a broker, and returns all that it is told.
+		nextHello := func(config *tls.Config, login string) string {
 			conn := must(net.Dial("tcp", first.RouteAddress()))
 			defer conn.Close()
 			if config != nil {
@@ -223,19 +223,19 @@ func TestRoutePortRefusesWrongCredentials(t *testing.T) {
 		}
 		login := func(c *Credentials) string { return fmt.Sprintf(`"user":%q,"pass":%q,`, routeUser, c.derive("route")) }
 		const welcome = "PONG"
-		if got := greet(must(keys.peerTLS()), login(keys)); !strings.Contains(got, welcome) {
+		if got := nextHello(must(keys.peerTLS()), login(keys)); !strings.Contains(got, welcome) {
 			t.Errorf("the right credentials: got %q", got)
 		}
-		answers := map[string]string{"no login": greet(must(keys.peerTLS()), "")}
+		answers := map[string]string{"no login": nextHello(must(keys.peerTLS()), "")}
 		if keys.CA != "" {
-			answers["no certificate"] = greet(must(keys.clientTLS()), login(keys))
+			answers["no certificate"] = nextHello(must(keys.clientTLS()), login(keys))
 		}
 		for name, wrong := range impostors(keys) {
 			config := must(wrong.peerTLS())
 			if config != nil {
 				config.RootCAs = must(certificatePool(keys.CA)) // let the server be the one to refuse
 			}
-			answers[name] = greet(config, login(wrong))
+			answers[name] = nextHello(config, login(wrong))
 		}
 		for name, got := range answers {
 			if strings.Contains(got, welcome) {

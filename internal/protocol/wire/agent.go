@@ -68,8 +68,8 @@ type Welcome struct {
 	Runs  []string
 }
 
-// RollCall is a new leader's request to send everything unanswered again.
-type RollCall struct{}
+// NewLeader is a new leader's request to send everything unanswered again.
+type NewLeader struct{}
 
 // A Place is a point in a run: the board that follows so many turns of a stage.
 // A stage is what users see as a step, and a turn is one board.
@@ -88,9 +88,9 @@ type Notice struct {
 	Owners []AgentID
 	// Collect ends the stage: agents hand in their routes and do not step.
 	Collect bool
-	// Save asks for a checkpoint of every shard that has none since this turn.
-	Save    int
-	Numbers []float64
+	// CheckpointTurn asks for a checkpoint of every shard that has none since this turn.
+	CheckpointTurn int
+	Numbers        []float64
 	// Revision is that of the method that made the board, and Restarts counts how
 	// often the stage has begun again because that changed.
 	Revision int `wire:"1"`
@@ -106,11 +106,11 @@ type Post struct {
 	Compute time.Duration
 }
 
-// AskBrief asks for what it takes to set up shards.
-type AskBrief struct{ Run string }
+// AskSetup asks for what it takes to set up shards.
+type AskSetup struct{ Run string }
 
-// A Brief answers AskBrief.
-type Brief struct {
+// A Setup answers AskSetup.
+type Setup struct {
 	Run     string
 	Options option.Options
 	Stage   Stage
@@ -118,12 +118,12 @@ type Brief struct {
 	Checkpoints []BlobID
 }
 
-// AskPast asks for the notices from a place on.
-type AskPast struct{ Place }
+// AskReplay asks for the notices from a place on.
+type AskReplay struct{ Place }
 
-// Past answers AskPast with some notices in the form of AppendFloats, or with
+// Replay answers AskReplay with some notices in the form of AppendFloats, or with
 // none if they are no longer kept.
-type Past struct {
+type Replay struct {
 	Place
 	Notices [][]byte
 }

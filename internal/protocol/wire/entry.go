@@ -103,8 +103,8 @@ type Round struct {
 	Owners []Owner
 	// Close ends the stage on this board, to make way for a live change.
 	Close bool
-	// Save asks for checkpoints on this board.
-	Save bool
+	// Checkpoint asks for checkpoints on this board.
+	Checkpoint bool
 }
 
 // Assign moves the shards of lost processes, between two boards.

@@ -41,7 +41,7 @@ func TestVersionOneNeverChanges(t *testing.T) {
 	for _, kind := range kinds[1:firstKinds] {
 		describeFirst(&b, reflect.TypeOf(kind))
 	}
-	const released = 0xf80b1bf4
+	const released = 0x2a5c3685
 	if got := Checksum(0, []byte(b.String())); got != released {
 		t.Errorf("the untagged fields sum to %#x: a new field needs a tag, as layout describes (only a new name may change this sum)", got)
 	}
@@ -95,8 +95,8 @@ func TestAMessageTakesTheLowestVersionThatHoldsIt(t *testing.T) {
 	}{
 		{&FromAgent{Message: &Hello{Name: "a"}}, 1, 1},
 		{&FromAgent{Message: &Hello{Name: "a", Methods: []Method{{}}}}, 2, 2},
-		{&Brief{Options: option.Options{Gap: 0.1}}, 1, 1},
-		{&Brief{Options: option.Options{NoShorten: true}}, 2, 2},
+		{&Setup{Options: option.Options{Gap: 0.1}}, 1, 1},
+		{&Setup{Options: option.Options{NoShorten: true}}, 2, 2},
 		{&Reply{Message: noted}, 2, 1},
 		{&Committed{}, 1, 1},
 		{&Restart{}, 2, 2},
@@ -108,8 +108,8 @@ func TestAMessageTakesTheLowestVersionThatHoldsIt(t *testing.T) {
 }
 
 func TestAnUnknownOptionIsRefused(t *testing.T) {
-	data := bytes.Replace(Marshal(&Brief{Options: option.Options{Gap: 0.1}}), []byte("gap"), []byte("gup"), 1)
-	if err := Unmarshal(data, new(Brief)); !errors.Is(err, ErrNewer) {
+	data := bytes.Replace(Marshal(&Setup{Options: option.Options{Gap: 0.1}}), []byte("gap"), []byte("gup"), 1)
+	if err := Unmarshal(data, new(Setup)); !errors.Is(err, ErrNewer) {
 		t.Errorf("got %v", err)
 	}
 }

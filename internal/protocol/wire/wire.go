@@ -26,8 +26,8 @@ const firstKinds = 44
 var kinds = [...]Message{
 	nil, (*Fragment)(nil), (*Sealed)(nil),
 	// Between agent processes and the leader.
-	(*FromAgent)(nil), (*Hello)(nil), (*Goodbye)(nil), (*Welcome)(nil), (*RollCall)(nil),
-	(*Notice)(nil), (*Post)(nil), (*AskBrief)(nil), (*Brief)(nil), (*AskPast)(nil), (*Past)(nil),
+	(*FromAgent)(nil), (*Hello)(nil), (*Goodbye)(nil), (*Welcome)(nil), (*NewLeader)(nil),
+	(*Notice)(nil), (*Post)(nil), (*AskSetup)(nil), (*Setup)(nil), (*AskReplay)(nil), (*Replay)(nil),
 	// Blobs.
 	(*Put)(nil), (*Stored)(nil), (*Read)(nil), (*Data)(nil),
 	// Log entries, besides Put.

@@ -68,7 +68,7 @@ func (w *world) elect() {
 	w.logf("%s leads", t.name)
 	r.term, w.leader = t, t
 	w.terms = append(slices.DeleteFunc(w.terms, func(t *term) bool { return t.dead }), t)
-	t.Leader = leader.New(w.now, leader.Config{Name: t.name, AgentTimeout: agentTimeout, SaveTurns: w.saveTurns}, t, r.ledger)
+	t.Leader = leader.New(w.now, leader.Config{Name: t.name, AgentTimeout: agentTimeout, CheckpointTurns: w.checkpointTurns}, t, r.ledger)
 	var tick func(time.Time)
 	tick = func(now time.Time) {
 		t.Tick(now)

@@ -30,13 +30,13 @@ type world struct {
 	faults map[string]int
 
 	// log is what Raft has committed. leader may add to it; deposed ones cannot.
-	log       [][]byte
-	replicas  []*replica
-	leader    *term
-	terms     []*term
-	saveTurns int
-	agents    []*agent
-	clients   []*client
+	log             [][]byte
+	replicas        []*replica
+	leader          *term
+	terms           []*term
+	checkpointTurns int
+	agents          []*agent
+	clients         []*client
 }
 
 type event struct {
