@@ -232,5 +232,9 @@ func (c *client) result(state *ledger.Ledger, run *ledger.Run) *network.Result {
 	if err != nil {
 		c.w.t.Fatal(err)
 	}
-	return unpacked.Result()
+	result, err := unpacked.Result(run.Spec.Options, solved.Step.Status)
+	if err != nil {
+		c.w.t.Fatal(err)
+	}
+	return result
 }
