@@ -193,8 +193,9 @@ func (f *compareFlags) runner(cmd *cobra.Command) comparison.Runner {
 	return comparison.Runner{
 		Timeout: f.solving.timeout,
 		Cluster: func(in *network.Instance) (comparison.Solver, func(), error) { return f.cluster.connect(cmd, in) },
-		Watch: func(row comparison.Row) (func(network.Sample), func()) {
+		Watch: func(row comparison.Row, in *network.Instance) (func(network.Sample), func()) {
 			rounds := newProgress(cmd, row.Instance+": "+row.Label, 0)
+			rounds.style = valueStyle{f.solving.opts.Objective, in.Unit}
 			return rounds.round, rounds.close
 		},
 	}

@@ -64,10 +64,10 @@ func furcateDescribe(w io.Writer, r *network.Result) error {
 		return err
 	}
 	err := planFacts(w, [][]string{
-		{"node load", fmt.Sprintf("%s towards %s, with at most %d next hops", display.Number(d.NodeLoad), d.Sink, d.Degree)},
-		{"optimum with free splitting", display.Number(d.FractionalNodeLoad)},
+		{"node load", fmt.Sprintf("%s towards %s, with at most %d next hops", r.Unit.Format(d.NodeLoad), d.Sink, d.Degree)},
+		{"optimum with free splitting", r.Unit.Format(d.FractionalNodeLoad)},
 		{"above the optimum by", display.Gap(d.NodeLoad/d.FractionalNodeLoad - 1)},
-		{"guarantee", display.Number(d.Guarantee)},
+		{"guarantee", r.Unit.Format(d.Guarantee)},
 		{"link congestion", fmt.Sprintf("%s (not minimized; no routing gets below %s)", display.Number(r.Congestion), display.Number(r.LowerBound))},
 	})
 	if err != nil {
@@ -76,7 +76,7 @@ func furcateDescribe(w io.Writer, r *network.Result) error {
 	var rows [][]string
 	for i, hop := range d.NextHops {
 		if i == 0 || hop.Node != d.NextHops[i-1].Node {
-			rows = append(rows, []string{hop.Node, display.Number(hop.Load), ""})
+			rows = append(rows, []string{hop.Node, r.Unit.Number(hop.Load), ""})
 		}
 		row := rows[len(rows)-1]
 		row[2] = strings.TrimPrefix(fmt.Sprintf("%s, %s %.4g%%", row[2], hop.NextHop, 100*hop.Ratio), ", ")
@@ -85,5 +85,5 @@ func furcateDescribe(w io.Writer, r *network.Result) error {
 		rows = append(rows[:furcateShownNodes], []string{"...", "", fmt.Sprintf("%d more nodes; --json lists all", more)})
 	}
 	fmt.Fprintln(w)
-	return display.Table(w, []string{"node", "load", "next hops"}, rows)
+	return display.Table(w, []string{"node", r.Unit.Heading("load"), "next hops"}, rows)
 }

@@ -42,18 +42,29 @@ func isAnswer(r *network.Result) bool {
 	return r.Status == network.Converged || r.Status == network.Infeasible || r.Status == network.Exhausted && thinned
 }
 
-// sampleFigures words the value and the bound of a round.
-func sampleFigures(s network.Sample) string {
-	if s.Value != 0 || s.Bound != 0 {
-		return sampleValue(s) + "  bound " + display.Number(s.Bound)
-	}
-	return sampleValue(s) + "  lower bound " + display.Number(s.LowerBound)
+// A valueStyle words the values of one objective, on a network in one unit.
+type valueStyle struct {
+	objective option.Objective
+	unit      network.Unit
 }
 
-// sampleValue words the value of a round.
-func sampleValue(s network.Sample) string {
+func (v valueStyle) number(value float64) string {
+	info, _ := v.objective.Info() // the solve has checked it
+	return display.Number(info.InUnit(v.unit, value))
+}
+
+// figures words the value and the bound of a round.
+func (v valueStyle) figures(s network.Sample) string {
 	if s.Value != 0 || s.Bound != 0 {
-		return "value " + display.Number(s.Value)
+		return v.value(s) + "  bound " + v.number(s.Bound)
+	}
+	return v.value(s) + "  lower bound " + display.Number(s.LowerBound)
+}
+
+// value words the value of a round.
+func (v valueStyle) value(s network.Sample) string {
+	if s.Value != 0 || s.Bound != 0 {
+		return "value " + v.number(s.Value)
 	}
 	return "congestion " + display.Number(s.Congestion)
 }
@@ -63,7 +74,7 @@ func printResults(w io.Writer, labelHeader string, labels []string, results ...*
 	info, other := objectiveOf(results[0])
 	header, rows := resultHeader, make([][]string, len(results))
 	if other {
-		header = []string{labelHeader, info.Value, "lower bound", "gap", "rounds", "time", "status"}
+		header = []string{labelHeader, info.Heading(results[0].Unit), "lower bound", "gap", "rounds", "time", "status"}
 	}
 	if info.Elastic {
 		header[2] = "upper bound"
@@ -75,7 +86,8 @@ func printResults(w io.Writer, labelHeader string, labels []string, results ...*
 		}
 		rows[i] = []string{labels[i], "-", "-", "-", strconv.Itoa(r.Rounds), display.Seconds(r.Seconds), string(r.Status)}
 		if outcome, err := objective.OutcomeOf(r); err == nil && outcome.Feasible {
-			rows[i][1], rows[i][2], rows[i][3] = display.Number(outcome.Value), display.Number(outcome.Bound), display.Gap(r.Gap)
+			style := valueStyle{info.Name, results[0].Unit}
+			rows[i][1], rows[i][2], rows[i][3] = style.number(outcome.Value), style.number(outcome.Bound), display.Gap(r.Gap)
 		}
 	}
 	return display.Table(w, header, rows)
@@ -112,9 +124,9 @@ func printRates(w io.Writer, in *network.Instance, r *network.Result, info optio
 		offered, carried = offered+demand.Amount, carried+objective.Rate(demand)
 	}
 	if info.Name == option.MaxFlow {
-		fmt.Fprintf(w, "\nThat is %.4g%% of the total demand of %s.\n", 100*carried/offered, display.Number(offered))
+		fmt.Fprintf(w, "\nThat is %.4g%% of the total demand of %s.\n", 100*carried/offered, r.Unit.Format(offered))
 	} else {
-		fmt.Fprintf(w, "\nThe demands get %.4g%% of their total of %s.\n", 100*carried/offered, display.Number(offered))
+		fmt.Fprintf(w, "\nThe demands get %.4g%% of their total of %s.\n", 100*carried/offered, r.Unit.Format(offered))
 	}
 	if info.Name == option.MaxMinFair {
 		fmt.Fprintln(w, "The bound is on the lowest level. The rates above it come without a proof.")
@@ -133,11 +145,11 @@ func printRates(w io.Writer, in *network.Instance, r *network.Result, info optio
 	for _, s := range shortfalls[:min(shownShortfalls, len(shortfalls))] {
 		demand := r.Demands[s.Demand]
 		name := network.LinkFlow{From: demand.From, To: demand.To, ID: in.DemandID(s.Demand)}.Name()
-		rows = append(rows, []string{name, strconv.Itoa(in.Priority(s.Demand)), display.Number(demand.Amount), display.Number(s.Rate), causeOf(r, s)})
+		rows = append(rows, []string{name, strconv.Itoa(in.Priority(s.Demand)), r.Unit.Number(demand.Amount), r.Unit.Number(s.Rate), causeOf(r, s)})
 	}
 	fmt.Fprintln(w)
 	header := fmt.Sprintf("%s short", display.Count(len(shortfalls), "demand"))
-	if err := display.Table(w, []string{header, "priority", "amount", "rate", "cause"}, rows); err != nil || len(rows) == len(shortfalls) {
+	if err := display.Table(w, []string{header, "priority", r.Unit.Heading("amount"), r.Unit.Heading("rate"), "cause"}, rows); err != nil || len(rows) == len(shortfalls) {
 		return err
 	}
 	_, err = fmt.Fprintf(w, "and %d more, which solve --shortfalls lists\n", len(shortfalls)-len(rows))
@@ -174,10 +186,10 @@ func printClasses(w io.Writer, in *network.Instance, r *network.Result, info opt
 	for _, class := range classes {
 		s := byPriority[class.Priority]
 		rows = append(rows, []string{
-			strconv.Itoa(class.Priority), strconv.Itoa(s.demands), strconv.Itoa(s.short), display.Number(s.amount),
-			fmt.Sprintf("%.2f%%", 100*s.rate/s.amount), display.Number(class.Value), display.Number(class.Bound),
+			strconv.Itoa(class.Priority), strconv.Itoa(s.demands), strconv.Itoa(s.short), r.Unit.Number(s.amount),
+			fmt.Sprintf("%.2f%%", 100*s.rate/s.amount), r.Unit.Number(class.Value), r.Unit.Number(class.Bound),
 		})
 	}
 	fmt.Fprintln(w)
-	return display.Table(w, []string{"priority", "demands", "short", "amount", "served", info.Value, "upper bound"}, rows)
+	return display.Table(w, []string{"priority", "demands", "short", r.Unit.Heading("amount"), "served", info.Heading(r.Unit), "upper bound"}, rows)
 }

@@ -91,10 +91,10 @@ func printLoadedLinks(w io.Writer, r *network.Result) error {
 	var rows [][]string
 	for _, link := range links[:min(shownLinks, len(links))] {
 		rows = append(rows, []string{
-			link.From + " -> " + link.To, fmt.Sprintf("%.2f%%", 100*link.Utilization()),
-			display.Number(link.Flow), display.Number(link.Capacity),
+			link.Name(), fmt.Sprintf("%.2f%%", 100*link.Utilization()),
+			r.Unit.Number(link.Flow), r.Unit.Number(link.Capacity),
 		})
 	}
 	fmt.Fprintln(w)
-	return display.Table(w, []string{"most loaded links", "load", "flow", "capacity"}, rows)
+	return display.Table(w, []string{"most loaded links", "load", r.Unit.Heading("flow"), r.Unit.Heading("capacity")}, rows)
 }

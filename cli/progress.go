@@ -23,6 +23,7 @@ type progress struct {
 	w        io.Writer
 	label    string
 	terminal bool
+	style    valueStyle
 
 	mu sync.Mutex
 	// eager is how many more rounds get a plain line whatever their pace.
@@ -82,7 +83,7 @@ func fitLine(line string, width int) string {
 
 // round shows the state after a round. It suits Options.Progress.
 func (p *progress) round(s network.Sample) {
-	p.show(fmt.Sprintf("%s round %d  %s  gap %s", p.label, s.Round, sampleFigures(s), display.Gap(s.Gap())))
+	p.show(fmt.Sprintf("%s round %d  %s  gap %s", p.label, s.Round, p.style.figures(s), display.Gap(s.Gap())))
 }
 
 // show replaces the status line.

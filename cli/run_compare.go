@@ -71,6 +71,7 @@ func (c *runComparison) solve(cmd *cobra.Command, in *network.Instance, opts alg
 		}
 		ctx, cancel := context.WithTimeout(cmd.Context(), timeout)
 		rounds := newProgress(cmd, name, 0)
+		rounds.style = valueStyle{opts.Objective, in.Unit}
 		result, err := algorithms.Solve(ctx, in, algorithms.Options{
 			Algorithm: name, Gap: opts.Gap, Seed: opts.Seed, NoShorten: opts.NoShorten, Progress: rounds.round,
 			Objective: opts.Objective, MaxHops: opts.MaxHops, MaxStretch: opts.MaxStretch, TollFactor: opts.TollFactor, DistanceFactor: opts.DistanceFactor,

@@ -128,24 +128,24 @@ func (f *runFollower) onStep(s record.Step) {
 		f.note("%s", s.Note)
 	}
 	if s.Step > 0 {
-		f.note("%s", runStepLine(s, f.label))
+		f.note("%s", runStepLine(s, f.label, f.style))
 	}
 }
 
-func runStepLine(s record.Step, algorithm string) string {
+func runStepLine(s record.Step, algorithm string, style valueStyle) string {
 	line := fmt.Sprintf("step %d (%s): %s, rounds %d, %s, gap %s, churn %s",
-		s.Step, s.Change, s.Status, s.Rounds, sampleValue(s.Sample()), display.Gap(s.Gap()), runChurn(s))
+		s.Step, s.Change, s.Status, s.Rounds, style.value(s.Sample()), display.Gap(s.Gap()), runChurn(s, style.unit))
 	if s.Restarted {
 		line += fmt.Sprintf("; %s cannot go on from its flows, so it restarted", algorithm)
 	}
 	return line
 }
 
-func runChurn(s record.Step) string {
+func runChurn(s record.Step, unit network.Unit) string {
 	if s.Step == 0 || s.Demand == 0 {
 		return "-"
 	}
-	return fmt.Sprintf("%s (%.1f%%)", display.Number(s.Churn), 100*s.Churn/s.Demand)
+	return fmt.Sprintf("%s (%.1f%%)", unit.Format(s.Churn), 100*s.Churn/s.Demand)
 }
 
 // watch follows a run to its end. While the run waits for changes, --out has the
@@ -154,9 +154,24 @@ func (f *runFollower) watch(ctx context.Context, client *coordinator.Client, id 
 	if f.run, err = client.Run(ctx, id); err != nil {
 		return err
 	}
-	f.label = f.run.Options.Algorithm
+	f.label, f.style.objective = f.run.Options.Algorithm, f.run.Options.Objective
+	// The unit takes a download, and only other objectives and churn are shown in it.
+	learnUnit := sync.OnceFunc(func() {
+		if net, err := client.Network(ctx, id); err == nil {
+			f.style.unit = net.Unit
+		}
+	})
+	if info, _ := f.style.objective.Info(); info.Name != option.Congestion {
+		learnUnit()
+	}
+	onStep := func(s record.Step) {
+		if s.Step > 0 {
+			learnUnit()
+		}
+		f.onStep(s)
+	}
 	waited := -1 // a refused change ends and begins the same wait
-	f.run, err = client.Watch(ctx, id, coordinator.Watcher{Round: f.onRound, Step: f.onStep, State: func(run record.Run) {
+	f.run, err = client.Watch(ctx, id, coordinator.Watcher{Round: f.onRound, Step: onStep, State: func(run record.Run) {
 		if run.Note != "" {
 			f.note("%s", run.Note)
 		}
@@ -165,7 +180,7 @@ func (f *runFollower) watch(ctx context.Context, client *coordinator.Client, id 
 			if err := f.writeInterim(ctx, client, id); err != nil {
 				f.note("--out: %v", err)
 			}
-			f.note("waiting for changes after step %d: %s, gap %s", run.Step, sampleValue(run.Last.Sample()), display.Gap(run.Last.Sample().Gap()))
+			f.note("waiting for changes after step %d: %s, gap %s", run.Step, f.style.value(run.Last.Sample()), display.Gap(run.Last.Sample().Gap()))
 		}
 	}})
 	f.progress.close()
@@ -267,9 +282,9 @@ func (f *runFollower) printSteps(w io.Writer) error {
 			status += ", restarted"
 		}
 		rows = append(rows, []string{
-			strconv.Itoa(s.Step), strconv.Itoa(s.Rounds), display.Number(value), display.Gap(s.Gap()), runChurn(s), status, s.Change,
+			strconv.Itoa(s.Step), strconv.Itoa(s.Rounds), f.style.number(value), display.Gap(s.Gap()), runChurn(s, f.style.unit), status, s.Change,
 		})
 	}
 	defer fmt.Fprintln(w)
-	return display.Table(w, []string{"step", "rounds", info.Value, "gap", "churn", "status", "change"}, rows)
+	return display.Table(w, []string{"step", "rounds", info.Heading(f.style.unit), "gap", "churn", "status", "change"}, rows)
 }

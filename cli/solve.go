@@ -79,6 +79,7 @@ func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
 		opts.Gap = solveExplainGap
 	}
 	rounds := newProgress(cmd, opts.Algorithm, 0)
+	rounds.style = valueStyle{opts.Objective, in.Unit}
 	opts.Progress = rounds.round
 	result, err := algorithms.Solve(ctx, in, opts)
 	rounds.close()

@@ -125,7 +125,7 @@ func (f *updateFlags) send(ctx context.Context, cmd *cobra.Command, client *coor
 	}})
 	switch {
 	case step != nil:
-		return f.print(cmd, step, runStepLine(*step, run.Options.Algorithm))
+		return f.print(cmd, step, runStepLine(*step, run.Options.Algorithm, valueStyle{run.Options.Objective, net.Unit}))
 	case err != nil:
 		return fmt.Errorf("step %d has begun, but was not seen to end: %w", number, err)
 	}

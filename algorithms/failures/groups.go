@@ -47,7 +47,7 @@ func Lookalikes(groups []Failure) (notices []string) {
 
 // LoadGroups reads risk groups from a table with the column group, and either
 // from and to, or node, or all three. A row adds a node to its group, or all
-// links between two nodes in both directions.
+// links between two nodes in both directions, or with a column circuit only that one.
 func LoadGroups(in *network.Instance, path string) ([]Failure, error) {
 	f, err := textfile.Open(path)
 	if err != nil {
@@ -64,7 +64,7 @@ func LoadGroups(in *network.Instance, path string) ([]Failure, error) {
 		if _, known := index[name]; !known {
 			index[name], groups = len(groups), append(groups, Failure{Name: name})
 		}
-		return groups[index[name]].add(names, from, to, node)
+		return groups[index[name]].add(names, from, to, cell("circuit"), node)
 	})
 	if err == nil && len(groups) == 0 {
 		err = f.Errorf(0, "it lists no group")
@@ -72,7 +72,7 @@ func LoadGroups(in *network.Instance, path string) ([]Failure, error) {
 	return groups, err
 }
 
-func (f *Failure) add(names *planning.Names, from, to, node string) error {
+func (f *Failure) add(names *planning.Names, from, to, circuit, node string) error {
 	if node != "" && !slices.Contains(f.Nodes, node) {
 		if _, err := names.Node(node); err != nil {
 			return err
@@ -83,6 +83,9 @@ func (f *Failure) add(names *planning.Names, from, to, node string) error {
 		return nil
 	}
 	links, err := names.Links(from, to, true)
+	if err == nil {
+		links, err = names.Circuit(links, circuit)
+	}
 	f.Links = slices.Compact(slices.Sorted(slices.Values(append(f.Links, links...))))
 	return err
 }

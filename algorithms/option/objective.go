@@ -36,6 +36,26 @@ type ObjectiveInfo struct {
 	Linear bool
 }
 
+// InUnit converts a value or a bound for an instance in some unit. Like flows, those
+// of most objectives are held in bit/s, or in bit/s times a weight.
+func (info ObjectiveInfo) InUnit(unit network.Unit, value float64) float64 {
+	if info.Name == Congestion || info.Name == Delay {
+		return value
+	}
+	return unit.Of(value)
+}
+
+// Heading is Value, with the unit that [ObjectiveInfo.InUnit] converts to.
+func (info ObjectiveInfo) Heading(unit network.Unit) string {
+	switch {
+	case info.Elastic:
+		return unit.Heading(info.Value)
+	case info.InUnit(unit, 1) != 1:
+		return info.Value + " (flows in " + string(unit) + ")"
+	}
+	return info.Value
+}
+
 // Objectives returns every objective.
 func Objectives() []ObjectiveInfo {
 	return []ObjectiveInfo{

@@ -58,7 +58,10 @@ func pathsClaim(r *network.Result) string {
 func loadsClaim(r *network.Result) string {
 	claim := fmt.Sprintf("the flows on %s give a congestion of %s", display.Count(len(r.Links), "link"), display.Number(r.Congestion))
 	if r.Cost != nil {
-		claim += " and a cost of " + display.Number(*r.Cost)
+		claim += " and a cost of " + display.Number(r.Unit.Of(*r.Cost))
+		if r.Unit.Size() != 1 {
+			claim += ", with flows in " + string(r.Unit)
+		}
 	}
 	return claim
 }

@@ -30,7 +30,7 @@ func checkECMP(ctx context.Context, series []*network.Instance, r *network.Resul
 		loadsClaim(r),
 		boundClaim(r),
 		fmt.Sprintf("the sum of costs is %s, and the maximum flow is between %s and %s",
-			display.Number(d.SumCost), display.Number(d.MaxFlow), display.Number(d.MaxFlowBound)),
+			display.Number(d.SumCost), r.Unit.Number(d.MaxFlow), r.Unit.Format(d.MaxFlowBound)),
 	}
 	goal := string(d.Objective)
 	if worst := d.WorstCase; worst != nil {

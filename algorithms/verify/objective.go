@@ -43,8 +43,10 @@ func checkObjective(_ context.Context, in *network.Instance, r *network.Result) 
 		checked = append(checked, fmt.Sprintf("a link costs its travel time, %v times its toll and %v times its length", details.TollFactor, details.DistanceFactor))
 	}
 	if len(details.Classes) == 0 {
-		checked = append(checked, fmt.Sprintf("the value for %s is %s, and the prices prove a bound of %s, a gap of %s",
-			r.Kind, display.Number(details.Value), display.Number(details.Bound), display.Gap(r.Gap)))
+		info, _ := option.Objective(r.Kind).Info() // the table of kinds has only known ones
+		unit := strings.TrimPrefix(info.Heading(in.Unit), info.Value)
+		checked = append(checked, fmt.Sprintf("the value for %s is %s%s, and the prices prove a bound of %s, a gap of %s",
+			r.Kind, display.Number(info.InUnit(in.Unit, details.Value)), unit, display.Number(info.InUnit(in.Unit, details.Bound)), display.Gap(r.Gap)))
 	}
 	for k, class := range details.Classes {
 		claim := fmt.Sprintf("priority %d has a %s of %s, and its prices prove a bound of %s", class.Priority, info.Value, display.Number(class.Value), display.Number(class.Bound))

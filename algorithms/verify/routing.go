@@ -24,7 +24,7 @@ func checkFurcate(_ context.Context, in *network.Instance, r *network.Result) ([
 		boundClaim(r),
 		fmt.Sprintf("%s follow from the paths, at most %d a node", display.Count(len(d.NextHops), "next hop"), d.Degree),
 		fmt.Sprintf("the busiest node carries %s, within the guarantee of %s; a bottleneck of %s proves that no routing gets below %s",
-			display.Number(d.NodeLoad), display.Number(d.Guarantee), display.Count(len(d.Bottleneck), "node"), display.Number(d.FractionalNodeLoad)),
+			in.Unit.Format(d.NodeLoad), in.Unit.Format(d.Guarantee), display.Count(len(d.Bottleneck), "node"), in.Unit.Format(d.FractionalNodeLoad)),
 	}, nil
 }
 

@@ -86,17 +86,32 @@ func (n *Names) Links(from, to string, bothWays bool) ([]int, error) {
 	return links, nil
 }
 
+// Circuit returns those of some links that have a circuit id, or all of them if
+// the id is empty or the network has none.
+func (n *Names) Circuit(links []int, id string) ([]int, error) {
+	if id == "" || n.in.LinkAttrs.ID == nil {
+		return links, nil
+	}
+	links = slices.DeleteFunc(slices.Clone(links), func(e int) bool { return n.in.LinkID(e) != id })
+	if len(links) == 0 {
+		return nil, network.Invalidf("no link between these nodes is the circuit %s", textfile.Quote(id))
+	}
+	return links, nil
+}
+
 // synonym maps other headings to those that the tools ask for.
 func synonym(heading string) string {
-	switch heading = strings.ToLower(heading); heading {
-	case "source", "src":
+	switch heading = strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(heading)); heading {
+	case "source", "src", "a_end":
 		return "from"
-	case "target", "dst", "dest", "destination":
+	case "target", "dst", "dest", "destination", "z_end", "b_end":
 		return "to"
-	case "metric", "cost":
+	case "metric", "cost", "igp_metric", "isis_metric", "ospf_cost":
 		return "weight"
 	case "srlg", "risk_group":
 		return "group"
+	case "circuit_id", "link_id":
+		return "circuit"
 	}
 	return heading
 }
@@ -113,12 +128,20 @@ func EachRow(f *textfile.File, required []string, visit func(cell func(heading s
 	if t == nil {
 		return f.Errorf(1, "expected a table with the header %s", strings.Join(required, ","))
 	}
-	cell := func(heading string) string {
-		i := slices.Index(t.Header, heading)
-		if i < 0 {
-			i = slices.IndexFunc(t.Header, func(name string) bool { return synonym(name) == heading })
+	index := map[string]int{}
+	for i, name := range t.Header {
+		heading := synonym(name)
+		other, taken := index[heading]
+		switch {
+		case !taken || name == heading && t.Header[other] != heading:
+			index[heading] = i
+		case slices.Contains(required, heading) && (name == heading || !slices.Contains(t.Header, heading)):
+			return t.Errorf("the columns %q and %q could both be %q; call only one of them so", t.Header[other], name, heading)
 		}
-		if i < 0 {
+	}
+	cell := func(heading string) string {
+		i, ok := index[heading]
+		if !ok {
 			return ""
 		}
 		return string(textfile.Name(t.Cells[i]))

@@ -59,7 +59,8 @@ func (f *File) cells() (table [][]string, names int) {
 	return table, 2
 }
 
-// outcome returns the name and the figures of an objective other than congestion.
+// outcome returns the name and the figures of an objective other than congestion,
+// in the unit of the instance.
 func (row Row) outcome() (name string, outcome objective.Outcome) {
 	if row.Result == nil {
 		return "", outcome
@@ -69,7 +70,9 @@ func (row Row) outcome() (name string, outcome objective.Outcome) {
 		return "", outcome
 	}
 	outcome, _ = objective.OutcomeOf(row.Result) // without one it is not feasible
-	return info.Value, outcome
+	unit := row.Result.Unit
+	outcome.Value, outcome.Bound = info.InUnit(unit, outcome.Value), info.InUnit(unit, outcome.Bound)
+	return info.Heading(unit), outcome
 }
 
 func (f *File) hasTraffic() bool {
@@ -107,14 +110,14 @@ func (f *File) WriteMarkdown(w io.Writer) error {
 }
 
 // WriteCSV writes fixed columns, with numbers in full. Another objective than
-// congestion adds two.
+// congestion adds three, the last being the unit of the flows.
 func (f *File) WriteCSV(w io.Writer) error {
 	table := [][]string{{
 		"instance", "algorithm", "congestion", "lower_bound", "gap", "rounds", "shortest_paths", "min_cost_flows", "seconds", "status", "error",
 		"messages_per_round", "bytes_per_round",
 	}}
 	if slices.ContainsFunc(f.Rows, func(row Row) bool { name, _ := row.outcome(); return name != "" }) {
-		table[0] = append(table[0], "value", "bound")
+		table[0] = append(table[0], "value", "bound", "unit")
 	}
 	number := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 	for _, row := range f.Rows {
@@ -129,9 +132,9 @@ func (f *File) WriteCSV(w io.Writer) error {
 		if t := row.Traffic; t != nil {
 			sent = []string{strconv.FormatInt(t.Messages, 10), strconv.FormatInt(t.Bytes, 10)}
 		}
-		valued := make([]string, 2)
+		valued := make([]string, 3)
 		if _, outcome := row.outcome(); outcome.Feasible {
-			valued = []string{number(outcome.Value), number(outcome.Bound)}
+			valued = []string{number(outcome.Value), number(outcome.Bound), display.Cell(string(row.Result.Unit))}
 		}
 		table = append(table, slices.Concat(
 			[]string{display.Cell(row.Instance), display.Cell(row.Label)}, figures, []string{string(row.Status), display.Cell(row.Error)}, sent, valued)[:len(table[0])])

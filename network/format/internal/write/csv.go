@@ -2,6 +2,7 @@ package write
 
 import (
 	"bufio"
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,6 +51,9 @@ func Loads(w *bufio.Writer, r *network.Result) {
 	var extras []attribute
 	if slices.ContainsFunc(r.Links, func(link network.LinkFlow) bool { return link.Weight != 0 }) {
 		extras = append(extras, attribute{"weight", func(e int) string { return number(r.Links[e].Weight) }})
+	}
+	if slices.ContainsFunc(r.Links, func(link network.LinkFlow) bool { return link.Added != nil }) {
+		extras = append(extras, attribute{"added", func(e int) string { return inUnit(r, *cmp.Or(r.Links[e].Added, new(0.0))) }})
 	}
 	extras = append(extras, resultExtras(r, len(r.Links), func(e int) string { return r.Links[e].ID })...)
 	csvHeader(w, "link,from,to,capacity,flow,utilization,price", extras)
