@@ -36,7 +36,8 @@ func (r *replica) startRaft() (err error) {
 	config.LocalID = raft.ServerID(r.Name)
 	config.HeartbeatTimeout, config.ElectionTimeout, config.LeaderLeaseTimeout = raftTimeout, raftTimeout+1, raftTimeout
 	config.BatchApplyCh, config.MaxAppendEntries = true, 32
-	config.SnapshotThreshold = 1 << 62 // compact decides
+	config.CommitTimeout = raftTimeout / 2 // how late an idle follower hears of the last commit
+	config.SnapshotThreshold = 1 << 62     // compact decides
 	config.NoSnapshotRestoreOnStart, config.ShutdownOnRemove = true, false
 	warnings := throttle.Logger(r.Logger, repeatWarningAfter)
 	config.Logger = raftLogger(r.Logger, warnings)
