@@ -98,19 +98,13 @@ func (f *ecmpFlags) emit(cmd *cobra.Command, in *network.Instance, r *network.Re
 	for e, link := range r.Links {
 		weights[e] = link.Weight
 	}
-	if f.weightsOut != "" {
-		if err := writeOutput(f.weightsOut, func(w io.Writer) error { return ecmp.WriteWeights(w, in, weights) }); err != nil {
-			return err
-		}
-	}
+	f.output.failLater(saveResult(f.weightsOut, func(w io.Writer) error { return ecmp.WriteWeights(w, in, weights) }))
 	if f.nextHopsOut != "" {
 		hops, err := ecmp.NextHops(in, weights)
 		if err == nil {
-			err = writeOutput(f.nextHopsOut, func(w io.Writer) error { return ecmp.WriteNextHops(w, in, hops) })
+			err = saveResult(f.nextHopsOut, func(w io.Writer) error { return ecmp.WriteNextHops(w, in, hops) })
 		}
-		if err != nil {
-			return err
-		}
+		f.output.failLater(err)
 	}
 	return planEmit(cmd, &f.output, r, whole, func(w io.Writer) error { return ecmpDescribe(w, r) })
 }

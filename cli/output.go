@@ -20,6 +20,8 @@ import (
 type outputFlags struct {
 	out  string
 	json bool
+	// unsaved has the errors of further output files, which must not cost the result.
+	unsaved error
 }
 
 func (f *outputFlags) register(cmd *cobra.Command) {
@@ -39,14 +41,17 @@ func (f *outputFlags) check() error {
 	return nil
 }
 
+// failLater makes emit return an error, unless that is nil, once it has done its work.
+func (f *outputFlags) failLater(err error) { f.unsaved = errors.Join(f.unsaved, err) }
+
 // emit writes --out, prints the JSON summary or else calls describe, and returns
 // an errStopped unless the result is an answer.
 func (f *outputFlags) emit(cmd *cobra.Command, r *network.Result, describe func(io.Writer) error) error {
-	unsaved := saveResult(f.out, r.Write)
+	f.failLater(saveResult(f.out, r.Write))
 	if f.json {
 		describe = r.WriteSummary
 	}
-	if err := errors.Join(unsaved, describe(cmd.OutOrStdout())); err != nil {
+	if err := errors.Join(f.unsaved, describe(cmd.OutOrStdout())); err != nil {
 		return err
 	}
 	if !isAnswer(r) {

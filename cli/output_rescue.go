@@ -16,9 +16,9 @@ func saveResult(path string, fill func(io.Writer) error) error {
 	if path == "" {
 		return nil
 	}
-	err := atomicfile.Write(path, 0o666, fill)
-	if err == nil {
-		return nil
+	err := writeOutput(path, fill)
+	if err == nil || path == standardStream {
+		return err
 	}
 	home, _ := os.UserHomeDir()
 	for _, folder := range []string{os.TempDir(), ".", home} {

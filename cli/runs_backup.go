@@ -19,7 +19,8 @@ func newRunsBackupCommand() *cobra.Command {
 		Use:   "backup FILE",
 		Short: "Write all runs to a file, while the cluster goes on",
 		Long: `Backup writes every run with its history and its result. A run under way is written
-as of one of its rounds. 'mcfboard runs restore' reads the file.`,
+as of one of its rounds. 'mcfboard runs restore' reads the file. A name that ends
+in .gz is compressed, and - is standard output.`,
 		Example: "  mcfboard runs backup monday.backup",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -55,11 +56,14 @@ so it can be repeated.`,
 		Example: "  mcfboard runs restore monday.backup",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			file, err := os.Open(args[0])
-			if err != nil {
-				return network.Invalidf("%w", err)
+			file := os.Stdin
+			if args[0] != standardStream {
+				var err error
+				if file, err = os.Open(args[0]); err != nil {
+					return network.Invalidf("%w", err)
+				}
+				defer file.Close()
 			}
-			defer file.Close()
 			return steer.with(cmd, func(ctx context.Context, client *coordinator.Client) error {
 				client.OnOutage(func(reason string) { notice(cmd, "%s", runOutage(reason)) })
 				restored, present, err := client.Restore(ctx, file)

@@ -91,9 +91,7 @@ func (f *segmentsFlags) run(cmd *cobra.Command, args []string) error {
 	if err := r.DecodeExtra(&d); err != nil {
 		return err
 	}
-	if err := f.files.write(series, d); err != nil {
-		return err
-	}
+	f.output.failLater(f.files.write(series, d))
 	return planEmit(cmd, &f.output, r, false, func(w io.Writer) error { return segmentsDescribe(w, r, d) })
 }
 

@@ -53,10 +53,10 @@ func (f *segmentsFiles) prepare(series []*network.Instance) (err error) {
 
 func (f *segmentsFiles) write(series []*network.Instance, d segments.Details) (err error) {
 	if f.csv != "" {
-		err = writeOutput(f.csv, func(w io.Writer) error { return segments.WritePolicies(w, d.Policies) })
+		err = saveResult(f.csv, func(w io.Writer) error { return segments.WritePolicies(w, d.Policies) })
 	}
 	if f.roadef != "" && err == nil {
-		err = writeOutput(f.roadef, func(w io.Writer) error { return segments.WriteROADEF(w, series, d.Policies) })
+		err = saveResult(f.roadef, func(w io.Writer) error { return segments.WriteROADEF(w, series, d.Policies) })
 	}
 	if f.frr != "" && err == nil {
 		err = f.writeFRR(series, d)

@@ -87,9 +87,7 @@ func (f *upgradeFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := f.writeLinks(cmd, series[0], r); err != nil {
-		return err
-	}
+	f.output.failLater(f.writeLinks(cmd, series[0], r))
 	err = f.output.emit(cmd, r, func(w io.Writer) error { return upgradeDescribe(w, series[0], r) })
 	if errors.Is(err, errStopped) && r.Status == network.Exhausted {
 		return nil
@@ -124,7 +122,7 @@ func (f *upgradeFlags) writeLinks(cmd *cobra.Command, in *network.Instance, r *n
 	if err != nil {
 		return err
 	}
-	return writeOutput(f.linksOut, func(w io.Writer) error {
+	return saveResult(f.linksOut, func(w io.Writer) error {
 		notices, err := format.Write(w, upgraded, format.CSV)
 		inputNotices(cmd, notices)
 		return err

@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"bufio"
+	"compress/gzip"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -74,9 +75,10 @@ func (c *Client) export(ctx context.Context, id string) (data []byte, err error)
 
 // Restore adds the runs of a back-up to the cluster, which may be another one, and
 // those that were under way go on. It leaves alone every run that the cluster has.
+// The back-up may be compressed by gzip.
 // It returns the ids of both kinds, after an error too, and may then be repeated.
 func (c *Client) Restore(ctx context.Context, backup io.Reader) (restored, present []string, err error) {
-	r := bufio.NewReader(backup)
+	r := unzipped(bufio.NewReader(backup))
 	if err := readBackupVersion(r); err != nil {
 		return nil, nil, err
 	}
@@ -97,6 +99,16 @@ func (c *Client) Restore(ctx context.Context, backup io.Reader) (restored, prese
 			present = append(present, create.Run)
 		}
 	}
+}
+
+// unzipped returns the content of a gzip stream, and any other stream as it is.
+func unzipped(r *bufio.Reader) io.Reader {
+	if start, _ := r.Peek(2); string(start) == "\x1f\x8b" {
+		if content, err := gzip.NewReader(r); err == nil {
+			return content
+		}
+	}
+	return r
 }
 
 func readBackupVersion(r io.Reader) error {

@@ -80,7 +80,7 @@ func TestAlertsUseRealMetrics(t *testing.T) {
 }
 
 func TestAlertsFire(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	if _, err := exec.LookPath("promtool"); err != nil {
 		testnet.Skip(t, "it needs promtool")
 	}

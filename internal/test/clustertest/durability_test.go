@@ -15,7 +15,7 @@ import (
 )
 
 func TestTwoHistoriesNeverMerge(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	c, j := planCluster(t).up(), newJob(t, 0.01, 0, example(t))
 	for range 2 { // the old history is the longer one
 		j.checkRun(c.run(j.args...))
@@ -52,7 +52,7 @@ func TestTwoHistoriesNeverMerge(t *testing.T) {
 }
 
 func TestClientThatOutlivesARecoverySaysSo(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	c, j := planCluster(t).up(), newJob(t, 0.01, 0, example(t))
 	r := c.run(j.with("--wait")...)
 	r.says("waiting for changes")
@@ -68,7 +68,7 @@ func TestClientThatOutlivesARecoverySaysSo(t *testing.T) {
 }
 
 func TestBackupOfARunningClusterGoesOnInAnother(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	c, short, long := planCluster(t).up(), newJob(t, 0.01, 0, example(t)), longJob(t)
 	short.checkRun(c.run(short.args...))
 	r := c.run(long.with(pace)...)
@@ -77,7 +77,8 @@ func TestBackupOfARunningClusterGoesOnInAnother(t *testing.T) {
 	c.operate("runs", "backup", file).exits(0, ": 2")
 	runs := c.runs()
 	long.checkRun(r)
-	if said := c.operate("runs", "restore", file).exits(0); strings.Count(said, "already there") != 2 {
+	c.operate("runs", "backup", file+".gz").exits(0)
+	if said := c.operate("runs", "restore", file+".gz").exits(0); strings.Count(said, "already there") != 2 {
 		t.Errorf("restoring into the same cluster said %q", said)
 	}
 
@@ -92,7 +93,7 @@ func TestBackupOfARunningClusterGoesOnInAnother(t *testing.T) {
 }
 
 func TestRetentionDeletesOnlyRunsThatHaveEnded(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	c, j := planCluster(t), newJob(t, 0.01, 0, example(t))
 	c.replicaEnv = []string{"MCFBOARD_RETAIN=1s"}
 	waiting := strings.TrimSpace(c.up().operate(append([]string{"run"}, j.with("--wait", "--detach")...)...).exits(0))
@@ -116,6 +117,10 @@ func TestResultSurvivesAFailedOut(t *testing.T) {
 		}
 		j.checkResult(regexp.MustCompile(`kept in (\S+)`).FindStringSubmatch(p.stderr.String())[1])
 	}
+	// Nor does a further file cost the result.
+	out := filepath.Join(t.TempDir(), "result.json")
+	start(t, []string{"TMPDIR=" + t.TempDir()}, "ecmp", "eval", example(t), "--weights-out=/dev/full", "--out", out).exits(1, "kept in")
+	start(t, nil, "verify", example(t), "--result", out).exits(0)
 }
 
 func TestReplicaStopsWhenItsStoreIsDeleted(t *testing.T) {
@@ -129,7 +134,7 @@ func TestReplicaStopsWhenItsStoreIsDeleted(t *testing.T) {
 }
 
 func TestLateFounderTakesTheClustersMembers(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	c := planCluster(t)
 	c.startReplica("b1")
 	c.startReplica("b2")

@@ -15,7 +15,7 @@ import (
 )
 
 func TestExpiryOfCertificatesIsAnnounced(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	address := fmt.Sprint("127.0.0.1:", reservePorts(t))
 	answers := func(path string, code int, phrase string) bool {
 		got, body := get("http://" + address + path)
@@ -47,7 +47,7 @@ func TestExpiryOfCertificatesIsAnnounced(t *testing.T) {
 
 // The steps are those of docs/security.md.
 func TestKeysRotateWhileARunGoesOn(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	c, j, next := planCluster(t, "--days=10").up(), longJob(t), t.TempDir()
 	c.operate("status").exits(0, "mcfboard keys --rotate")
 	id := strings.TrimSpace(c.operate(append([]string{"run"}, j.with("--round-interval=80ms", "--detach")...)...).exits(0))

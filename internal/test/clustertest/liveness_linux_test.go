@@ -115,7 +115,7 @@ func (c *cluster) startSmallAgent(name string) {
 }
 
 func TestRunThatKillsItsAgentsFailsAlone(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	c, j := planCluster(t), longJob(t)
 	for _, name := range founders {
 		c.startReplica(name)

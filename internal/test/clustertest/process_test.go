@@ -31,6 +31,14 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// slow starts a parallel test that takes several seconds, which -short skips.
+func slow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes several seconds")
+	}
+	t.Parallel()
+}
+
 func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
 	deadline := time.Now().Add(patience)

@@ -30,10 +30,7 @@ func sandboxed(t *testing.T) bool {
 		prepareSandbox()
 		return true
 	}
-	if testing.Short() {
-		t.Skip("it takes several seconds")
-	}
-	t.Parallel()
+	slow(t)
 	for _, tool := range []string{"ip", "tc"} {
 		if _, err := exec.LookPath(tool); err != nil {
 			testnet.Skip(t, "it needs ip and tc, of iproute2")

@@ -17,7 +17,7 @@ import (
 
 // The steps are those of docs/operations.md.
 func TestUpgradeFromTheRelease(t *testing.T) {
-	t.Parallel()
+	slow(t)
 	release := os.Getenv("MCFBOARD_RELEASE")
 	if release == "" {
 		testnet.Skip(t, "it needs a build of the release in $MCFBOARD_RELEASE, which .ci/release makes")
