@@ -1,7 +1,11 @@
 package cli
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
@@ -29,9 +33,10 @@ For an optimal flow it reads the prices: the links that bind, what more capacity
 there is worth, and the sparsest cut. The smaller the result's gap, the sharper
 its prices. 'mcfboard solve --explain' solves and explains at once.
 
-For ECMP and single paths it lists the fullest links, and says whether routing or
-capacity is to blame. Under ECMP it adds the weight at which each demand would
-leave the link. For furcate it shows the busiest node.`,
+For ECMP, segments and single paths it lists the fullest links, and says whether
+routing or capacity is to blame. Under ECMP it adds the weight at which each demand
+would leave the link. For furcate it shows the busiest node, and for an upgrade
+each purchase in the scenario that loads it most.`,
 		Example: `  mcfboard solve examples/backbone.json --gap 0.0001 --out result.json
   mcfboard explain examples/backbone.json --result result.json
   mcfboard ecmp eval examples/backbone.json --out ecmp.json
@@ -53,18 +58,15 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 	if f.top < 0 {
 		return network.Invalidf("--top %d is negative", f.top)
 	}
-	in, err := f.input.load(cmd, args)
-	if err != nil {
-		return err
-	}
 	result, err := network.LoadResult(f.path)
 	if err != nil {
 		return err
 	}
-	opts := explain.Options{Demands: f.top}
-	if f.top == 0 {
-		opts.Demands = len(in.Demands)
+	series, err := f.input.loadFor(cmd, args, result)
+	if err != nil {
+		return err
 	}
+	in, opts := series[0], explain.Options{Demands: cmp.Or(f.top, math.MaxInt)}
 	for _, value := range f.links {
 		links, err := findLinks(in, value, false)
 		if err != nil {
@@ -72,13 +74,16 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 		}
 		opts.Links = append(opts.Links, links...)
 	}
-	why, err := opts.Explain(in, result)
+	why, err := opts.ExplainSeries(cmd.Context(), series, result)
 	switch {
+	case errors.Is(err, context.Canceled):
+		return fmt.Errorf("%w before the explanation was complete", errStopped)
 	case err != nil:
 		return fmt.Errorf("%s: %w%s", f.path, err, whatIfHint(in, result))
 	case f.json:
 		return printJSON(cmd.OutOrStdout(), why)
 	case len(opts.Links) > 0:
+		explainPrintScope(cmd.OutOrStdout(), result, why)
 		return explainPrintLinks(cmd.OutOrStdout(), in, why.Hot)
 	}
 	return explainPrint(cmd.OutOrStdout(), in, result, why)

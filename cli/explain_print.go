@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/mcfboard/mcfboard/algorithms/explain"
+	"github.com/mcfboard/mcfboard/algorithms/segments"
+	"github.com/mcfboard/mcfboard/algorithms/verify"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -16,14 +18,13 @@ import (
 const explainShown, explainTraced = 10, 2
 
 func explainPrint(w io.Writer, in *network.Instance, r *network.Result, why *explain.Explanation) error {
-	if worst := why.WorstFailure; worst != nil {
-		fmt.Fprintf(w, "The worst failure is %s, with a congestion of %s. 'solve --explain --fail' explains it.\nThe rest is about the intact network.\n\n",
-			display.Text(worst.Name), display.Number(worst.Congestion))
-	}
+	explainPrintScope(w, r, why)
 	var err error
 	switch why.Basis {
 	case explain.NodeLoad:
 		return explainPrintNode(w, in, why.HotNode)
+	case explain.PeakLoad:
+		err = explainPrintPeaks(w, in, why.Hot)
 	case explain.LinkLoad:
 		err = explainPrintFullest(w, in, r, why.Hot)
 	default:
@@ -37,6 +38,41 @@ func explainPrint(w io.Writer, in *network.Instance, r *network.Result, why *exp
 	}
 	fmt.Fprintln(w)
 	return explainPrintLinks(w, in, why.Hot[:min(explainTraced, len(why.Hot))])
+}
+
+// explainPrintScope says which of a result's scenarios the explanation is about.
+func explainPrintScope(w io.Writer, r *network.Result, why *explain.Explanation) {
+	var scope []string
+	if worst := why.WorstFailure; worst != nil {
+		fmt.Fprintf(w, "The worst failure is %s, with a congestion of %s. 'solve --explain --fail' explains it.\n", display.Text(worst.Name), display.Number(worst.Congestion))
+	}
+	if worst := why.WorstScenario; worst != nil {
+		fmt.Fprintf(w, "The worst scenario is %s, with %s at %s. To explain it, run 'ecmp eval --weights' on it with --fail or --matrix.\n",
+			display.Text(worst.Scenario), display.Text(worst.Name), explainPercent(worst.Congestion))
+	}
+	if why.WorstFailure != nil || why.WorstScenario != nil {
+		scope = append(scope, "the intact network")
+	}
+	if first, _ := verify.Matrices(r); why.Matrix > 0 {
+		scope = append(scope, fmt.Sprintf("matrix %d", first+why.Matrix-1))
+	}
+	if len(scope) > 0 {
+		fmt.Fprintf(w, "The rest is about %s.\n\n", strings.Join(scope, " under "))
+	}
+}
+
+func explainPrintPeaks(w io.Writer, in *network.Instance, hot []explain.HotLink) error {
+	var rows [][]string
+	for _, link := range hot {
+		rows = append(rows, []string{
+			in.LinkName(link.Index), in.Unit.Number(link.Flow), in.Unit.Number(link.Capacity), in.Unit.Number(link.Added), explainPercent(link.Utilization), link.Scenario,
+		})
+	}
+	if err := display.Table(w, []string{"link", in.Unit.Heading("peak flow"), in.Unit.Heading("capacity"), in.Unit.Heading("added"), "load", "scenario"}, rows); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintln(w, "The flows are those of one routing that meets the target. Others may do so too.")
+	return err
 }
 
 func explainPercent(share float64) string { return fmt.Sprintf("%.2f%%", 100*share) }
@@ -96,7 +132,14 @@ func explainBlame(r *network.Result) string {
 	}
 	_ = r.DecodeExtra(&free) // without it, only the bound is told
 	bound := explainPercent(r.LowerBound)
+	var steered segments.Details
 	switch {
+	case r.Kind == segments.Kind && r.DecodeExtra(&steered) == nil:
+		if forced := steered.Forced; forced != nil {
+			return fmt.Sprintf("One demand alone loads some link to %s, whatever its waypoints.", explainPercent(forced.Load))
+		}
+		return fmt.Sprintf("No choice of up to %s gets below %s. Without waypoints the load is %s.",
+			display.Count(steered.MaxSegments, "segment"), bound, explainPercent(steered.ECMPCongestion))
 	case r.Gap <= 0.01:
 		return fmt.Sprintf("Capacity is the limit: no routing gets below %s.", bound)
 	case r.LowerBound > 1:
@@ -138,7 +181,10 @@ func explainPrintLinks(w io.Writer, in *network.Instance, hot []explain.HotLink)
 		if k > 0 {
 			fmt.Fprintln(w)
 		}
-		line := fmt.Sprintf("%s carries %s of %s (%s)", in.LinkName(link.Index), in.Unit.Number(link.Flow), in.Unit.Format(link.Capacity), explainPercent(link.Utilization))
+		line := fmt.Sprintf("%s carries %s of %s (%s)", in.LinkName(link.Index), in.Unit.Number(link.Flow), in.Unit.Format(link.Capacity+link.Added), explainPercent(link.Utilization))
+		if link.Scenario != "" {
+			line += " at its peak: " + link.Scenario
+		}
 		if link.Weight > 0 {
 			line += " at weight " + display.Number(link.Weight)
 		}
@@ -158,6 +204,9 @@ func explainPrintTraffic(w io.Writer, in *network.Instance, traffic explain.Traf
 	rows, rest := [][]string{}, total
 	for _, d := range traffic.Demands {
 		row := []string{d.From + " -> " + d.To, in.Unit.Number(d.Flow), fmt.Sprintf("%.1f%%", 100*d.Flow/total), fmt.Sprintf("%.0f%%", 100*d.Flow/d.Amount)}
+		if len(d.Waypoints) > 0 {
+			row[0] += " via " + strings.Join(d.Waypoints, ", ")
+		}
 		if d.Unavoidable {
 			row, header = append(row, "never: it has no other path"), append(header[:4], "leaves the link")
 		} else if d.LeavesAbove > 0 {

@@ -52,7 +52,7 @@ func (f *verifyFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	series, err := f.load(cmd, args, result)
+	series, err := f.input.loadFor(cmd, args, result)
 	if err != nil {
 		return err
 	}
@@ -73,14 +73,14 @@ func (f *verifyFlags) run(cmd *cobra.Command, args []string) error {
 	return result.WriteSummary(cmd.OutOrStdout())
 }
 
-// load reads INPUT: one matrix, or those that the result says it is for.
-func (f *verifyFlags) load(cmd *cobra.Command, args []string, r *network.Result) ([]*network.Instance, error) {
+// loadFor reads INPUT: one matrix, or those that the result says it is for.
+func (f *inputFlags) loadFor(cmd *cobra.Command, args []string, r *network.Result) ([]*network.Instance, error) {
 	first, count := verify.Matrices(r)
 	if count == 0 {
-		in, err := f.input.load(cmd, args)
+		in, err := f.load(cmd, args)
 		return []*network.Instance{in}, err
 	}
-	series, err := f.input.loadSeries(cmd, args)
+	series, err := f.loadSeries(cmd, args)
 	if err != nil {
 		return nil, err
 	}

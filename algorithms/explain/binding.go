@@ -13,6 +13,8 @@ func newLink(r *network.Result, e int, share, relief float64) Link {
 	return Link{Index: e, From: link.From, To: link.To, Capacity: link.Capacity, Utilization: link.Utilization(), Share: share, Relief: relief}
 }
 
+func hasPrice(link network.LinkFlow) bool { return link.Capacity > 0 && link.Price > 0 }
+
 // fullest returns the links that have the result's congestion.
 func fullest(r *network.Result) []Link {
 	links := []Link{}
@@ -31,7 +33,7 @@ func fullest(r *network.Result) []Link {
 func priced(r *network.Result) ([]Link, error) {
 	outcome, err := objective.OutcomeOf(r)
 	links := []Link{}
-	if !slices.ContainsFunc(r.Links, func(link network.LinkFlow) bool { return link.Capacity > 0 && link.Price > 0 }) {
+	if !slices.ContainsFunc(r.Links, hasPrice) {
 		return links, err
 	}
 	for e, price := range normalized(r) {

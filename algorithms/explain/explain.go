@@ -5,6 +5,7 @@ package explain
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -12,6 +13,8 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/failures"
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/segments"
+	"github.com/mcfboard/mcfboard/algorithms/upgrade"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -32,6 +35,9 @@ const (
 	LinkLoad Basis = "link-load"
 	// NodeLoad is for a result of package furcate. No link binds.
 	NodeLoad Basis = "node-load"
+	// PeakLoad is for an upgrade, whose links each have their highest load in a
+	// scenario of their own. No link binds.
+	PeakLoad Basis = "peak-load"
 )
 
 // An Explanation by prices is as sharp as the result's gap is small.
@@ -44,13 +50,18 @@ type Explanation struct {
 	// congestion, or they lead to no cut.
 	Cut *Cut `json:"sparsest_cut,omitempty"`
 	// Hot has the links of Options.Links, or else the first ten that bind, or for
-	// LinkLoad the ten fullest.
+	// LinkLoad the ten fullest, or for PeakLoad the ten dearest purchases.
 	Hot []HotLink `json:"hot_links,omitempty"`
 	// HotNode is set for NodeLoad.
 	HotNode *HotNode `json:"hot_node,omitempty"`
 	// WorstFailure is set for a sweep of failures, as the result states it. The
 	// other fields are then about the intact network.
 	WorstFailure *failures.Scenario `json:"worst_failure,omitempty"`
+	// WorstScenario is the like for weights that were judged over several scenarios.
+	WorstScenario *ecmp.Outcome `json:"worst_scenario,omitempty"`
+	// Matrix is the one of a series that the rest is about, counting from 1 at the
+	// result's first. It is 0 for one matrix, and for PeakLoad.
+	Matrix int `json:"matrix,omitempty"`
 }
 
 // A Link is one that binds.
@@ -101,24 +112,38 @@ func Explain(in *network.Instance, r *network.Result) (*Explanation, error) {
 	return Options{}.Explain(in, r)
 }
 
-// Explain takes a result of the instance that has paths, or is one of ECMP. Its
-// error matches [network.ErrInvalid] if the result is another, or its link flows
-// and prices do not bear out what it states.
+// Explain takes a result of the instance that holds a routing. Its error matches
+// [network.ErrInvalid] if the result holds none, or its link flows and prices do
+// not bear out what it states.
 func (o Options) Explain(in *network.Instance, r *network.Result) (*Explanation, error) {
+	return o.ExplainSeries(context.Background(), []*network.Instance{in}, r)
+}
+
+// ExplainSeries is [Options.Explain] for a result of one or more matrices. Only an
+// upgrade takes long enough to heed ctx.
+func (o Options) ExplainSeries(ctx context.Context, series []*network.Instance, r *network.Result) (why *Explanation, err error) {
+	if len(series) == 0 {
+		return nil, network.Invalidf("there is no matrix")
+	}
+	in := series[0]
 	if o.Demands < 0 || slices.ContainsFunc(o.Links, func(e int) bool { return e < 0 || e >= len(in.Links) }) {
 		return nil, network.Invalidf("%d demands on the links %v of %d cannot be listed", o.Demands, o.Links, len(in.Links))
 	}
 	o.Demands = cmp.Or(o.Demands, defaultListed)
-	explain := o.explainLinks
-	if r.Kind == furcate.Kind {
-		explain = o.explainFurcation
-	}
-	why, err := explain(in, r)
-	if err == nil && r.Kind == failures.Kind {
-		why.WorstFailure, err = worstFailure(r)
+	switch r.Kind {
+	case furcate.Kind:
+		why, err = o.explainFurcation(in, r)
+	case upgrade.Kind:
+		why, err = o.explainUpgrade(ctx, series, r)
+	case segments.Kind:
+		why, err = o.explainSegments(series, r)
+	default:
+		if why, err = o.explainLinks(in, r); err == nil {
+			err = why.noteWorst(r, len(series))
+		}
 	}
 	if err != nil {
-		return nil, network.Invalidf("%w", err)
+		return nil, cmp.Or(ctx.Err(), network.Invalidf("%w", err))
 	}
 	return why, nil
 }
@@ -132,9 +157,14 @@ func (o Options) explainLinks(in *network.Instance, r *network.Result) (*Explana
 	if err != nil || !hasPaths && r.Kind == "" {
 		return why, err
 	}
+	return why, o.trace(why, in, r)
+}
+
+// trace adds the hot links, with their demands.
+func (o Options) trace(why *Explanation, in *network.Instance, r *network.Result) error {
 	t, err := newTracer(in, r, o.Demands)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	links := o.Links
 	if len(links) == 0 {
@@ -143,7 +173,7 @@ func (o Options) explainLinks(in *network.Instance, r *network.Result) (*Explana
 	for _, e := range links {
 		why.Hot = append(why.Hot, t.link(e))
 	}
-	return why, nil
+	return nil
 }
 
 // reasons returns the binding links and the cut.
@@ -153,7 +183,7 @@ func reasons(in *network.Instance, r *network.Result) (*Explanation, error) {
 	switch {
 	case why.Basis == CapacityPrices:
 		err = objective.Verify(in, r)
-	case why.Basis == CongestionPrices || r.LowerBound > 0:
+	case why.Basis == CongestionPrices || r.LowerBound > 0 || r.Kind == ecmp.Kind:
 		err = network.VerifyCertificate(in, r)
 	}
 	if err != nil {
@@ -167,20 +197,38 @@ func reasons(in *network.Instance, r *network.Result) (*Explanation, error) {
 	case r.LowerBound > 0:
 		why.Binding = binding(r, normalized(r))
 	}
-	if r.LowerBound > 0 {
-		if why.Cut = sparsestCut(in, normalized(r)); why.Cut != nil {
-			why.Cut.Ratio = why.Cut.Congestion / r.LowerBound
-		}
-	}
+	why.Cut = cutOf(in, r)
 	return why, err
 }
 
-func worstFailure(r *network.Result) (*failures.Scenario, error) {
-	var d failures.Details
-	if err := r.DecodeExtra(&d); err != nil || len(d.Scenarios) == 0 {
-		return nil, err
+// cutOf returns nil unless the result's prices bound the congestion and lead to a cut.
+func cutOf(in *network.Instance, r *network.Result) (cut *Cut) {
+	if r.LowerBound > 0 && slices.ContainsFunc(r.Links, hasPrice) {
+		if cut = sparsestCut(in, normalized(r)); cut != nil {
+			cut.Ratio = cut.Congestion / r.LowerBound
+		}
 	}
-	return &d.Scenarios[0], nil
+	return cut
+}
+
+// noteWorst adds the worst of the scenarios that a result has been judged over.
+func (why *Explanation) noteWorst(r *network.Result, matrices int) (err error) {
+	if matrices > 1 {
+		why.Matrix = 1
+	}
+	switch r.Kind {
+	case failures.Kind:
+		var d failures.Details
+		if err = r.DecodeExtra(&d); len(d.Scenarios) > 0 {
+			why.WorstFailure = &d.Scenarios[0]
+		}
+	case ecmp.Kind:
+		var d ecmp.Details
+		if err = r.DecodeExtra(&d); len(d.WorstScenarios) > 0 {
+			why.WorstScenario = &d.WorstScenarios[0]
+		}
+	}
+	return err
 }
 
 func basisOf(r *network.Result) Basis {
@@ -198,12 +246,17 @@ func basisOf(r *network.Result) Basis {
 
 // hottest returns the links whose demands are listed unless others are asked for.
 func hottest(r *network.Result, why *Explanation) (links []int) {
-	if why.Basis != LinkLoad {
-		for _, link := range why.Binding {
-			links = append(links, link.Index)
-		}
-		return links[:min(defaultListed, len(links))]
+	if why.Basis == LinkLoad {
+		return byUtilization(r)
 	}
+	for _, link := range why.Binding[:min(defaultListed, len(why.Binding))] {
+		links = append(links, link.Index)
+	}
+	return links
+}
+
+// byUtilization returns the fullest of the links that carry flow.
+func byUtilization(r *network.Result) (links []int) {
 	for e, link := range r.Links {
 		if link.Flow > 0 {
 			links = append(links, e)

@@ -19,20 +19,25 @@ import (
 // without solving anything. It follows every scenario's next hops to see that the
 // target holds, sums the price, and derives the bound from its inequalities.
 func Verify(ctx context.Context, series []*network.Instance, r *network.Result) error {
+	_, err := check(ctx, series, r)
+	return err
+}
+
+func check(ctx context.Context, series []*network.Instance, r *network.Result) (*checker, error) {
 	c := &checker{series: series, r: r}
 	if err := cmp.Or(planning.CheckSeries(Kind, series), r.DecodeExtra(&c.Details), r.DecodeExtra(&c.proof)); err != nil {
-		return err
+		return nil, err
 	}
 	if err := cmp.Or(c.validate(), c.checkSubject()); err != nil {
-		return err
+		return nil, err
 	}
 	if err := c.listScenarios(); err != nil {
-		return err
+		return nil, err
 	}
 	if err := cmp.Or(c.checkPurchases(), c.checkLoads(ctx)); err != nil {
-		return err
+		return nil, err
 	}
-	return c.checkBound(ctx)
+	return c, c.checkBound(ctx)
 }
 
 type checker struct {
@@ -45,6 +50,8 @@ type checker struct {
 	failures []failures.Failure
 	// partner is the link that is bought together with each, or else itself.
 	partner []int
+	// loads has the link loads of each scenario.
+	loads [][]float64
 }
 
 func (c *checker) checkSubject() error {
@@ -144,9 +151,10 @@ func (c *checker) checkLoads(ctx context.Context) error {
 	loads, cuts, errs := make([][]float64, c.Scenarios), make([]bool, c.Scenarios), make([]error, c.Scenarios)
 	parallel.For(parallel.Workers(), c.Scenarios, func(_, s int) {
 		if errs[s] = ctx.Err(); errs[s] == nil {
-			loads[s], cuts[s], errs[s] = c.follow(s)
+			loads[s], cuts[s], errs[s] = c.follow(s, func(*walk) {})
 		}
 	})
+	c.loads = loads
 	peak := make([]float64, len(c.open.Links))
 	var cutOff []string
 	for s, load := range loads {
@@ -176,8 +184,9 @@ func (c *checker) checkLoads(ctx context.Context) error {
 	return recheck.Equal("congestion", c.r.Congestion, congestion)
 }
 
-// follow returns the link loads under a scenario's next hops.
-func (c *checker) follow(s int) (load []float64, cuts bool, err error) {
+// follow returns the link loads under a scenario's next hops, and passes the walk
+// towards each target to sent.
+func (c *checker) follow(s int, sent func(*walk)) (load []float64, cuts bool, err error) {
 	in, cuts, err := c.scenario(s)
 	if err != nil {
 		return nil, false, err
@@ -198,6 +207,7 @@ func (c *checker) follow(s int) (load []float64, cuts bool, err error) {
 		if err := cmp.Or(w.install(lists[target]), w.send(demands[target], load)); err != nil {
 			return nil, false, fmt.Errorf("towards %q: %w", in.Nodes[target].ID, err)
 		}
+		sent(w)
 	}
 	return load, cuts, nil
 }

@@ -58,7 +58,7 @@ func hotLink(p tab) {
 		p.Errorf("%d links are red, and one is overloaded", red)
 	}
 	p.search(".network", "genf zurich")
-	p.sees(".paths p", "Genf → Zürich [thin] carries 60 Gbps of 50 Gbps (120%) at weight 1. Every routing loads some link to at least 40%; the rest")
+	p.sees(".paths p", "Genf → Zürich [thin] carries 60 Gbps of 50 Gbps (120%) at weight 1. Every routing loads some link to at least 40%, and the best needs only 40")
 	p.reads(".paths li", "75%Genf → Zürich, 45 Gbps\n25%Sion → Zürich, 15 Gbps")
 	p.redraws("a demand's split", func() { p.click(".demands tbody tr:nth-child(2)") })
 	p.reads(".paths li", "100%Sion → Genf [spur]\n100%Genf → Zürich [thin]")

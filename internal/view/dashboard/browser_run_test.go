@@ -170,6 +170,9 @@ func realReports(p tab) {
 		{"failures", "failures", "The worst of 20 failures is Madrid -- Paris", ".failures th", "Under ECMP"},
 		{"most", "solve --objective max-flow", "The total flow is proven within", ".figures .value", "Total flow6"},
 		{"why", "solve --explain", "The routing is proven within", ".extra h2", "Binding links"},
+		{"worst", "ecmp eval --failures links", "The worst of 21 scenarios under these weights is Madrid -- Paris down", ".figures .congestion", "Worst congestion3.525"},
+		{"steered", "segments --max-rounds 5", "than the best with up to 3 segments", ".demands td", "ECMP via "},
+		{"upgrade", "upgrade --target 0.8 --gap 0.1", "keeps every link within 80% in 1 scenario", ".legend", "upgraded ("},
 		{"shift", "compare --algorithms equalize,shift", "The routing is proven within", ".race .key", "equalize\nshift"},
 	}
 	report := []string{"report", "--network", example}

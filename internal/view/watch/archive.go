@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/algorithms/failures"
+	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/view/comparison"
 	"github.com/mcfboard/mcfboard/network"
@@ -30,6 +32,8 @@ type Archive struct {
 	Added []float64                  `json:"added,omitempty"`
 	Kind  string                     `json:"kind,omitempty"`
 	Extra map[string]json.RawMessage `json:"extra,omitempty"`
+	// Gap is that of a result with a Kind, which its last round need not have.
+	Gap *float64 `json:"gap,omitempty"`
 	// Quantities names the fields in Extra that are in the unit of the capacities.
 	Quantities []string `json:"quantities,omitempty"`
 	// Splits has an entry for each of Demands.Demands, where ECMP routes them.
@@ -98,6 +102,7 @@ func spread(list []int, n int) []int {
 // ArchiveOf returns the archive of a result file. The nodes lend their positions
 // and their NoTransit to those of the same name, and may be nil.
 func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archive {
+	r = asRouted(r)
 	a := &Archive{Frames: []record.Frame{}, History: History{Steps: []record.Step{}, Frames: []int{}, Curves: []Curve{}}}
 	for i, s := range curveOf(r).Samples {
 		a.History.Rounds = append(a.History.Rounds, record.Round{
@@ -127,6 +132,31 @@ func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archiv
 	a.addResult(r)
 	a.addSplits(in, r)
 	return a
+}
+
+// asRouted returns a result whose links and demands say what its extra fields add
+// to them: the links that are down in the slot on show, and a sweep's waypoints.
+func asRouted(r *network.Result) *network.Result {
+	routed := *r
+	var slots segments.Details
+	if r.Kind == segments.Kind && r.DecodeExtra(&slots) == nil && slots.PeakSlot >= 0 && slots.PeakSlot < len(slots.Slots) {
+		routed.Links = slices.Clone(r.Links)
+		for _, e := range slots.Slots[slots.PeakSlot].Down {
+			if e >= 0 && e < len(r.Links) {
+				routed.Links[e].Capacity = 0
+			}
+		}
+	}
+	var steered []failures.Steered
+	if r.Kind == failures.Kind && json.Unmarshal(r.Extra["steered_demands"], &steered) == nil {
+		routed.Demands = slices.Clone(r.Demands)
+		for _, s := range steered {
+			if s.Demand >= 0 && s.Demand < len(r.Demands) {
+				routed.Demands[s.Demand].Waypoints = s.Waypoints
+			}
+		}
+	}
+	return &routed
 }
 
 // ArchiveOfRow returns the archive of one row of a comparison to this gap.
@@ -188,7 +218,9 @@ func (a *Archive) addFrame(frame record.Frame) {
 }
 
 func (a *Archive) addResult(r *network.Result) {
-	a.result, a.Kind = r, r.Kind
+	if a.result, a.Kind = r, r.Kind; r.Kind != "" {
+		a.Gap = &r.Gap
+	}
 	if a.Sweep = sweepOf(r); a.Sweep == nil && len(r.Extra) > 0 {
 		a.Extra, a.Quantities = shownFields(r.Extra), quantities
 	}
@@ -232,17 +264,8 @@ func (a *Archive) addSplits(topology *network.Instance, r *network.Result) {
 			flow = append(flow, link.Flow)
 		}
 	}
-	s := newSplitter(topology, r.Demands, a.Weights, flow)
-	if s == nil {
-		return
-	}
-	hops := 0
-	for i, demand := range a.Demands.Demands {
-		split := s.split(demand)
-		if hops += len(split.Links); hops > hopBudget/2 { // a link comes with its flow
-			a.Demands.Demands = a.Demands.Demands[:i]
-			break
-		}
-		a.Splits = append(a.Splits, split)
+	if s := newSplitter(topology, r.Demands, a.Weights, flow); s != nil {
+		a.Splits = s.splits(a.Demands.Demands, hopBudget/2) // a link comes with its flow
+		a.Demands.Demands = a.Demands.Demands[:len(a.Splits)]
 	}
 }

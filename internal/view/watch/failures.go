@@ -11,10 +11,12 @@ import (
 // A Sweep is what the page shows of a result of package failures.
 type Sweep struct {
 	// ECMPCongestion and ECMPFlow are for the intact network, and absent without weights.
-	ECMPCongestion *float64   `json:"ecmp_congestion,omitempty"`
-	ECMPFlow       []float64  `json:"ecmp_flow,omitempty"`
-	Skipped        int        `json:"skipped"`
-	Scenarios      []Scenario `json:"scenarios"`
+	ECMPCongestion *float64  `json:"ecmp_congestion,omitempty"`
+	ECMPFlow       []float64 `json:"ecmp_flow,omitempty"`
+	// Steered counts the demands that follow waypoints under ECMP.
+	Steered   int        `json:"steered,omitempty"`
+	Skipped   int        `json:"skipped"`
+	Scenarios []Scenario `json:"scenarios"`
 }
 
 // A Scenario has the largest of the CutOffDemands in CutOff, and its link flows
@@ -35,7 +37,7 @@ func sweepOf(r *network.Result) *Sweep {
 	if r.Kind != failures.Kind || r.DecodeExtra(&d) != nil {
 		return nil
 	}
-	sweep := &Sweep{ECMPCongestion: d.ECMPCongestion, Skipped: d.Skipped, Scenarios: []Scenario{}}
+	sweep := &Sweep{ECMPCongestion: d.ECMPCongestion, Steered: len(d.Steered), Skipped: d.Skipped, Scenarios: []Scenario{}}
 	const lists = 5
 	listed := max(3, listBudget/lists/max(1, len(d.Scenarios)))
 	for _, s := range d.Scenarios {

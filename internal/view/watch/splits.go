@@ -16,8 +16,8 @@ type Split struct {
 
 // A splitter follows demands through the next hops of ECMP.
 type splitter struct {
-	nodes map[string]int
-	table *spf.Table
+	topology *network.Instance
+	table    *spf.Table
 	// steps are those towards each node.
 	steps [][]spf.Step
 }
@@ -29,16 +29,10 @@ func newSplitter(topology *network.Instance, demands []network.Routing, weights,
 	if weights == nil || len(flow) != len(topology.Links) {
 		return nil
 	}
-	s, segments := &splitter{nodes: map[string]int{}, steps: make([][]spf.Step, len(topology.Nodes))}, *topology
-	for v, node := range topology.Nodes {
-		s.nodes[node.ID] = v
-	}
-	for _, demand := range demands {
-		segments.Demands = append(segments.Demands, s.segments(demand)...)
-	}
-	err := segments.Validate()
+	s := &splitter{topology: topology, steps: make([][]spf.Step, len(topology.Nodes))}
+	legs, _, err := spf.Legs(topology, demands)
 	if err == nil {
-		s.table, err = spf.NewTable(&segments, weights)
+		s.table, err = spf.NewTable(legs, weights)
 	}
 	same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-5*max(a, b) }
 	if err != nil || !slices.EqualFunc(s.table.Flows(), flow, same) {
@@ -50,30 +44,31 @@ func newSplitter(topology *network.Instance, demands []network.Routing, weights,
 	return s
 }
 
-// segments returns a demand's pieces between its waypoints. A node that the
-// network lacks becomes -1.
-func (s *splitter) segments(demand network.Routing) (pieces []network.Demand) {
-	index := func(id string) int {
-		if v, known := s.nodes[id]; known {
-			return v
+// splits follows some of the demands, in order, for as long as their splits have
+// at most so many links in all.
+func (s *splitter) splits(demands []network.Routing, links int) (splits []Split) {
+	legs, first, err := spf.Legs(s.topology, demands)
+	if err != nil {
+		return nil
+	}
+	for i := range demands {
+		split := s.split(legs.Demands[first[i]:first[i+1]])
+		if links -= len(split.Links); links < 0 {
+			break
 		}
-		return -1
+		splits = append(splits, split)
 	}
-	from := index(demand.From)
-	for _, id := range append(slices.Clip(demand.Waypoints), demand.To) {
-		pieces, from = append(pieces, network.Demand{From: from, To: index(id), Amount: demand.Amount}), index(id)
-	}
-	return pieces
+	return splits
 }
 
-func (s *splitter) split(demand network.Routing) Split {
-	var split Split
+func (s *splitter) split(legs []network.Demand) Split {
+	split := Split{Links: []int32{}, Flows: []float32{}}
 	g := s.table.Graph
 	held := make([]float64, g.Nodes)
-	for _, piece := range s.segments(demand) {
+	for _, leg := range legs {
 		clear(held)
-		held[piece.From] = piece.Amount
-		for _, step := range s.steps[piece.To] {
+		held[leg.From] = leg.Amount
+		for _, step := range s.steps[leg.To] {
 			if share := held[g.From[step.Link]] / float64(step.Fan); share > 0 {
 				held[g.To[step.Link]] += share
 				split.Links, split.Flows = append(split.Links, step.Link), append(split.Flows, single(share))

@@ -3,7 +3,8 @@
 
 import { el, put, whenChanged } from "./dom.js";
 import { counted, number, percent } from "./format.js";
-import { crossing, isOverloaded, linksOf } from "./frame.js";
+import { crossing, isOverloaded, linksOf, rateOf } from "./frame.js";
+import { headlineOf } from "./kinds.js";
 
 const sharesListed = 20;
 
@@ -13,8 +14,8 @@ function shareList(shares) {
 
 function demandDetails({ demand, network: { nodes, links }, linkName, quantity }) {
   const paths = (demand.paths ?? []).toSorted((a, b) => b.flow - a.flow);
-  const via = demand.waypoints?.length ? ` via ${demand.waypoints.join(", ")}` : "";
-  const sent = paths.reduce((sum, path) => sum + path.flow, 0);
+  const via = demand.waypoints?.length && paths.length === 0 ? ` via ${demand.waypoints.join(", ")}` : "";
+  const sent = rateOf(demand);
   const title = `${demand.from} → ${demand.to}`;
   if (demand.split) return [title, ` sends ${quantity(demand.amount)} by ECMP${via}`, [...linksOf(demand)].map(([e, share]) => [share, linkName(e)])];
   if (paths.length === 0) return [title, ` asks for ${quantity(demand.amount)}${via}; this result lists no paths for it`, []];
@@ -24,11 +25,15 @@ function demandDetails({ demand, network: { nodes, links }, linkName, quantity }
 }
 
 // causeOf sets a link's load against the bound on congestion, where the result has one.
-function causeOf({ frame, failure, shown, details }, e) {
+function causeOf(model, e) {
+  const { frame, failure, shown } = model;
+  const rivals = headlineOf(model)?.rivals ?? "routing";
   const [load, bound] = [frame.load[e], (failure ?? shown).lower_bound];
-  if (details.added || !(bound > 0) || !(isOverloaded(load) || frame.fullest.has(e))) return "";
-  if (isOverloaded(bound)) return ` Capacity is short: every routing loads some link to at least ${percent(bound)}.`;
-  return ` Every routing loads some link to at least ${percent(bound)}` + (load > 1.02 * bound ? "; the rest is due to this routing." : ".");
+  if (!(bound > 0) || !(isOverloaded(load) || frame.fullest.has(e))) return "";
+  // Only ECMP, single paths and sweeps have a flow that all but reaches the bound.
+  const reached = (failure ?? model.details.sweep) ? (failure ?? shown).congestion : model.details.extra?.optimum;
+  const cause = isOverloaded(bound) ? ", so the demands do not fit" : reached < 0.98 * load ? `, and the best needs only ${percent(reached)}` : "";
+  return ` Every ${rivals} loads some link to at least ${percent(bound)}${cause}.`;
 }
 
 function linkDetails(model, e) {

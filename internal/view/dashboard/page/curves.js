@@ -4,6 +4,8 @@ import { Chart } from "./chart.js";
 import { seriesStyle } from "./colour.js";
 import { card, el, legendKey, put, whenChanged, write } from "./dom.js";
 import { count, duration, gapOf, number, percent, runLabel, stateOf, statusWord } from "./format.js";
+import { kindOf } from "./kinds.js";
+import { isRate, valueLabel } from "./objectives.js";
 import { saveButtons } from "./picture.js";
 import { Table } from "./table.js";
 
@@ -33,10 +35,14 @@ function marksOf({ run, rounds, steps }) {
   ];
 }
 
+// hasValue is true of a round with an objective other than congestion.
+const hasValue = (round) => Boolean(round.value || round.bound);
+
 function roundTip(round, title, steps = []) {
   return [title, [
+    hasValue(round) && ["Value", number(round.value ?? 0)],
+    hasValue(round) ? ["Bound", number(round.bound ?? 0)] : ["Lower bound", number(round.lower_bound)],
     ["Congestion", number(round.congestion)],
-    ["Lower bound", number(round.lower_bound)],
     ["Gap", percent(gapOf(round))],
     round.seconds > 0 && ["Time", duration(round.seconds)],
     round.leader && [round.failover ? "New leader" : "Leader", round.leader],
@@ -58,8 +64,9 @@ const manySteps = 16;
 export function convergenceCards(model) {
   const [bounds, gap] = [new Chart("Congestion and lower bound by round"), new Chart("Gap by round, on a log scale")];
   const logRounds = el("input", { type: "checkbox", change: model.changed });
+  const keys = el("div", { class: "keys" });
   const nodes = [
-    card("bounds", "", [el("div", { class: "keys" }, legendKey("congestion", "var(--upper)"), legendKey("lower bound", "var(--lower)")), saveButtons(bounds)], bounds.node),
+    card("bounds", "", [keys, saveButtons(bounds)], bounds.node),
     card("gap", "Certified gap", [el("label", { class: "keys" }, logRounds, "log rounds"), saveButtons(gap)], gap.node),
   ];
   const draw = whenChanged((rounds, cursor, log) => {
@@ -70,8 +77,11 @@ export function convergenceCards(model) {
       tip: ({ round }) => roundTip(round, `Round ${count(round.round)}`, steps),
       pick: ({ round }) => model.pinRound(round.round),
     };
-    write(nodes[0].querySelector("h2"), many ? "At the end of each step" : "Congestion and bound");
-    bounds.draw({ ...shared, ...boundsPlot(many ? stepEnds(steps) : rounds) });
+    const label = rounds.some(hasValue) && valueLabel(kindOf(model));
+    write(nodes[0].querySelector("h2"), many ? "At the end of each step" : `${label || "Congestion"} and bound`);
+    put(keys, legendKey(label ? "value" : "congestion", "var(--upper)"), legendKey(label ? "bound" : "lower bound", "var(--lower)"));
+    const size = (label && isRate(kindOf(model)) && model.network?.unit_size) || 1;
+    bounds.draw({ ...shared, ...boundsPlot(many ? stepEnds(steps) : rounds, label ? ["value", "bound"] : ["congestion", "lower_bound"], size) });
     const lastStep = Math.min(run.last.step, Math.max(shown.step + 3, 6));
     const near = many ? rounds.filter((r) => r.step <= lastStep && r.step >= lastStep - 6) : rounds;
     const [points] = gapPoints([near], (r) => r.round, targetOf(run));
@@ -80,16 +90,17 @@ export function convergenceCards(model) {
   return nodes.map((node) => ({
     node,
     update() {
-      node.hidden = model.run.state === "finished" && (model.rounds.length < 2 || !model.rounds.some((r) => r.lower_bound > 0));
-      draw(model.rounds, model.pinned === null ? undefined : model.shown.round, logRounds.checked);
+      node.hidden = model.run.state === "finished" && (model.rounds.length < 2 || !model.rounds.some((r) => r.lower_bound > 0 || r.bound > 0));
+      draw(model.rounds, model.pinned === null ? undefined : model.shown.round, logRounds.checked, model.network);
     },
   }));
 }
 
-function boundsPlot(rounds) {
-  const line = (colour, field) => ({ colour, points: rounds.filter((r) => r[field] > 0).map((round) => ({ round, x: round.round, y: round[field] })) });
-  const log = rounds.some((r) => r.congestion > 20 * rounds.at(-1).congestion);
-  return { band: true, y: { log, format: number }, series: [line("var(--upper)", "congestion"), line("var(--lower)", "lower_bound")] };
+// boundsPlot draws two fields of the rounds, in a unit of some size.
+function boundsPlot(rounds, [value, bound], size) {
+  const line = (colour, field) => ({ colour, points: rounds.filter((r) => r[field] > 0).map((round) => ({ round, x: round.round, y: round[field] / size })) });
+  const log = rounds.some((r) => Math.max(r[value], r[bound] ?? 0) > 20 * rounds.at(-1)[value]);
+  return { band: true, y: { log, format: number }, series: [line("var(--upper)", value), line("var(--lower)", bound)] };
 }
 
 // lastStepOf counts the rounds and the time of the latest step from its own start,
@@ -136,12 +147,12 @@ export function raceCard(title, byTime) {
 
 // solverTable lists where each solver stands.
 export function solverTable() {
-  const table = new Table(["Solver", "Congestion", "Lower bound", "Gap", "Rounds", "Time", "State"], { minor: ["Lower bound", "Rounds", "State"] });
+  const table = new Table(["Solver", "Value", "Bound", "Gap", "Rounds", "Time", "State"], { minor: ["Bound", "Rounds", "State"] });
   return {
     node: table.node,
     draw: (solvers) => table.set(solvers, ({ name, rounds, state }) => {
       const last = rounds.at(-1);
-      return [name, last.congestion, last.lower_bound, [gapOf(last), percent], last.round, [last.seconds, duration], state];
+      return [name, ...(hasValue(last) ? [last.value ?? 0, last.bound ?? 0] : [last.congestion, last.lower_bound]), [gapOf(last), percent], last.round, [last.seconds, duration], state];
     }),
   };
 }

@@ -92,7 +92,7 @@ export function differenceCards(page, models) {
   const draw = whenChanged(() => {
     const palette = changePalette(frame);
     const cell = (side, e) => (missing(side, e) ? { value: 0, text: missing(side, e) } : loadCell([frame.before, frame][side].load[e]));
-    map.draw({ network: union.network, frame, palette, focus: focusOfSpot(union.network, spot ?? found) });
+    map.draw({ network: union.network, frame, palette, halo: new Set(), focus: focusOfSpot(union.network, spot ?? found) });
     table.set(found ? frame.order.filter((e) => found.links.includes(e)) : frame.order, (e) => [linkName(union.network, e), cell(0, e), cell(1, e), changeCell(frame, palette, e)]);
   });
   const node = el("div", { class: "stage", hidden: "" }, map.node, el("div", { class: "stack" }, list));

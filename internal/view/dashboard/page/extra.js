@@ -3,7 +3,9 @@
 
 import { card, el } from "./dom.js";
 import { count, heading, number, percent } from "./format.js";
+import { isOverloaded } from "./frame.js";
 import { headlineOf } from "./kinds.js";
+import { isRate } from "./objectives.js";
 import { Table } from "./table.js";
 
 // These get a title of their own, and come first in this order.
@@ -12,15 +14,22 @@ const extraTitles = {
   optimum: "Optimum with free splitting",
   start_congestion: "Congestion at the start",
   start: "At the start",
+  worst_scenarios: "Scenarios, the worst first",
+  purchases: "What to buy",
+  policies: "Waypoints",
+  present: "Waypoints in force before",
   changes: "Changed weights",
+  id: "ID",
+  cut_off: "Failures that cut demands off",
   ecmp_congestion: "Under ECMP",
   hashed_ecmp: "Hashed ECMP",
   utilization: "Utilisation",
 };
 // These columns only point at the map. These fields head the page, or tell a reader little.
 const quietColumns = new Set(["link", "links", "nodes"]);
-const quietFields = new Set(["log2_sum_cost", "max_flow_bound", "value", "bound", "feasible", "links"]);
+const quietFields = new Set(["log2_sum_cost", "groups", "max_flow_bound", "value", "bound", "feasible", "links"]);
 const barColumns = new Set(["congestion", "load"]);
+const loadColumns = new Set(["congestion", "utilization"]);
 const shareFields = new Set(["ratio", "gap", "share", "utilization"]);
 
 const isRecord = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
@@ -28,7 +37,7 @@ const isRows = (value) => Array.isArray(value) && value.length > 0 && value.ever
 const titleOf = (name) => (Object.hasOwn(extraTitles, name) ? extraTitles[name] : heading(name));
 
 function valueText(model, value, name) {
-  if (typeof value === "number") return shareFields.has(name) ? percent(value) : model.details.quantities.includes(name) ? model.quantity(value) : number(value);
+  if (typeof value === "number") return shareFields.has(name) ? percent(value) : isQuantity(model, name) ? model.quantity(value) : number(value);
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (!Array.isArray(value)) return isRecord(value) ? JSON.stringify(value) : value ?? "";
   return value.slice(0, 8).map((item) => valueText(model, item, name)).join(", ") + (value.length > 8 ? ` and ${count(value.length - 8)} more` : "") || "none";
@@ -42,20 +51,26 @@ function factsOf(model, name, value) {
 // spotOf returns what a row names on the map.
 function spotOf(row) {
   const list = (...values) => values.flat().filter((value) => value !== undefined && value !== null);
-  return { links: list(row.link, row.links), nodes: list(row.node, row.nodes, row.from, row.to) };
+  return { links: list(row.link, row.links), nodes: list(row.node, row.nodes, row.from, row.waypoints, row.to) };
+}
+
+// isQuantity reports whether a field is in the unit of the capacities.
+function isQuantity({ details: { quantities, kind } }, name) {
+  return quantities.includes(name) || (isRate(kind) && ["value", "bound", "offset"].includes(name));
 }
 
 function rowsCard(model, name, rows) {
   const names = [...new Set(rows.flatMap(Object.keys))];
   const named = names.some((column) => typeof rows[0][column] === "string");
-  const telling = (column) => rows.some((row) => row[column] && (column !== "status" || row.status !== "converged"));
+  const telling = (column) => rows.some((row) => row[column] && (column !== "cost" || row.cost !== row.added));
   const columns = names.filter((column) => (!named || !quietColumns.has(column)) && telling(column));
   const highest = columns.map((column) => barColumns.has(column) && rows.reduce((high, row) => Math.max(high, row[column] ?? 0), 0));
   const table = new Table(columns.map(titleOf), { rows: 8, hover: (row) => model.set({ spot: row && spotOf(row) }) });
   table.set(rows, (row) => columns.map((column, k) => {
     const value = row[column];
     if (typeof value !== "number") return valueText(model, value, column);
-    return { value, text: valueText(model, value, column), bar: highest[k] ? { share: value / highest[k], colour: "var(--lower)" } : undefined };
+    const over = loadColumns.has(column) && isOverloaded(value);
+    return { value, over, text: valueText(model, value, column), bar: highest[k] ? { share: value / highest[k], colour: over ? "var(--bad)" : "var(--lower)" } : undefined };
   }));
   return { node: card("extra", titleOf(name), el("span", { class: "keys" }, count(rows.length)), table.node) };
 }
@@ -63,7 +78,8 @@ function rowsCard(model, name, rows) {
 export function extraCards(model) {
   const order = Object.keys(extraTitles);
   const rank = ([name]) => (order.includes(name) ? order.indexOf(name) : order.length);
-  const headed = new Set(headlineOf(model)?.figures?.map(([name]) => name));
+  const { figures = [], quiet = [] } = headlineOf(model) ?? {};
+  const headed = new Set([...figures.map(([name]) => name), ...quiet]);
   const fields = Object.entries(model.details.extra ?? {}).filter(([name]) => !headed.has(name) && !quietFields.has(name)).sort((a, b) => rank(a) - rank(b));
   const facts = fields.filter(([, value]) => !isRows(value)).flatMap(([name, value]) => factsOf(model, name, value));
   const list = el("dl", { class: "fields" }, facts.map(([label, text]) => el("div", {}, el("dt", {}, label), el("dd", {}, text))));

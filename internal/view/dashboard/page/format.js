@@ -36,8 +36,9 @@ export function counted(n, noun, plural = noun + "s") {
   return `${count(n)} ${n === 1 ? noun : plural}`;
 }
 
+// Go writes the largest number for a gap without a bound.
 export function percent(share, digits = 3) {
-  return Number.isFinite(share) ? number(100 * share, digits) + "%" : "–";
+  return Math.abs(share) < 1e300 ? number(100 * share, digits) + "%" : "–";
 }
 
 export function duration(seconds) {
@@ -49,8 +50,10 @@ export function duration(seconds) {
 }
 
 // gapOf is infinite while a round has no bound. A gap that is only rounding is 0.
-export function gapOf({ congestion, lower_bound }) {
-  return congestion <= lower_bound * (1 + 1e-12) ? 0 : congestion / lower_bound - 1;
+// Value and bound are those of an objective other than congestion.
+export function gapOf({ congestion, lower_bound, value = 0, bound = 0 }) {
+  const [high, low] = value || bound ? [Math.max(value, bound), Math.min(value, bound)] : [congestion, lower_bound];
+  return high <= low * (1 + 1e-12) ? 0 : high / low - 1;
 }
 
 const statusWords = {

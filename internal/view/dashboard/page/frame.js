@@ -35,6 +35,11 @@ export function linkName({ nodes, links, ids }, e) {
   return links[e] ? links[e].map((v) => nodes[v]).join(" → ") + (ids?.[e] ? ` [${ids[e]}]` : "") : `link ${e}`;
 }
 
+// rateOf returns what the paths of a demand carry.
+export function rateOf({ paths = [] }) {
+  return paths.reduce((sum, path) => sum + path.flow, 0);
+}
+
 // linksOf returns the share of a demand on each link that it crosses.
 export function linksOf(demand) {
   const shares = new Map();

@@ -1,46 +1,62 @@
-// What heads the report of each kind of result, where that is not a flow of the
-// least congestion. A kind returns a sentence, and may return figures
-// [field, label, value, note, over] in place of the usual ones. The fields that
-// they show are not listed again. It may also return the verdict that stands in
-// place of "converged", and a gap other than that of the congestion.
+// The headline of each planning tool's result, as headline.js describes it. Each
+// takes the result's own fields, its last round and its archive.
 
 import { count, counted, gapOf, percent, quantity, stateOf, steady } from "./format.js";
 import { isOverloaded } from "./frame.js";
+import { congestionFigure, gapVerdict } from "./headline.js";
+import { objectiveHeadline } from "./objectives.js";
 
-// Up to this gap a restricted routing counts as near the optimum.
-const nearGap = 0.01;
-
-function congestionFigure(name, label, congestion, note) {
-  return [name, label, steady(congestion), note, isOverloaded(congestion)];
+function restricted(routing, last) {
+  return { sentence: `${routing} at most ${percent(gapOf(last))} more congestion than the best freely split flow.`, verdict: gapVerdict(gapOf(last)) };
 }
 
-function gapVerdict(gap) {
-  if (!Number.isFinite(gap)) return { text: "no bound", tone: "warn" };
-  return gap <= nearGap ? { text: `within ${percent(nearGap)} of the optimum`, tone: "good" } : { text: `${percent(gap)} above the bound`, tone: "warn" };
+function weighted({ worst_case: worst, worst_scenarios: scenarios, first_matrix }, last) {
+  if (!worst) return restricted("ECMP under these weights has", last);
+  const shown = "intact" + (first_matrix ? `, matrix ${first_matrix}` : "");
+  return {
+    congestion: worst.congestion, gap: worst.gap, verdict: gapVerdict(worst.gap), map: `Network: ${shown}`, quiet: ["worst_case", "matrices", "first_matrix"],
+    sentence: `The worst of ${counted(worst.scenarios, "scenario")} under these weights is ${scenarios?.[0]?.scenario}.`,
+    figures: [
+      congestionFigure("congestion", "Worst congestion", worst.congestion, worst.start ? `${steady(worst.start)} at the start` : `${steady(worst.mean)} on average`),
+      ["bound", "Lower bound", steady(worst.lower_bound), "no routing does better in all"],
+      ["gap", "Gap", percent(worst.gap), "above the bound"],
+      congestionFigure("intact", "On the map", last.congestion, shown),
+    ],
+  };
 }
 
-// restricted is for a routing that need not come near the optimum, however its search ends.
-function restricted(routing) {
-  return (_, last) => ({
-    sentence: `${routing} at most ${percent(gapOf(last))} more congestion than the best freely split flow.`,
-    verdict: gapVerdict(gapOf(last)),
-  });
+function steered(x, last) {
+  const bound = Math.max(last.lower_bound, x.forced_load?.load ?? 0);
+  const gap = gapOf({ congestion: last.congestion, lower_bound: bound });
+  const series = x.slots?.length > 1;
+  return {
+    gap, verdict: gapVerdict(gap), rivals: "choice of waypoints", map: series && `Network in slot ${x.peak_slot}, the fullest`,
+    quiet: ["highest_loads", "forced_load", "peak_slot", "bound_slot", "matrices", "first_matrix", ...(series ? [] : ["slots"])],
+    sentence: `These waypoints have at most ${percent(gap)} more congestion than the best with up to ${counted(x.max_segments, "segment")}` +
+      (x.max_hops || x.max_stretch ? " and the same limits." : "."),
+    figures: [
+      congestionFigure("congestion", "Congestion", last.congestion, "highest link utilisation"),
+      ["bound", "Lower bound", steady(bound), "no waypoints do better"],
+      congestionFigure("ecmp_congestion", "Without waypoints", x.ecmp_congestion, "under the same weights"),
+      ["steered", "Demands steered", count(x.steered), "have waypoints"],
+    ],
+  };
 }
 
-function bounded(label, boundLabel, boundNote) {
-  return ({ value, bound, feasible }, last) => {
-    if (!feasible) return { sentence: last.lower_bound > 1 ? "The demands do not fit: the lower bound on congestion is above 1." : "No routing within the capacities was found." };
-    const gap = value === bound ? 0 : Math.max(value, bound) / Math.min(value, bound) - 1;
-    return {
-      gap,
-      sentence: `The ${label.toLowerCase()} is proven within ${percent(gap)} of the optimum.`,
-      figures: [
-        ["value", label, steady(value), "within the capacities"],
-        ["bound", boundLabel, steady(bound), boundNote],
-        ["gap", "Gap", percent(gap), "between the two"],
-        congestionFigure("congestion", "Congestion", last.congestion, "highest link utilisation"),
-      ],
-    };
+function upgraded({ purchases = [], value, bound, target, scenario_count, cut_off }, last, { gap, network }) {
+  // Where a unit of capacity costs 1, a price is a capacity.
+  const price = purchases.every((p) => p.cost === p.added) ? (x) => quantity(x, network) : steady;
+  const held = `every link within ${percent(target)} in ${counted(scenario_count, "scenario")}.`;
+  return {
+    gap, verdict: gapVerdict(gap), map: "Highest load in any scenario, once upgraded", quiet: ["target", "scenario_count", "matrices", "first_matrix"],
+    sentence: (purchases.length > 0 ? `Upgrading ${counted(purchases.length, "link")} keeps ${held}` : `Nothing need be added to keep ${held}`) +
+      (cut_off?.length ? ` No capacity helps the demands cut off by ${counted(cut_off.length, "failure")}.` : ""),
+    figures: [
+      ["value", "Price", price(value), "of all that is added"],
+      ["bound", "Lower bound", price(bound), "no upgrade costs less"],
+      ["gap", "Gap", percent(gap), "above the bound"],
+      congestionFigure("congestion", "Congestion", last.congestion, `target ${steady(target)}`),
+    ],
   };
 }
 
@@ -64,34 +80,39 @@ function swept(_, last, { sweep }) {
   const underECMP = scenarios.reduce((a, b) => (b.ecmp_congestion > a.ecmp_congestion ? b : a));
   const harmful = scenarios.filter((s) => isOverloaded(s.congestion) || isOverloaded(s.ecmp_congestion) || s.cut_off_demands > 0).length;
   return {
+    congestion: worst.congestion, gap: gapOf(worst),
     verdict: harmful > 0 ? { text: `overload or loss in ${count(harmful)} of ${count(scenarios.length)}`, tone: "bad" } : { text: "no overload or loss", tone: "good" },
     sentence: `The worst of ${counted(scenarios.length, "failure")} is ${worst.name}` + (underECMP === worst ? "." : `, and under ECMP ${underECMP.name}.`),
     figures: [
       congestionFigure("intact", "Intact", last.congestion, "least congestion"),
       congestionFigure("congestion", "Worst failure", worst.congestion, "after re-optimising"),
-      congestionFigure("worst", "Worst under ECMP", underECMP.ecmp_congestion, "with fixed weights"),
+      congestionFigure("worst", "Worst under ECMP", underECMP.ecmp_congestion, sweep.steered ? `with ${counted(sweep.steered, "demand")} steered` : "with fixed weights"),
       ["cut", "Cut demands off", count(scenarios.filter((s) => s.cut_off_demands > 0).length), `of ${counted(scenarios.length, "failure")}`],
     ],
   };
 }
 
 const kinds = new Map([
-  ["ecmp", restricted("ECMP under these weights has")],
-  ["unsplit", restricted("These single paths have")],
+  ["ecmp", weighted],
+  ["unsplit", (_, last) => restricted("These single paths have", last)],
   ["furcate", furcated],
   ["failures", swept],
-  ["max-flow", bounded("Total flow", "Upper bound", "no routing carries more")],
-  ["max-flow-uncapped", bounded("Total flow", "Upper bound", "no routing carries more")],
-  ["min-cost", bounded("Cost", "Lower bound", "no routing costs less")],
+  ["segments", steered],
+  ["upgrade", upgraded],
 ]);
 
-// headlineOf returns nothing for a plain flow, and no claim for a kind that it does not know.
-export function headlineOf({ details, run }) {
-  return details.kind ? kinds.get(details.kind)?.(details.extra ?? {}, run.last, details) ?? { sentence: "", verdict: { text: "done" } } : undefined;
+// kindOf returns nothing for least congestion on any paths.
+export function kindOf({ details, run: { options } }) {
+  const objective = options.objective === "congestion" ? "" : options.objective;
+  return details.kind || objective || (options.max_hops || options.max_stretch ? "congestion" : undefined);
 }
 
-export function gapOfResult(run, details) {
-  return headlineOf({ details, run })?.gap ?? gapOf(run.last);
+// headlineOf returns nothing for a plain flow, and no claim for a kind that it does not know.
+export function headlineOf({ details, run, shown = run.last, network = details.network }) {
+  const [kind, extra] = [kindOf({ details, run }), details.extra ?? {}];
+  if (!kind) return undefined;
+  const ended = shown.board === run.last.board && run.state === "finished";
+  return kinds.get(kind)?.(extra, run.last, details) ?? objectiveHeadline(kind, extra, shown, { ...details, network }, ended) ?? { sentence: "", verdict: { text: "done" } };
 }
 
 // verdictsOf returns the badges {text, tone} of a run, the most telling first.

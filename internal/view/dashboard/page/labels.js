@@ -16,9 +16,9 @@ export function alongLane({ x, y, dx, dy, length }, ahead, right) {
 
 // labelOrder puts the nodes in focus first, then the ends of the notable links, then,
 // where the map is roomy, all others with the best connected first.
-function labelOrder({ network, frame, focus }, { roomy, size }, spokes) {
+function labelOrder({ network, frame, halo, focus }, { roomy, size }, spokes) {
   const down = frame.capacity.includes(0) ? frame.order.filter((e) => frame.capacity[e] === 0).slice(0, 4) : [];
-  const ends = [...(focus?.links.keys() ?? [...down, ...frame.fullest, ...frame.order.slice(0, 4)])].flatMap((e) => network.links[e] ?? []);
+  const ends = [...(focus?.links.keys() ?? [...down, ...halo, ...frame.order.slice(0, 4)])].flatMap((e) => network.links[e] ?? []);
   // On a small, crowded map the labels would hide the links that they name.
   const room = roomy ? Infinity : size[0] < 500 ? 4 : 14;
   const others = roomy ? [...network.nodes.keys()].sort((a, b) => spokes[b].length - spokes[a].length) : [];
@@ -62,9 +62,9 @@ function spokesOf({ nodes, links }) {
 }
 
 // sidesOf lists the directions around a node, the farthest from its links first.
-function sidesOf(spokes, { fullest }, lanes) {
+function sidesOf(spokes, halo, lanes) {
   const crowding = ([x, y]) => spokes.reduce((sum, [e, sign]) =>
-    sum + (fullest.has(e) ? 4 : 1) * Math.exp(4 * sign * (lanes[e].dx * x + lanes[e].dy * y)), 0);
+    sum + (halo.has(e) ? 4 : 1) * Math.exp(4 * sign * (lanes[e].dx * x + lanes[e].dy * y)), 0);
   return [[0, -1], [0, 1], [1, 0], [-1, 0], [0.7, -0.7], [-0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]].sort((a, b) => crowding(a) - crowding(b));
 }
 
@@ -84,7 +84,7 @@ export function paintLabels(pen, scene, geometry, theme) {
   let unnamed = inSight.length;
   pen.font = `500 ${width > 3 ? 12.5 : 11}px ${theme("font")}`;
   for (const v of [...labelOrder(scene, geometry, spokes)].filter((v) => inside(at[v])).slice(0, mostLabels)) {
-    const places = (half) => sidesOf(spokes[v], scene.frame, lanes).map(([x, y]) =>
+    const places = (half) => sidesOf(spokes[v], scene.halo, lanes).map(([x, y]) =>
       [at[v][0] + x * clearance + Math.sign(x) * half, at[v][1] + y * clearance + Math.sign(y) * labelHalfHeight]);
     const write = (suits) => label(shortName(scene.network.nodes[v]), theme("ink"), places, suits);
     if (write((box) => clearOfNodes(box, at[v])) || (scene.focus?.nodes.has(v) && write(() => true))) unnamed--;
@@ -94,7 +94,8 @@ export function paintLabels(pen, scene, geometry, theme) {
   pen.font = `10.5px ${theme("font")}`;
   lanes.forEach((lane, e) => {
     if (lane.length < 44 || !inside(alongLane(lane, 0, 0))) return;
-    label(number(scene.weights[e]), theme("muted"), (half) => [alongLane(lane, -lane.length / 8 - 22 * lane.rank, lane.beyond + 8 + Math.abs(lane.dy) * (half - 3))], clearOfNodes);
+    const places = (half) => [8, 4].map((part) => alongLane(lane, -lane.length / part - 22 * lane.rank, lane.beyond + 8 + Math.abs(lane.dy) * (half - 3)));
+    label(number(scene.weights[e]), theme("muted"), places, clearOfNodes);
   });
   return 0;
 }

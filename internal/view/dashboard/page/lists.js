@@ -3,8 +3,9 @@
 import { darkScheme } from "./colour.js";
 import { card, el, put, whenChanged, write } from "./dom.js";
 import { count, counted, duration, gapOf, inPoints, number, percent, statusWord } from "./format.js";
-import { isOverloaded } from "./frame.js";
-import { gapOfResult, verdictsOf } from "./kinds.js";
+import { isOverloaded, rateOf } from "./frame.js";
+import { headlineOf, kindOf, verdictsOf } from "./kinds.js";
+import { isRate } from "./objectives.js";
 import { Table } from "./table.js";
 
 // loadCell has enough digits to tell apart the loads up to top.
@@ -61,7 +62,8 @@ export function demandsCard(model, reveal) {
   const find = () => model.findDemands({ from: ends[0].value, to: ends[1].value });
   const ends = ["Source", "Target"].map((label) => el("select", { "aria-label": label, change: find }));
   const note = el("p", { class: "note" });
-  const table = new Table(["From", "To", "Amount", "Paths"], {
+  const elastic = isRate(kindOf(model));
+  const table = new Table(["From", "To", "Amount", ...(elastic ? ["Gets"] : []), "Paths"], {
     rows: 7,
     hover: (demand) => model.set({ spot: demand && { demand } }),
     click(demand) {
@@ -78,12 +80,13 @@ export function demandsCard(model, reveal) {
   const draw = whenChanged((demands, filter) => {
     [ends[0].value, ends[1].value] = [filter.from, filter.to];
     table.node.hidden = !demands?.matches;
-    table.set(demands?.demands ?? [], (d) => [d.from, d.to, [d.amount, model.quantity], d.split ? ["ECMP", ...(d.waypoints ?? [])].join(" via ") : d.paths?.length ?? ""]);
+    table.set(demands?.demands ?? [], (d) => [d.from, d.to, [d.amount, model.quantity], ...(elastic ? [[rateOf(d), model.quantity]] : []),
+      d.split ? "ECMP" + (d.waypoints?.length ? ` via ${d.waypoints.join(", ")}` : "") : d.paths?.length ?? ""]);
   });
   return {
     node,
     update() {
-      node.hidden = !model.frame || model.run.commodities === 0 || model.run.state === "failed" || Boolean(model.failure);
+      node.hidden = !model.frame || model.run.commodities === 0 || model.run.state === "failed" || Boolean(model.failure ?? model.details.added);
       if (node.hidden) return;
       offer(model.network);
       for (const select of ends) select.disabled = !model.hasResult;
@@ -115,6 +118,12 @@ export function changesCard(model) {
   };
 }
 
+function runCells(run, details) {
+  const { congestion = run.last.congestion, gap = gapOf(run.last) } = headlineOf({ details, run }) ?? {};
+  const figures = [{ value: congestion, text: number(congestion), over: isOverloaded(congestion) }, [gap, percent], [run.last.seconds, duration]];
+  return [run.id, run.name, run.options.algorithm, verdictsOf(run, details)[0], run.last.round, ...(run.last.board > 0 ? figures : ["", "", ""])];
+}
+
 export function runsCard(page) {
   const table = new Table(["Run", "Instance", "Algorithm", "State", "Rounds", "Congestion", "Gap", "Time"], {
     rows: page.source.live ? 10 : 30,
@@ -127,10 +136,7 @@ export function runsCard(page) {
     node,
     update() {
       node.hidden = page.runs.length < (page.source.live ? 1 : 2);
-      table.set(page.source.live ? page.runs.toReversed() : page.runs, (run) => [
-        run.id, run.name, run.options.algorithm, verdictsOf(run, page.source.details(run.id))[0], run.last.round,
-        ...(run.last.board > 0 ? [{ value: run.last.congestion, text: number(run.last.congestion), over: isOverloaded(run.last.congestion) }, [gapOfResult(run, page.source.details(run.id)), percent], [run.last.seconds, duration]] : ["", "", ""]),
-      ]);
+      table.set(page.source.live ? page.runs.toReversed() : page.runs, (run) => runCells(run, page.source.details(run.id)));
     },
   };
 }

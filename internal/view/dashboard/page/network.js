@@ -7,12 +7,13 @@ import { nodeLoadsOf } from "./extra.js";
 import { failureTitle } from "./failure.js";
 import { count, counted, inPoints, number, percent } from "./format.js";
 import { fullestMargin, isOverloaded, linksOf } from "./frame.js";
+import { headlineOf, kindOf } from "./kinds.js";
 import { focusOfSpot, MapCard, spotFor } from "./mapcard.js";
 import { replayBar } from "./replay.js";
 
 // fullestWord says binding only where the flow on show has the least congestion.
-function fullestWord({ details }) {
-  return details.kind ? "fullest" : "binding";
+function fullestWord(model) {
+  return kindOf(model) ? "fullest" : "binding";
 }
 
 function linkTip(model, e) {
@@ -57,7 +58,7 @@ function showFound(model, thing) {
 function focusOf({ network, spot, found, demand, filter: { link } }) {
   const routed = spot?.demand ?? (spot ? null : demand);
   if (!routed) return focusOfSpot(network, spot ?? found ?? (link !== "" && spotFor(network, { link })));
-  return { ...focusOfSpot(network, { links: [], nodes: [routed.from, ...(routed.waypoints ?? []), routed.to] }), links: linksOf(routed), route: true };
+  return { ...focusOfSpot(network, { links: [], nodes: [routed.from, ...(routed.split ? routed.waypoints ?? [] : []), routed.to] }), links: linksOf(routed), route: true };
 }
 
 function waitingText({ run, frame }) {
@@ -80,15 +81,17 @@ export function networkCard(model, topOf) {
   const draw = whenChanged((frame, top) => {
     const { network } = model;
     const nodeShares = loads && network.nodes.map((name) => (loads.has(name) ? loads.get(name) / loads.highest : undefined));
-    const fullest = legendKey(`${fullestWord(model)} (${count(frame.fullest.size)})`, "var(--muted)", "glow");
-    fullest.title = `Within ${percent(fullestMargin)} of the highest utilisation`;
-    map.draw({ network, frame, palette: model.palette(top), weights: model.weights, nodeShares, focus: focusOf(model) },
-      loads && rampKey("Node load", "0", rampStops("load"), model.quantity(loads.highest)), frame.fullest.size > 0 && fullest);
+    const { added } = model.details;
+    const halo = added ? new Set(frame.order.filter((e) => added[e] > 0)) : frame.fullest;
+    const haloKey = legendKey(`${added ? "upgraded" : fullestWord(model)} (${count(halo.size)})`, "var(--muted)", "glow");
+    if (!added) haloKey.title = `Within ${percent(fullestMargin)} of the highest utilisation`;
+    map.draw({ network, frame, halo, palette: model.palette(top), weights: model.weights, nodeShares, focus: focusOf(model) },
+      loads && rampKey("Node load", "0", rampStops("load"), model.quantity(loads.highest)), halo.size > 0 && haloKey);
   });
   return {
     node: map.node,
     update() {
-      map.wait(model.details.sweep ? failureTitle(model) : model.details.added ? "Network after the upgrade" : "Network", waitingText(model));
+      map.wait(model.details.sweep ? failureTitle(model) : headlineOf(model)?.map || "Network", waitingText(model));
       setOptions(colouring, [["absolute", "Absolute"], ["relative", "Relative"], ...(model.failure ? [["change", "Change"]] : [])], model.colouring);
       replay.update();
       if (!model.frame) return;

@@ -1,8 +1,8 @@
 // Paints the network on a canvas, which copes with tens of thousands of links.
 //
-// A scene has network, points, frame and palette. It may have focus {links: Map of
-// link to share, nodes: Set, down: Set of links, route}, which dims all else, weights,
-// and nodeShares, which colour the nodes.
+// A scene has network, points, frame, palette, and halo, a set of links. It may have
+// focus {links: Map of link to share, nodes: Set, down: Set of links, route}, which
+// dims all else, weights, and nodeShares, which colour the nodes.
 
 import { rampColour } from "./colour.js";
 import { isOverloaded } from "./frame.js";
@@ -60,14 +60,14 @@ function paintDown(pen, lane, colour) {
   pen.stroke();
 }
 
-function paintLinks(pen, { frame, palette, focus }, { lanes, width }, theme) {
-  const { capacity, fullest, load } = frame;
+function paintLinks(pen, { frame, palette, halo, focus }, { lanes, width }, theme) {
+  const { capacity, load } = frame;
   const widest = capacity.reduce((a, b) => Math.max(a, b), 0);
-  const widthOf = (e) => (fullest.has(e) ? Math.max(width, 2.2) : isOverloaded(load[e]) ? width
+  const widthOf = (e) => (halo.has(e) ? Math.max(width, 2.2) : isOverloaded(load[e]) ? width
     : Math.max(Math.min(width, 1.4), width * (0.5 + 0.5 * Math.sqrt(capacity[e] / widest))));
   const isDown = (e) => capacity[e] === 0 || focus?.down?.has(e);
   pen.globalAlpha = focus ? 0.2 : 1;
-  if (!focus) for (const e of fullest) strokeLane(pen, lanes[e], widthOf(e) + (fullest.size > 200 ? 3 : Math.min(9, 5 * width)), theme("glow"));
+  if (!focus) for (const e of halo) strokeLane(pen, lanes[e], widthOf(e) + (halo.size > 200 ? 3 : Math.min(9, 5 * width)), theme("glow"));
   for (const e of frame.order.toReversed()) {
     if (Number.isNaN(load[e])) strokeLane(pen, lanes[e], 1, theme("line"));
     else if (!isDown(e)) paintLink(pen, lanes[e], widthOf(e), palette.colourOf(e));

@@ -24,15 +24,15 @@ function sentenceOf({ run, pinned, shown }, headline) {
   if (run.state === "failed") return `${run.status ? "There is no result" : "The run failed"}: ${run.error || run.status}`;
   if (run.note) return `Held up: ${run.note}`;
   if (run.state === "starting") return "Waiting for the agents' first posts.";
-  if (run.state === "running") return proofOf(run.last) || "There is no lower bound yet.";
-  return headline?.sentence ?? `${endings[run.status] ?? ""} ${proofOf(run.last)}`;
+  if (run.state === "running") return headline?.sentence || proofOf(run.last) || "There is no lower bound yet.";
+  return `${headline?.verdict ? "" : endings[run.status] ?? ""} ${headline?.sentence ?? proofOf(run.last)}`;
 }
 
 function figuresOf({ run, shown }, headline) {
   const [begun, target] = [shown.board > 0, targetOf(run)];
   const answer = headline?.figures ?? [
     ["congestion", "Congestion", steady(shown.congestion), "highest link utilisation", isOverloaded(shown.congestion)],
-    ["bound", "Lower bound", shown.lower_bound > 0 ? steady(shown.lower_bound) : "–", "no routing does better"],
+    ["bound", "Lower bound", shown.lower_bound > 0 ? steady(shown.lower_bound) : "–", `no ${headline?.rivals ?? "routing"} does better`],
     ["gap", "Gap", percent(gapOf(shown)), target ? `target ${percent(target)}` : "above the bound"],
     ["throughput", "Throughput", shown.congestion > 0 ? number(1 / shown.congestion, 4) + "×" : "–", "this much of every demand fits"],
   ];
@@ -45,9 +45,8 @@ function figuresOf({ run, shown }, headline) {
 
 export function summaryPanel(model) {
   const [title, badges, facts, sentence] = [el("h1"), el("span", { class: "badges" }), el("p", { class: "facts" }), el("p", { class: "sentence" })];
-  const headline = headlineOf(model);
   const figures = el("dl", { class: "figures" });
-  const draw = whenChanged((shown, run) => put(figures, figuresOf({ run, shown }, headline).map(([name, label, value, note, over]) =>
+  const draw = whenChanged((shown, run) => put(figures, figuresOf({ run, shown }, headlineOf(model)).map(([name, label, value, note, over]) =>
     el("div", { class: name }, el("dt", {}, label), el("dd", { class: over && "over" }, value), el("dd", { class: "note" }, note)))));
   const judge = whenChanged((run, overloaded) => {
     const verdicts = [...verdictsOf(run, model.details), ...(overloaded > 0 ? [{ text: `${counted(overloaded, "link")} overloaded`, tone: "bad" }] : [])];
@@ -61,9 +60,9 @@ export function summaryPanel(model) {
       write(title, run.name || run.id);
       judge(run, run.state === "finished" && !model.details.sweep ? model.frame?.overloaded : 0);
       write(facts, [run.id === (run.name || run.id) ? run.options.algorithm : runLabel(run), ...sizes].filter(Boolean).join(" · "));
-      write(sentence, error ? `Cannot load this run just now: ${error}` : sentenceOf(model, headline));
+      write(sentence, error ? `Cannot load this run just now: ${error}` : sentenceOf(model, headlineOf(model)));
       sentence.classList.toggle("bad", Boolean(error) || run.state === "failed");
-      draw(model.shown, run);
+      draw(model.shown, run, model.network);
     },
   };
 }

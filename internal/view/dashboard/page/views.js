@@ -47,9 +47,10 @@ function runParts(model, topOf) {
   const [curves, extras] = [convergenceCards(model), extraCards(model)];
   const lists = [linksCard(model, topOf), demandsCard(model, reveal)];
   // A planning tool's own fields take the place beside the map, which they point at.
-  const [beside, below] = model.details.kind ? [extras, curves] : [curves, extras];
+  const [beside, below] = model.details.kind && extras.length > 0 || model.details.sweep ? [extras, curves] : [curves, extras];
   if (model.details.sweep) beside.push(failuresCard(model, reveal), effectCard(model));
   if (beside.length < 2) beside.push(lists.shift());
+  lists.unshift(...beside.splice(2));
   return {
     // A comparison has no link flows.
     head: [summaryPanel(model), model.details.comparison ? group("cards", ...beside) : group("stage", network, group("stack", ...beside))],
@@ -63,7 +64,7 @@ export function singleView(page, model) {
   if (page.source.live) return group("view", ...details, runsCard(page));
   // A report of several begins with all of them. A comparison races one instance at a time.
   const { comparison } = model.details;
-  const rivals = page.source.archives.filter((archive) => archive.comparison === comparison && !archive.kind).map((archive) => archive.history);
+  const rivals = page.source.archives.filter((archive) => archive.comparison === comparison && (comparison || !archive.kind)).map((archive) => archive.history);
   const title = comparison ? [{ node: el("h1", {}, `${counted(rivals.length, "solver")} on ${comparison}`) }] : [];
   return group("view", ...title, group("cards", solversPart(() => rivals, { byRound: true, withTable: false }), runsCard(page)), ...details);
 }
