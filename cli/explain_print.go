@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcfboard/mcfboard/algorithms/explain"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/algorithms/verify"
 	"github.com/mcfboard/mcfboard/internal/base/display"
@@ -87,22 +88,28 @@ func explainPrintBinding(w io.Writer, in *network.Instance, r *network.Result, w
 	if why.Basis == explain.CongestionPrices {
 		size, gain = in.Unit.Size(), "lowers the bound on congestion"
 	}
+	unit := cmp.Or(string(in.Unit), "unit")
+	header := []string{"binding links", "load", in.Unit.Heading("capacity"), "share of the proof"}
+	if why.Binding[0].Relief > 0 {
+		header = append(header, "relief per "+unit)
+	}
 	var rows [][]string
 	for _, link := range why.Binding[:min(explainShown, len(why.Binding))] {
 		rows = append(rows, []string{
 			in.LinkName(link.Index), explainPercent(link.Utilization), in.Unit.Number(link.Capacity),
 			fmt.Sprintf("%.1f%%", 100*link.Share), fmt.Sprintf("%.3g", link.Relief*size),
-		})
+		}[:len(header)])
 	}
-	unit := cmp.Or(string(in.Unit), "unit")
-	if err := display.Table(w, []string{"binding links", "load", in.Unit.Heading("capacity"), "share of the proof", "relief per " + unit}, rows); err != nil {
+	if err := display.Table(w, header, rows); err != nil {
 		return err
 	}
 	if more := len(why.Binding) - len(rows); more > 0 {
 		fmt.Fprintf(w, "and %d more, which --json lists\n", more)
 	}
-	_, err := fmt.Fprintln(w, display.Text(fmt.Sprintf("Relief is the most that one more %s of capacity %s.", unit, gain)))
-	return err
+	if why.Binding[0].Relief > 0 {
+		fmt.Fprintln(w, display.Text(fmt.Sprintf("Relief is the most that one more %s of capacity %s.", unit, gain)))
+	}
+	return nil
 }
 
 func explainPrintFullest(w io.Writer, in *network.Instance, r *network.Result, hot []explain.HotLink) error {
@@ -118,11 +125,15 @@ func explainPrintFullest(w io.Writer, in *network.Instance, r *network.Result, h
 			strconv.Itoa(link.DemandCount), display.Number(link.Weight),
 		}[:len(header)])
 	}
-	if err := display.Table(w, header, rows); err != nil || r.LowerBound == 0 {
+	if err := display.Table(w, header, rows); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintln(w, explainBlame(r))
-	return err
+	if info, err := option.Objective(r.Kind).Info(); err == nil {
+		fmt.Fprintf(w, "This flow minimizes the %s, and not the highest load.\n", info.Value)
+	} else if r.LowerBound > 0 {
+		fmt.Fprintln(w, explainBlame(r))
+	}
+	return nil
 }
 
 // explainBlame says how much of a restricted routing's congestion a better one could remove.

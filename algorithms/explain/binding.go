@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -31,15 +32,20 @@ func fullest(r *network.Result) []Link {
 
 // priced returns the links whose capacity has a price in the bound on an objective.
 func priced(r *network.Result) ([]Link, error) {
-	outcome, err := objective.OutcomeOf(r)
+	outcome, err := objective.DetailsOf(r)
 	links := []Link{}
 	if !slices.ContainsFunc(r.Links, hasPrice) {
 		return links, err
 	}
 	for e, price := range normalized(r) {
 		relief := r.Links[e].Price
-		if objective.Kind(r.Kind) == objective.MaxFlowUncapped {
+		switch goal := option.Objective(r.Kind); {
+		case len(outcome.Classes) > 0 || goal == option.MaxMinFair:
+			relief = 0
+		case goal == option.MaxFlowUncapped:
 			relief = outcome.Bound * price // this bound ignores the scale of the prices
+		case goal == option.ProportionalFair:
+			relief *= outcome.Bound / float64(len(r.Demands)) // the prices are on the sum of logarithms
 		}
 		if price > 0 {
 			links = append(links, newLink(r, e, r.Links[e].Capacity*price, relief))

@@ -6,13 +6,16 @@ package explain
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/ecmp"
 	"github.com/mcfboard/mcfboard/algorithms/failures"
 	"github.com/mcfboard/mcfboard/algorithms/furcate"
+	"github.com/mcfboard/mcfboard/algorithms/migrate"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/algorithms/upgrade"
 	"github.com/mcfboard/mcfboard/network"
@@ -26,8 +29,9 @@ const (
 	// CongestionPrices are those of a least-congestion flow. A link binds if it is
 	// as full as the bound, within the gap, and has a price.
 	CongestionPrices Basis = "congestion-prices"
-	// CapacityPrices are those of a maximum or least-cost flow. A link binds if it
-	// has a price, and its Relief is a rate of the bound on that objective.
+	// CapacityPrices are those of a maximum, fair or least-cost flow, and of its
+	// first class. A link binds if it has a price. Its Relief is a rate of the bound
+	// on that objective, and 0 for max-min fairness or several classes.
 	CapacityPrices Basis = "capacity-prices"
 	// LinkLoad is for a routing that does not follow prices on capacity, such as
 	// ECMP. The links that have its congestion bind, in equal shares, and their
@@ -137,6 +141,8 @@ func (o Options) ExplainSeries(ctx context.Context, series []*network.Instance, 
 		why, err = o.explainUpgrade(ctx, series, r)
 	case segments.Kind:
 		why, err = o.explainSegments(series, r)
+	case migrate.Kind:
+		err = errors.New("a migration is not one routing: its steps name their fullest links, and either of its ends can be explained")
 	default:
 		if why, err = o.explainLinks(in, r); err == nil {
 			err = why.noteWorst(r, len(series))
@@ -181,7 +187,7 @@ func reasons(in *network.Instance, r *network.Result) (*Explanation, error) {
 	why := &Explanation{Basis: basisOf(r), Binding: []Link{}}
 	var err error
 	switch {
-	case why.Basis == CapacityPrices:
+	case isObjective(r):
 		err = objective.Verify(in, r)
 	case why.Basis == CongestionPrices || r.LowerBound > 0 || r.Kind == ecmp.Kind:
 		err = network.VerifyCertificate(in, r)
@@ -231,14 +237,20 @@ func (why *Explanation) noteWorst(r *network.Result, matrices int) (err error) {
 	return err
 }
 
+// isObjective reports whether a result is one that package objective checks.
+func isObjective(r *network.Result) bool {
+	_, err := option.Objective(r.Kind).Info()
+	return r.Kind != "" && err == nil
+}
+
 func basisOf(r *network.Result) Basis {
-	switch objective.Kind(r.Kind) {
-	case "", failures.Kind:
+	info, _ := option.Objective(r.Kind).Info()
+	switch {
+	case info.Name == option.Congestion || r.Kind == failures.Kind:
 		return CongestionPrices
-	case objective.MinCost, objective.MaxFlow, objective.MaxFlowUncapped:
-		if r.LowerBound > 0 {
-			return CongestionPrices // the demands do not fit
-		}
+	case isObjective(r) && r.LowerBound > 0:
+		return CongestionPrices // the demands do not fit
+	case info.Elastic || info.Name == option.MinCost:
 		return CapacityPrices
 	}
 	return LinkLoad

@@ -12,6 +12,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms/ecmp"
 	"github.com/mcfboard/mcfboard/algorithms/explain"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -182,9 +183,9 @@ func TestReliefOfAnObjectiveIsItsSlope(t *testing.T) {
 		kind           objective.Kind
 		amount, relief float64
 		binding        int
-	}{{objective.MinCost, 15, 3, 1}, {objective.MaxFlow, 30, 1, 2}, {objective.MaxFlowUncapped, 1, 1, 2}} {
+	}{{objective.MinCost, 15, 3, 1}, {objective.MaxFlow, 30, 1, 2}, {objective.MaxFlowUncapped, 1, 1, 2}, {"proportional-fair", 30, 1, 2}} {
 		in.Demands[0].Amount = c.amount
-		r, err := objective.Solve(t.Context(), in, c.kind, objective.Options{Gap: 1e-6})
+		r, err := algorithms.Solve(t.Context(), in, algorithms.Options{Objective: option.Objective(c.kind), Gap: 1e-9})
 		if err != nil {
 			t.Fatal(err)
 		}

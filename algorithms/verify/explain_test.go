@@ -1,10 +1,13 @@
 package verify_test
 
 import (
+	"errors"
 	"math"
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms/explain"
+	"github.com/mcfboard/mcfboard/algorithms/migrate"
+	"github.com/mcfboard/mcfboard/network"
 )
 
 // TestEveryKindIsExplained stands here for the samples. On every link the demands
@@ -18,6 +21,12 @@ func TestEveryKindIsExplained(t *testing.T) {
 				opts.Links = append(opts.Links, e)
 			}
 			why, err := opts.Explain(in, r)
+			if r.Kind == migrate.Kind {
+				if !errors.Is(err, network.ErrInvalid) {
+					t.Errorf("a migration has no one routing, and got %v", err)
+				}
+				return
+			}
 			if err != nil {
 				t.Fatal(err)
 			}

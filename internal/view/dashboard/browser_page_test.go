@@ -138,7 +138,7 @@ func planningReport(p tab) {
 	p.hovers("canvas", 0.5, 0.5, hostileName+" → b\nUtilisation50%, fullest\nFlow5\nCapacity10\nWeight77")
 	p.redraws("a failure's link", func() { p.point(".extra tbody tr", 0.5, 0.5) })
 	p.sees(".extra tr", "2x\n3y")
-	p.click(".extra:last-child th button")
+	p.click(".cards .extra th button")
 	p.sees(".extra tr", "3y\n2x")
 }
 

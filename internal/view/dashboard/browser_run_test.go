@@ -1,6 +1,7 @@
 package dashboard
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -14,6 +15,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/mcfboard/mcfboard/algorithms/verify"
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
 )
 
@@ -158,6 +160,15 @@ func replayAndPaths(p tab) {
 	p.showsHostileNameAsText(".paths li")
 }
 
+const twoRoads = `<NUMBER OF ZONES> 2
+<NUMBER OF NODES> 2
+<FIRST THRU NODE> 1
+<NUMBER OF LINKS> 2
+<END OF METADATA>
+1 2 10 1 1 0.15 4 0 0 1 ;
+2 1 10 1 1 0.15 4 0 0 1 ;
+`
+
 // realReports opens one report of what each tool writes, so that a field which a
 // tool renames cannot go missing unseen.
 func realReports(p tab) {
@@ -169,20 +180,38 @@ func realReports(p tab) {
 		{"unsplit", "unsplit --max-rounds 2", "These single paths", ".fields", "Optimum with free splitting1.06"},
 		{"failures", "failures", "The worst of 20 failures is Madrid -- Paris", ".failures th", "Under ECMP"},
 		{"most", "solve --objective max-flow", "The total flow is proven within", ".figures .value", "Total flow6"},
+		{"uncapped", "solve --objective max-flow-uncapped", "The total flow is proven within", ".bounds h2", "Total flow and bound"},
+		{"fair", "solve --objective proportional-fair", "The geometric mean rate is proven within", ".demands th", "Gets"},
+		{"level", "solve --objective max-min-fair", "The lowest level is proven within", ".figures .bound", "Upper bound"},
+		{"delay", "solve --objective delay --scale 0.5", "The number of packets queued is proven within", ".bounds h2", "Packets queued and bound"},
+		{"unfit", "solve --objective min-cost", "The demands do not fit", ".title .badge.bad", "infeasible"},
+		{"short", "solve --max-hops 3", "of the best on allowed paths", ".figures .bound", "no routing on allowed paths does better"},
 		{"why", "solve --explain", "The routing is proven within", ".extra h2", "Binding links"},
 		{"worst", "ecmp eval --failures links", "The worst of 21 scenarios under these weights is Madrid -- Paris down", ".figures .congestion", "Worst congestion3.525"},
 		{"steered", "segments --max-rounds 5", "than the best with up to 3 segments", ".demands td", "ECMP via "},
 		{"upgrade", "upgrade --target 0.8 --gap 0.1", "keeps every link within 80% in 1 scenario", ".legend", "upgraded ("},
+		{"plan", "migrate --from ecmp.json --to why.json", "with a peak of 250%", ".extra.wide th", "Next hop"},
 		{"shift", "compare --algorithms equalize,shift", "The routing is proven within", ".race .key", "equalize\nshift"},
 	}
-	report := []string{"report", "--network", example}
+	roads := filepath.Join(s.dir, "roads.tntp")
+	check(p.T, os.WriteFile(roads, []byte(twoRoads), 0o600))
+	s.run("solve", roads, "--demands", "gravity", "--objective", "equilibrium", "--out", "roads.json")
+	report := []string{"report", "roads.json"}
 	for _, tool := range tools {
 		// A tool that a limit stops exits with 3, and a missing file fails the report.
 		_ = s.command(append(strings.Fields(tool.command), example, "--out", tool.name+".json")...).Run()
 		report = append(report, tool.name+".json")
 	}
 	s.run(report...)
+	page, err := os.ReadFile(filepath.Join(s.dir, "report.html"))
+	check(p.T, err)
+	for _, kind := range verify.Kinds() {
+		if kind != "" && !bytes.Contains(page, fmt.Appendf(nil, `"kind":%q`, kind)) {
+			p.Errorf("no tool here makes a result of kind %s", kind)
+		}
+	}
 	p.open("file://" + filepath.Join(s.dir, "report.html"))
+	p.sees(".sentence", "The Beckmann objective is proven within")
 	for _, tool := range tools {
 		p.choose(`[aria-label="Run"]`, tool.name)
 		p.reads(".runs .chosen td:first-child", tool.name)

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -20,21 +21,33 @@ const csvHeader = "run,algorithm,round,seconds,congestion,lower_bound,gap," +
 // it was compared with. Rounds in one process leave the cluster's columns empty.
 func WriteCSV(w io.Writer, archives []*watch.Archive) error {
 	header := strings.Split(csvHeader, ",")
+	if slices.ContainsFunc(archives, func(a *watch.Archive) bool { return hasValue(a.History.Run.Last.Sample()) }) {
+		header = append(header, "value", "bound")
+	}
 	rows := [][]string{header}
-	add := func(cells []string) { rows = append(rows, append(cells, make([]string, len(header)-len(cells))...)) }
+	add := func(id, algorithm string, s network.Sample, cluster []string) {
+		row := make([]string, len(header))
+		copy(row, append(sampleCells(id, algorithm, s), cluster...))
+		if hasValue(s) && header[len(header)-1] == "bound" {
+			row[len(row)-2], row[len(row)-1] = exact(s.Value), exact(s.Bound)
+		}
+		rows = append(rows, row)
+	}
 	for _, a := range archives {
 		run := a.History.Run
 		for _, round := range a.History.Rounds {
-			add(append(sampleCells(run.ID, run.Options.Algorithm, round.Sample()), clusterCells(round)...))
+			add(run.ID, run.Options.Algorithm, round.Sample(), clusterCells(round))
 		}
 		for _, curve := range a.History.Curves {
 			for _, s := range curve.Samples {
-				add(sampleCells(run.ID, curve.Algorithm, s))
+				add(run.ID, curve.Algorithm, s, nil)
 			}
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
+
+func hasValue(s network.Sample) bool { return s.Value != 0 || s.Bound != 0 }
 
 func exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/failures"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/view/comparison"
@@ -106,7 +107,7 @@ func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archiv
 	a := &Archive{Frames: []record.Frame{}, History: History{Steps: []record.Step{}, Frames: []int{}, Curves: []Curve{}}}
 	for i, s := range curveOf(r).Samples {
 		a.History.Rounds = append(a.History.Rounds, record.Round{
-			Board: i + 1, Round: s.Round, Seconds: s.Seconds, Congestion: s.Congestion, LowerBound: s.LowerBound,
+			Board: i + 1, Round: s.Round, Seconds: s.Seconds, Congestion: s.Congestion, LowerBound: s.LowerBound, Value: s.Value, Bound: s.Bound,
 		})
 	}
 	a.addSteps(r)
@@ -173,7 +174,7 @@ func ArchiveOfRow(id string, row comparison.Row, gap float64) *Archive {
 // addSteps takes the steps from the result of a run that was changed.
 func (a *Archive) addSteps(r *network.Result) {
 	var steps []record.Step
-	if r.Kind != "" || json.Unmarshal(r.Extra["steps"], &steps) != nil || len(steps) == 0 {
+	if _, err := option.Objective(r.Kind).Info(); err != nil || json.Unmarshal(r.Extra["steps"], &steps) != nil || len(steps) == 0 {
 		return
 	}
 	a.History.Steps = steps

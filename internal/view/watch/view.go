@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mcfboard/mcfboard/algorithms/objective"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/view/layout"
 	"github.com/mcfboard/mcfboard/network"
@@ -48,6 +50,10 @@ type Curve struct {
 // curveOf ends the curve with the result's own figures.
 func curveOf(r *network.Result) Curve {
 	last := network.Sample{Round: r.Rounds, Seconds: r.Seconds, Congestion: r.Congestion, LowerBound: r.LowerBound}
+	if _, err := option.Objective(r.Kind).Info(); err == nil {
+		outcome, _ := objective.OutcomeOf(r) // without one the curve is of congestion
+		last.Value, last.Bound = outcome.Value, outcome.Bound
+	}
 	samples := slices.DeleteFunc(slices.Clone(r.History), func(s network.Sample) bool { return s.Round >= last.Round })
 	return Curve{r.Algorithm, r.Status, append(samples, last)}
 }

@@ -15,6 +15,11 @@ const extraTitles = {
   start_congestion: "Congestion at the start",
   start: "At the start",
   worst_scenarios: "Scenarios, the worst first",
+  actions: "Actions",
+  steps: "Steps",
+  blocked: "Links that block every plan",
+  circuit_id: "Circuit ID",
+  action_count: "Actions",
   purchases: "What to buy",
   policies: "Waypoints",
   present: "Waypoints in force before",
@@ -26,7 +31,7 @@ const extraTitles = {
   utilization: "Utilisation",
 };
 // These columns only point at the map. These fields head the page, or tell a reader little.
-const quietColumns = new Set(["link", "links", "nodes"]);
+const quietColumns = new Set(["link", "links", "nodes", "tunnel"]);
 const quietFields = new Set(["log2_sum_cost", "groups", "max_flow_bound", "value", "bound", "feasible", "links"]);
 const barColumns = new Set(["congestion", "load"]);
 const loadColumns = new Set(["congestion", "utilization"]);
@@ -51,7 +56,7 @@ function factsOf(model, name, value) {
 // spotOf returns what a row names on the map.
 function spotOf(row) {
   const list = (...values) => values.flat().filter((value) => value !== undefined && value !== null);
-  return { links: list(row.link, row.links), nodes: list(row.node, row.nodes, row.from, row.waypoints, row.to) };
+  return { links: list(row.link, row.links), nodes: list(row.node, row.router, row.nodes, row.from, row.waypoints, row.to) };
 }
 
 // isQuantity reports whether a field is in the unit of the capacities.
@@ -72,7 +77,7 @@ function rowsCard(model, name, rows) {
     const over = loadColumns.has(column) && isOverloaded(value);
     return { value, over, text: valueText(model, value, column), bar: highest[k] ? { share: value / highest[k], colour: over ? "var(--bad)" : "var(--lower)" } : undefined };
   }));
-  return { node: card("extra", titleOf(name), el("span", { class: "keys" }, count(rows.length)), table.node) };
+  return { wide: columns.length > 7, node: card(columns.length > 7 ? "extra wide" : "extra", titleOf(name), el("span", { class: "keys" }, count(rows.length)), table.node) };
 }
 
 export function extraCards(model) {

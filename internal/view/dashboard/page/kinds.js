@@ -60,6 +60,34 @@ function upgraded({ purchases = [], value, bound, target, scenario_count, cut_of
   };
 }
 
+const obstacles = {
+  "old-overloaded": "the old routing is already above it",
+  "new-overloaded": "the new routing is above it",
+  deadlock: "every order of changes exceeds it on the way",
+};
+
+// A plan of rules has no loads, and only one of weights is listed even above its limit.
+function migrated({ by, limit, reason, actions = [], steps, old_congestion, new_congestion, bound }, last, { history: { run: { status } } }) {
+  const size = counted(actions?.length ?? 0, "action") + (steps ? ` in ${counted(steps.length, "step")}` : "");
+  const [aim, planned] = [limit ? `the limit of ${percent(limit, 4)}` : "the limit", status === "feasible" || actions?.length > 0];
+  const sentences = {
+    feasible: `The plan has ${size}` + (by === "rules" ? "." : `, with a peak of ${percent(last.congestion, 4)}.`),
+    impossible: `No plan keeps to ${aim}: ${obstacles[reason] ?? reason}.`,
+  };
+  return {
+    verdict: { text: status, tone: { feasible: "good", impossible: "bad" }[status] ?? "warn" },
+    sentence: sentences[status] ?? `No plan within ${aim} was found, nor a proof that there is none.`,
+    map: planned ? "Highest load on the way" : "Higher load of the two ends", quiet: ["by", "reason", ...(planned ? [] : ["steps", "actions"])],
+    gap: planned && bound ? gapOf({ congestion: last.congestion, lower_bound: bound }) : NaN,
+    figures: by === "rules" ? [["limit", "Limit", steady(limit), "on utilisation"]] : [
+      congestionFigure("old_congestion", "Before", old_congestion, "congestion"),
+      congestionFigure("congestion", "Peak", planned ? last.congestion : NaN, "on the way"),
+      congestionFigure("new_congestion", "After", new_congestion, "congestion"),
+      ["bound", "Lower bound", steady(bound), "no plan has a lower peak"],
+    ],
+  };
+}
+
 function furcated(x, last, { network }) {
   return {
     verdict: { text: "done" },
@@ -97,6 +125,7 @@ const kinds = new Map([
   ["unsplit", (_, last) => restricted("These single paths have", last)],
   ["furcate", furcated],
   ["failures", swept],
+  ["migration", migrated],
   ["segments", steered],
   ["upgrade", upgraded],
 ]);
@@ -119,5 +148,5 @@ export function headlineOf({ details, run, shown = run.last, network = details.n
 export function verdictsOf(run, details) {
   const verdict = headlineOf({ details, run })?.verdict;
   if (!verdict) return [stateOf(run)];
-  return ["converged", "exhausted"].includes(run.status) ? [verdict] : [verdict, stateOf(run)];
+  return ["converged", "exhausted", verdict.text].includes(run.status) ? [verdict] : [verdict, stateOf(run)];
 }

@@ -86,7 +86,7 @@ export function demandsCard(model, reveal) {
   return {
     node,
     update() {
-      node.hidden = !model.frame || model.run.commodities === 0 || model.run.state === "failed" || Boolean(model.failure ?? model.details.added);
+      node.hidden = !model.frame || model.run.commodities === 0 || model.run.state === "failed" || Boolean(model.failure) || ["upgrade", "migration"].includes(model.details.kind);
       if (node.hidden) return;
       offer(model.network);
       for (const select of ends) select.disabled = !model.hasResult;

@@ -44,13 +44,14 @@ function solversPart(coursesOf, { byRound, withTable = true } = {}) {
 function runParts(model, topOf) {
   const network = networkCard(model, topOf);
   const reveal = () => network.node.scrollIntoView({ behavior: "smooth", block: "nearest" });
-  const [curves, extras] = [convergenceCards(model), extraCards(model)];
+  const [curves, fields] = [convergenceCards(model), extraCards(model)];
+  const [extras, wide] = [fields.filter((part) => !part.wide), fields.filter((part) => part.wide)];
   const lists = [linksCard(model, topOf), demandsCard(model, reveal)];
   // A planning tool's own fields take the place beside the map, which they point at.
   const [beside, below] = model.details.kind && extras.length > 0 || model.details.sweep ? [extras, curves] : [curves, extras];
   if (model.details.sweep) beside.push(failuresCard(model, reveal), effectCard(model));
   if (beside.length < 2) beside.push(lists.shift());
-  lists.unshift(...beside.splice(2));
+  lists.unshift(...wide, ...beside.splice(2));
   return {
     // A comparison has no link flows.
     head: [summaryPanel(model), model.details.comparison ? group("cards", ...beside) : group("stage", network, group("stack", ...beside))],
