@@ -44,7 +44,12 @@ func (r *run) optimize() error {
 	if err := r.boundByFreeFlow(); err != nil {
 		return err
 	}
-	if r.MaxSegments > 1 || len(r.Present) > 0 {
+	switch {
+	case r.MaxSegments == 1 && len(r.Present) == 0:
+	case r.Ranks == AllRanks:
+		r.lowerHighest(4 * shortPatience)
+		r.lowerAll()
+	default:
 		r.lowerHighest(longPatience)
 		r.lowerNext()
 	}
@@ -52,7 +57,12 @@ func (r *run) optimize() error {
 }
 
 // gain is the part by which a load must fall to be worth a change.
-func (r *run) gain() float64 { return min(max(r.Gap/10, 1e-6), 1e-3) }
+func (r *run) gain() float64 {
+	if r.Ranks == AllRanks {
+		return 5e-7
+	}
+	return min(max(r.Gap/10, 1e-6), 1e-3)
+}
 
 func (r *run) withinGap() bool {
 	const sixDigits = 1 + 1e-6
@@ -64,23 +74,36 @@ func (r *run) lowerHighest(patience int) {
 	r.cutShort = r.used() >= highestLoadPart
 }
 
-// lowerNext works down the ranks, and then takes needless changes back. If all
-// ranks count, it does so again with more patience, for as long as that helps.
+// lowerNext works down the ranks, and then takes needless changes back.
 func (r *run) lowerNext() {
-	ranks, part := r.Ranks, nextLoadsPart
-	if ranks == AllRanks {
-		ranks, part = noLimit, 1
+	for rank := 0; rank < min(r.Ranks, r.search.Loaded()) && r.used() < nextLoadsPart; rank++ {
+		r.lower(rank, 1+4*shortPatience/(4+rank), nextLoadsPart)
 	}
-	for patience := 4 * shortPatience; ; patience *= 4 {
-		gained := false
-		for rank := 0; rank < min(ranks, r.search.Loaded()) && r.used() < part; rank++ {
-			stage := search.Stage{Gain: r.gain(), Patience: 1 + patience/(4+rank), Next: func() bool { return r.next(part) }}
-			gained = r.search.Lower(rank, stage) || gained
-		}
-		if !gained || r.Ranks != AllRanks || patience > longPatience {
-			break
+	r.simplify(r.Ranks)
+}
+
+// lowerAll works down the first ranks again and again, each time further and with
+// more patience, since any gain there outweighs all later ones. It then takes the rest.
+func (r *run) lowerAll() {
+	const firstRanks, evenRanks = 20, 8
+	for patience := 2; patience <= longPatience; patience *= 2 {
+		for rank := 0; rank < min(firstRanks+patience, r.search.Loaded()) && r.used() < highestLoadPart; rank++ {
+			if rank > 0 || !r.withinGap() || patience < shortPatience {
+				r.lower(rank, max(1, patience*evenRanks/(evenRanks+rank)), highestLoadPart)
+			}
 		}
 	}
+	for rank := firstRanks; rank < r.search.Loaded() && r.used() < 1; rank++ {
+		r.lower(rank, 1, 1)
+	}
+	r.simplify(noLimit)
+}
+
+func (r *run) lower(rank, patience int, part float64) {
+	r.search.Lower(rank, search.Stage{Gain: r.gain(), Patience: patience, EveryRank: r.Ranks == AllRanks, Next: func() bool { return r.next(part) }})
+}
+
+func (r *run) simplify(ranks int) {
 	r.search.Simplify(ranks, search.Stage{Patience: 2 * shortPatience, Next: func() bool { return r.next(1) }})
 }
 

@@ -139,6 +139,8 @@ func (s *Search) makeUnder(limit, total float64, m *move) {
 	}
 	if s.over == 0 {
 		s.record()
+	} else if s.everyRank {
+		s.keepIfLower()
 	}
 }
 

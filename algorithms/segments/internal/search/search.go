@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -29,6 +30,9 @@ type Search struct {
 	bestLoad []float64
 	records  int
 
+	// rank and everyRank are those of the stage.
+	rank      int
+	everyRank bool
 	// level is the highest load in the last record among the cells not held, and
 	// gain the part by which the next record must be lower.
 	level, gain float64
@@ -45,8 +49,9 @@ type Search struct {
 	// usersListed is the number of users after the last recompute.
 	usersListed int
 
-	undo  []move
-	after []Route
+	undo        []move
+	after       []Route
+	now, before []float64
 }
 
 // New returns a search that starts from the routes at demand·slots+slot. They
@@ -161,15 +166,57 @@ func (s *Search) reweigh() {
 
 // record keeps the present routes as the best, and lowers the limits.
 func (s *Search) record() {
+	s.keep()
+	s.records++
+	if s.gain > 0 {
+		s.lowerLimits()
+	}
+}
+
+func (s *Search) keep() {
 	for _, i := range s.moved.list {
 		copy(s.best[int(i)*len(s.Slots):], s.routesOf(int(i)))
 	}
 	s.moved.clear()
 	copy(s.bestLoad, s.load)
-	s.records++
-	if s.gain > 0 {
+}
+
+// keepIfLower keeps the present routes if their sorted loads come before those of
+// the best. That is a record only if the stage's rank, or an earlier one, gains.
+func (s *Search) keepIfLower() {
+	was := s.firstLowered()
+	if was == 0 {
+		return
+	}
+	if s.keep(); was >= s.level*(1-rounding) {
+		s.hold(s.rank)
 		s.lowerLimits()
 	}
+}
+
+// firstLowered returns the first of the best sorted loads that differs from the
+// present ones, if it has fallen, and otherwise 0.
+func (s *Search) firstLowered() float64 {
+	s.now, s.before = s.now[:0], s.before[:0]
+	var highestNow, highestBefore float64
+	noise := rounding * s.level
+	for c, load := range s.load {
+		if best := s.bestLoad[c]; math.Abs(load-best) > noise {
+			s.now, s.before = append(s.now, load), append(s.before, best)
+			highestNow, highestBefore = max(highestNow, load), max(highestBefore, best)
+		}
+	}
+	if math.Abs(highestNow-highestBefore) <= noise {
+		slices.Sort(s.now)
+		slices.Sort(s.before)
+		for k := len(s.now) - 1; k >= 0 && math.Abs(highestNow-highestBefore) <= noise; k-- {
+			highestNow, highestBefore = s.now[k], s.before[k]
+		}
+	}
+	if highestNow < highestBefore-noise {
+		return highestBefore
+	}
+	return 0
 }
 
 // lowerLimits puts the cells that are not held just under the highest of them.

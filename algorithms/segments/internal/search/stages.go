@@ -12,6 +12,8 @@ type Stage struct {
 	// Patience is how many rounds without a record end the stage. A stage that
 	// has made progress for longer than that waits as long again.
 	Patience int
+	// EveryRank also keeps routes that lower a later rank, or this one by less.
+	EveryRank bool
 	// Next is called before every round, and ends the stage by returning false.
 	Next func() bool
 }
@@ -20,23 +22,20 @@ type Stage struct {
 const firstThrift = 1e-3
 
 // Lower lowers the load at a rank, counted from 0 for the fullest cell, and
-// raises none of the fuller ones. It reports whether it set a record.
-func (s *Search) Lower(rank int, stage Stage) bool {
+// raises none of the fuller ones.
+func (s *Search) Lower(rank int, stage Stage) {
 	s.restore()
 	s.hold(rank)
-	s.gain = stage.Gain
+	s.resetWeights()
+	s.rank, s.everyRank, s.gain = rank, stage.EveryRank, stage.Gain
 	s.lowerLimits()
-	return s.descend(stage)
-}
-
-func (s *Search) descend(stage Stage) bool {
 	s.sharpness, s.thrift = leastSharpness, firstThrift
 	last := 0
 	for round := 1; round-last <= max(stage.Patience, last) && stage.Next(); round++ {
 		if s.round() {
 			last = round
 		} else {
-			s.thrift = max(s.thrift/2, leastThrift)
+			s.thrift = max(s.thrift/2, min(leastThrift, s.gain/100))
 		}
 		if idle := round - last; idle > 0 && idle%perturbPeriod == 0 {
 			s.perturb()
@@ -45,7 +44,6 @@ func (s *Search) descend(stage Stage) bool {
 			s.sharpness = leastSharpness
 		}
 	}
-	return last > 0
 }
 
 // ranked returns the cells from the fullest down, under the best routes.
@@ -58,10 +56,17 @@ func (s *Search) ranked() []int {
 	return cells
 }
 
-// hold resets all weights, and makes the loads of so many fullest cells their limits.
+// hold makes the loads of so many fullest cells their limits.
 func (s *Search) hold(count int) {
 	for rank, c := range s.ranked() {
-		s.penalty.cells[c] = cellPenalty{limit: s.bestLoad[c] * (1 + rounding), weight: 1, held: rank < count}
+		cell := &s.penalty.cells[c]
+		cell.limit, cell.held = s.bestLoad[c]*(1+rounding), rank < count
+	}
+}
+
+func (s *Search) resetWeights() {
+	for c := range s.penalty.cells {
+		s.penalty.cells[c].weight = 1
 	}
 }
 
@@ -81,6 +86,8 @@ func (s *Search) Loaded() (count int) {
 func (s *Search) Simplify(ranks int, stage Stage) {
 	s.restore()
 	s.hold(ranks)
+	s.resetWeights()
+	s.everyRank = false
 	s.gain, s.level = 0, max(s.bestLoad[s.ranked()[min(ranks, len(s.load))-1]], rounding*s.Congestion())
 	for c := range s.penalty.cells {
 		cell := &s.penalty.cells[c]

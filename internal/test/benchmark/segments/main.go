@@ -33,6 +33,7 @@ type bench struct {
 	// share scales every budget of CPU time.
 	share float64
 	seed  uint64
+	loads bool
 }
 
 func main() {
@@ -40,6 +41,7 @@ func main() {
 	flag.StringVar(&b.data, "data", "../shared/data", "the `folder` of public networks")
 	flag.Float64Var(&b.share, "share", 1, "multiply every budget of CPU time by this")
 	flag.Uint64Var(&b.seed, "seed", 1, "seed of every search")
+	flag.BoolVar(&b.loads, "loads", false, "also print the highest loads of each ROADEF instance")
 	sets := flag.String("sets", "repetita,zoo,roadef", "run these comma-separated sets")
 	only := flag.String("only", "", "run only the networks whose names match this `pattern`")
 	flag.Parse()

@@ -89,6 +89,9 @@ func (b *bench) roadef() error {
 		if rank := int(ref.number("deeper_rank")); rank > 0 {
 			deeper = fmt.Sprintf("%d | %s | %.6f", rank, ref["best_load_at_that_rank"], challengeLoad(o.HighestLoads[rank-1]))
 		}
+		if b.loads {
+			fmt.Printf("%s, %d rounds: %.6f\n", ref["instance"], o.Rounds, o.HighestLoads)
+		}
 		if above <= 0.01 {
 			within1++
 		}
