@@ -3,11 +3,14 @@ package segments
 import (
 	"cmp"
 	"context"
+	"math/rand/v2"
 	"slices"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/segments/internal/search"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/multipliers"
 	"github.com/mcfboard/mcfboard/internal/solve/paths"
 	"github.com/mcfboard/mcfboard/internal/solve/segment"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
@@ -101,4 +104,56 @@ func (r *run) boundByFreeFlow() error {
 		}
 		return err
 	})
+}
+
+// splitRounds limits a solve of the split problem, whose first rounds give most.
+const splitRounds = 150
+
+// boundBySplitting solves the problem in which a demand may split over routes of so
+// many segments, and offers its prices. For a single slot it returns the flows, by
+// demand.
+func (r *run) boundBySplitting() (split [][]paths.Flow, err error) {
+	err = r.eachOpenSlot(0.35, func(ctx context.Context, p *solver.Problem, slot int) error {
+		ctx, enough := context.WithCancel(ctx)
+		defer enough()
+		p.Options.MaxRounds = min(splitRounds, cmp.Or(r.MaxRounds, splitRounds))
+		p.Options.Progress = func(s network.Sample) {
+			if r.search.CongestionIn(slot) <= s.LowerBound*(1+r.boundGap()) {
+				enough()
+			}
+		}
+		monitor := solver.NewMonitor(ctx, p)
+		if slot == r.bound.slot && r.bound.prices != nil {
+			monitor.Offer(r.bound.value, r.bound.prices)
+		}
+		flows, err := multipliers.LeastCongestion(p, monitor, r.rule(slot))
+		if err != nil {
+			return err
+		}
+		r.offer(p, slot, monitor.Result(make([][]network.Path, len(flows))).Prices())
+		if len(r.series) == 1 {
+			split = make([][]paths.Flow, len(r.keys))
+			for k, c := range p.Commodities {
+				split[r.members[slot][c.ID]] = flows[k]
+			}
+		}
+		return nil
+	})
+	return split, err
+}
+
+// round draws one route for each demand, with the chances of a split flow.
+func (r *run) round(split [][]paths.Flow) []search.Route {
+	random, routes := rand.New(rand.NewPCG(r.Seed, 1)), make([]search.Route, len(split))
+	for i, flows := range split {
+		routes[i] = r.problem.Demands[i].Present
+		var sum float64
+		for _, flow := range flows {
+			route := search.NewRoute(flow.Label)
+			if sum += flow.Amount; random.Float64()*sum < flow.Amount && r.problem.Allows(i, route, 0, 1) {
+				routes[i] = route
+			}
+		}
+	}
+	return routes
 }

@@ -2,6 +2,7 @@ package segments
 
 import (
 	"context"
+	"os"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
@@ -26,6 +27,7 @@ type run struct {
 
 // The parts of the time, or of the rounds, by which each aim must be done.
 const (
+	firstTryPart    = 0.25
 	highestLoadPart = 0.75
 	nextLoadsPart   = 0.88
 )
@@ -44,16 +46,35 @@ func (r *run) optimize() error {
 	if err := r.boundByFreeFlow(); err != nil {
 		return err
 	}
-	switch {
-	case r.MaxSegments == 1 && len(r.Present) == 0:
-	case r.Ranks == AllRanks:
-		r.lowerHighest(4 * shortPatience)
+	if r.MaxChanges != nil && *r.MaxChanges == 0 || r.MaxSegments == 1 && len(r.Present) == 0 {
+		_, err := r.boundBySplitting()
+		return err
+	}
+	r.search.Lower(0, r.highest(4*shortPatience, firstTryPart))
+	if err := r.splitAndRound(); err != nil {
+		return err
+	}
+	if r.Ranks == AllRanks {
 		r.lowerAll()
-	default:
-		r.lowerHighest(longPatience)
+	} else {
+		r.search.Lower(0, r.highest(longPatience, highestLoadPart))
+		r.cutShort = r.used() >= highestLoadPart
 		r.lowerNext()
 	}
 	return nil
+}
+
+// splitAndRound tightens the bound if the gap is still open, and goes on from the
+// rounded split flow for as long as that promises a record.
+func (r *run) splitAndRound() error {
+	if r.withinGap() {
+		return nil
+	}
+	split, err := r.boundBySplitting()
+	if split != nil && r.MaxChanges == nil && !r.withinGap() && os.Getenv("NOROUND") == "" {
+		r.search.LowerFrom(r.round(split), r.highest(4*shortPatience, highestLoadPart))
+	}
+	return err
 }
 
 // gain is the part by which a load must fall to be worth a change.
@@ -69,9 +90,9 @@ func (r *run) withinGap() bool {
 	return r.search.Congestion() <= max(r.bound.value, r.forced.Load*sixDigits)*(1+r.Gap)
 }
 
-func (r *run) lowerHighest(patience int) {
-	r.search.Lower(0, search.Stage{Gain: r.gain(), Patience: patience, Next: func() bool { return !r.withinGap() && r.next(highestLoadPart) }})
-	r.cutShort = r.used() >= highestLoadPart
+// highest returns a stage for the highest load, which ends within the gap.
+func (r *run) highest(patience int, part float64) search.Stage {
+	return search.Stage{Gain: r.gain(), Patience: patience, Next: func() bool { return !r.withinGap() && r.next(part) }}
 }
 
 // lowerNext works down the ranks, and then takes needless changes back.
@@ -93,6 +114,7 @@ func (r *run) lowerAll() {
 			}
 		}
 	}
+	r.cutShort = r.used() >= highestLoadPart
 	for rank := firstRanks; rank < r.search.Loaded() && r.used() < 1; rank++ {
 		r.lower(rank, 1, 1)
 	}

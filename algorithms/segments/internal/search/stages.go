@@ -25,10 +25,26 @@ const firstThrift = 1e-3
 // raises none of the fuller ones.
 func (s *Search) Lower(rank int, stage Stage) {
 	s.restore()
+	s.descend(rank, stage)
+}
+
+// LowerFrom lowers the highest load from other routes than the best, which must be
+// allowed and within the budgets. The best stay unless it gets below them.
+func (s *Search) LowerFrom(routes []Route, stage Stage) {
+	for i := range s.Demands {
+		s.assign(i, routes[i*len(s.Slots):])
+	}
+	s.descend(0, stage)
+}
+
+func (s *Search) descend(rank int, stage Stage) {
 	s.hold(rank)
 	s.resetWeights()
 	s.rank, s.everyRank, s.gain = rank, stage.EveryRank, stage.Gain
 	s.lowerLimits()
+	if s.over == 0 {
+		s.record()
+	}
 	s.sharpness, s.thrift = leastSharpness, firstThrift
 	last := 0
 	for round := 1; round-last <= max(stage.Patience, last) && stage.Next(); round++ {
