@@ -19,6 +19,7 @@ func (f *solverFlags) registerProblem(cmd *cobra.Command) {
 	flags.StringVar((*string)(&f.opts.Objective), "objective", string(option.Congestion), "what to optimize: "+option.ObjectiveNames())
 	flags.IntVar(&f.opts.MaxHops, "max-hops", 0, "allow only paths of at most so many links")
 	flags.Float64Var(&f.opts.MaxStretch, "max-stretch", 0, "allow only paths whose delay is at most this `factor` times the least possible")
+	flags.IntVar(&f.opts.MaxSegments, "max-segments", 0, "split demands over lists of at most `K`-1 waypoints, with ECMP between them, in place of paths")
 	flags.IntVar(&f.opts.MaxPaths, "max-paths", 0, "give each demand at most so many paths; not on a cluster")
 	flags.Float64Var(&f.opts.MinShare, "min-share", 0, "give no path less than this `part` of its demand's rate, such as 0.05; not on a cluster")
 	flags.Float64Var(&f.opts.TollFactor, "toll-factor", 0, "equilibrium: the time that a unit of toll is worth")

@@ -103,7 +103,7 @@ func (f *runFlags) resumeRun(ctx context.Context, cmd *cobra.Command, client *co
 		{"randomized", was.Randomized, now.Randomized}, {"min-cost-flow", was.MinCostFlow, now.MinCostFlow},
 		{"increase-limit", was.IncreaseLimit, now.IncreaseLimit}, {"stale", was.Stale, now.Stale}, {"sleep", was.Sleep, now.Sleep},
 		{"objective", cmp.Or(was.Objective, option.Congestion), cmp.Or(now.Objective, option.Congestion)},
-		{"max-hops", was.MaxHops, now.MaxHops}, {"max-stretch", was.MaxStretch, now.MaxStretch},
+		{"max-hops", was.MaxHops, now.MaxHops}, {"max-stretch", was.MaxStretch, now.MaxStretch}, {"max-segments", was.MaxSegments, now.MaxSegments},
 		{"max-paths", was.MaxPaths, now.MaxPaths}, {"min-share", was.MinShare, now.MinShare},
 		{"toll-factor", was.TollFactor, now.TollFactor}, {"distance-factor", was.DistanceFactor, now.DistanceFactor},
 	} {

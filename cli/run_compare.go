@@ -74,7 +74,8 @@ func (c *runComparison) solve(cmd *cobra.Command, in *network.Instance, opts alg
 		rounds.style = valueStyle{opts.Objective, in.Unit}
 		result, err := algorithms.Solve(ctx, in, algorithms.Options{
 			Algorithm: name, Gap: opts.Gap, Seed: opts.Seed, NoShorten: opts.NoShorten, Progress: rounds.round,
-			Objective: opts.Objective, MaxHops: opts.MaxHops, MaxStretch: opts.MaxStretch, TollFactor: opts.TollFactor, DistanceFactor: opts.DistanceFactor,
+			Objective: opts.Objective, MaxHops: opts.MaxHops, MaxStretch: opts.MaxStretch, MaxSegments: opts.MaxSegments,
+			TollFactor: opts.TollFactor, DistanceFactor: opts.DistanceFactor,
 		})
 		rounds.close()
 		cancel()

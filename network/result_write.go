@@ -24,7 +24,7 @@ type resultHead struct {
 }
 
 // WriteSummary writes the result as JSON, without its links and demands, and
-// without the planning tools' bulky fields "proof" and "failure_loads".
+// without the planning tools' bulky fields "proof", "failure_loads" and "split_routes".
 func (r *Result) WriteSummary(w io.Writer) error {
 	summary := *r
 	summary.DemandIDs = nil
@@ -32,6 +32,7 @@ func (r *Result) WriteSummary(w io.Writer) error {
 		summary.Extra = maps.Clone(r.Extra)
 		delete(summary.Extra, "proof")
 		delete(summary.Extra, "failure_loads")
+		delete(summary.Extra, "split_routes")
 	}
 	head, err := summary.openObject()
 	if err != nil {

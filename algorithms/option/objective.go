@@ -89,9 +89,12 @@ func (o Objective) Info() (ObjectiveInfo, error) {
 	return all[i], nil
 }
 
+// MostSegments is the highest Options.MaxSegments.
+const MostSegments = 16
+
 // Plain reports whether the options ask for least congestion, and limit no paths.
 func (o Options) Plain() bool {
-	return cmp.Or(o.Objective, Congestion) == Congestion && o.MaxHops == 0 && o.MaxStretch == 0 && o.MaxPaths == 0 && o.MinShare == 0
+	return cmp.Or(o.Objective, Congestion) == Congestion && o.MaxHops == 0 && o.MaxStretch == 0 && o.MaxSegments == 0 && o.MaxPaths == 0 && o.MinShare == 0
 }
 
 // checkProblem checks the options that say which problem to solve.
@@ -104,6 +107,10 @@ func (o Options) checkProblem() error {
 		return network.Invalidf("the limit of %d hops is negative", o.MaxHops)
 	case !finite(o.MaxStretch) || o.MaxStretch > 0 && o.MaxStretch < 1:
 		return network.Invalidf("a stretch of %v is not a number of at least 1", o.MaxStretch)
+	case o.MaxSegments < 0 || o.MaxSegments > MostSegments:
+		return network.Invalidf("the limit of %d segments is not between 1 and %d", o.MaxSegments, MostSegments)
+	case o.MaxSegments > 0 && (cmp.Or(o.Objective, Congestion) != Congestion || o.MaxPaths > 0 || o.MinShare > 0):
+		return network.Invalidf("segment routing is for the objective %s, with no limit on the number or the shares of paths; 'mcfboard segments' gives each demand one route", Congestion)
 	case o.MaxPaths < 0:
 		return network.Invalidf("the limit of %d paths is negative", o.MaxPaths)
 	case !(o.MinShare >= 0 && o.MinShare <= 1):

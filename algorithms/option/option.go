@@ -56,6 +56,10 @@ type Options struct {
 	// least that its demand can have. 0 sets no limit.
 	MaxHops    int     `json:"max_hops,omitempty"`
 	MaxStretch float64 `json:"max_stretch,omitempty"`
+	// MaxSegments, unless 0, routes by segments in place of paths: a demand splits over
+	// lists of at most MaxSegments-1 waypoints, with ECMP under the links' weights
+	// between them. Package segments describes the result.
+	MaxSegments int `json:"max_segments,omitempty"`
 	// MaxPaths limits the paths of a demand, and MinShare is the least part of its
 	// rate that one may carry. The bound knows of neither, so the gap may stay open.
 	MaxPaths int     `json:"max_paths,omitempty"`

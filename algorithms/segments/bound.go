@@ -145,11 +145,14 @@ func (r *run) boundBySplitting() (split [][]paths.Flow, err error) {
 // round draws one route for each demand, with the chances of a split flow.
 func (r *run) round(split [][]paths.Flow) []search.Route {
 	random, routes := rand.New(rand.NewPCG(r.Seed, 1)), make([]search.Route, len(split))
+	rule := r.rule(0)
 	for i, flows := range split {
-		routes[i] = r.problem.Demands[i].Present
+		d := &r.problem.Demands[i]
+		routes[i] = d.Present
 		var sum float64
 		for _, flow := range flows {
-			route := search.NewRoute(flow.Label)
+			waypoints, _ := rule.Waypoints(paths.Demand{Commodity: solver.Commodity{ID: int32(i), From: d.From, To: d.To}}, flow.Label)
+			route := search.NewRoute(waypoints)
 			if sum += flow.Amount; random.Float64()*sum < flow.Amount && r.problem.Allows(i, route, 0, 1) {
 				routes[i] = route
 			}

@@ -112,7 +112,7 @@ func TestLoadsWithoutWaypointsAreTheOfficialCheckers(t *testing.T) {
 
 func TestTheFirstChallengeInstanceGetsTheBestKnownLoads(t *testing.T) {
 	series, opts := challenge(t, "setA-01")
-	opts.MaxRounds = 3000
+	opts.MaxRounds = 1000
 	_, d := optimize(t, opts, series...)
 	if d.HighestLoads[0] > 0.929385 || d.HighestLoads[1] > 0.551954 {
 		t.Errorf("the highest loads are %v", d.HighestLoads)

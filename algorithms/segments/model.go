@@ -117,22 +117,13 @@ func (m *model) addDemands(present map[int]search.Route) error {
 				return network.Invalidf("%s has a max_delay, but the links have no delays", m.describe(i))
 			}
 			d.Amounts[t] = in.Demands[j].Amount
-			d.Limit.Hops = tighter(tighter(d.Limit.Hops, float64(m.MaxHops)), float64(in.MaxHops(j)))
-			if d.Limit.Delay = tighter(d.Limit.Delay, in.MaxDelay(j)); least != nil {
+			if d.Limit = d.Limit.Tightened(m.MaxHops, 0).Tightened(in.MaxHops(j), in.MaxDelay(j)); least != nil {
 				d.Limit.Delay = min(d.Limit.Delay, m.MaxStretch*least[j])
 			}
 		}
 	}
 	m.problem.Demands = demands
 	return nil
-}
-
-// tighter returns the lower of two limits. The second is none if it is 0.
-func tighter(limit, other float64) float64 {
-	if other == 0 {
-		return limit
-	}
-	return min(limit, other)
 }
 
 func (m *model) addSlots() error {

@@ -2,7 +2,6 @@ package segments
 
 import (
 	"context"
-	"os"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
@@ -64,14 +63,18 @@ func (r *run) optimize() error {
 	return nil
 }
 
-// splitAndRound tightens the bound if the gap is still open, and goes on from the
-// rounded split flow for as long as that promises a record.
+// roundingGap is the least that makes the rounded split flow worth a try. It steers
+// more demands than the search does by itself.
+const roundingGap = 0.02
+
+// splitAndRound tightens the bound if the gap is still open. If it stays wide, the
+// search goes on from the rounded split flow for as long as that promises a record.
 func (r *run) splitAndRound() error {
-	if r.withinGap() {
+	if r.sample().Gap() <= r.Gap {
 		return nil
 	}
 	split, err := r.boundBySplitting()
-	if split != nil && r.MaxChanges == nil && !r.withinGap() && os.Getenv("NOROUND") == "" {
+	if split != nil && r.MaxChanges == nil && !r.withinGap() && r.sample().Gap() > roundingGap {
 		r.search.LowerFrom(r.round(split), r.highest(4*shortPatience, highestLoadPart))
 	}
 	return err

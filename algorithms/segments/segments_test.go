@@ -81,6 +81,22 @@ func loadsVia(t *testing.T, in *network.Instance, weights []float64, d network.D
 	return loads
 }
 
+// tiny returns a network, and the loads of each demand on each route of two segments.
+func tiny(t *testing.T, seed uint64) (*network.Instance, []float64, [][][]float64) {
+	t.Helper()
+	in := testnet.Random(seed)
+	in.Demands = in.Demands[:min(5, len(in.Demands))]
+	weights, options := smallWeights(in, rand.New(rand.NewPCG(seed, 0))), make([][][]float64, len(in.Demands))
+	for i, d := range in.Demands {
+		for via := range in.Nodes {
+			if loads := loadsVia(t, in, weights, d, via); loads != nil {
+				options[i] = append(options[i], loads)
+			}
+		}
+	}
+	return in, weights, options
+}
+
 // leastOfAll returns the least congestion over every choice of one option a demand.
 func leastOfAll(options [][][]float64, load []float64) float64 {
 	if len(options) == 0 {
@@ -100,16 +116,7 @@ func leastOfAll(options [][][]float64, load []float64) float64 {
 func TestTinyNetworksGetTheOptimumOfAllChoices(t *testing.T) {
 	gained := 0
 	for seed := range uint64(80) {
-		in := testnet.Random(seed)
-		in.Demands = in.Demands[:min(5, len(in.Demands))]
-		weights, options := smallWeights(in, rand.New(rand.NewPCG(seed, 0))), make([][][]float64, len(in.Demands))
-		for i, d := range in.Demands {
-			for via := range in.Nodes {
-				if loads := loadsVia(t, in, weights, d, via); loads != nil {
-					options[i] = append(options[i], loads)
-				}
-			}
-		}
+		in, weights, options := tiny(t, seed)
 		want := leastOfAll(options, make([]float64, len(in.Links)))
 		r, d := optimize(t, segments.Options{MaxSegments: 2, Weights: weights, Gap: 1e-6, MaxRounds: 100}, in)
 		if math.Abs(r.Congestion/want-1) > 1e-5 || r.LowerBound > want*(1+1e-9) {

@@ -34,14 +34,15 @@ type kind struct {
 // samples_test.go, whose every field the tests then change.
 func kinds() map[string]kind {
 	table := map[string]kind{
-		"":            congestionKind(),
-		ecmp.Kind:     ecmpKind(),
-		failures.Kind: failuresKind(),
-		migrate.Kind:  migrationKind(),
-		furcate.Kind:  furcateKind(),
-		upgrade.Kind:  upgradeKind(),
-		segments.Kind: segmentsKind(),
-		unsplit.Kind:  unsplitKind(),
+		"":                 congestionKind(),
+		ecmp.Kind:          ecmpKind(),
+		failures.Kind:      failuresKind(),
+		migrate.Kind:       migrationKind(),
+		furcate.Kind:       furcateKind(),
+		upgrade.Kind:       upgradeKind(),
+		segments.Kind:      segmentsKind(),
+		segments.SplitKind: splitKind(),
+		unsplit.Kind:       unsplitKind(),
 	}
 	for _, info := range option.Objectives() {
 		table[string(info.Name)] = objectiveKind()

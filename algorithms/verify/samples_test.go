@@ -104,6 +104,12 @@ func samples() []sample {
 			optional: []string{"max_segments", "max_hops", "max_changes", "forced_load"},
 		},
 		{
+			name: "split segments", scale: 1.03, witnesses: []string{"links.weight"}, optional: []string{"max_segments", "max_hops"},
+			solve: func(ctx context.Context, in *network.Instance) (*network.Result, error) {
+				return algorithms.Solve(ctx, in, algorithms.Options{MaxSegments: 2, MaxHops: 3})
+			},
+		},
+		{
 			name: "failures with waypoints", scale: 1.03, witnesses: []string{"links.weight", "listed"},
 			optional: []string{"scenario_gap", "failure_loads"},
 			solve: func(ctx context.Context, in *network.Instance) (*network.Result, error) {

@@ -199,8 +199,12 @@ func (c *segmentsChecker) checkSlots(ctx context.Context) (err error) {
 	return cmp.Or(
 		recheck.Equal("congestion", c.r.Congestion, slices.Max(append(loads, 0))), recheck.Equal("ecmp_congestion", c.ECMPCongestion, plain),
 		recheck.Equal("the congestion of peak_slot", c.r.Congestion, c.Slots[c.PeakSlot].Congestion),
-		recheck.Equal("1 + gap", 1+c.r.Gap, 1+network.Sample{Congestion: c.r.Congestion, LowerBound: c.r.LowerBound}.Gap()),
+		checkGap(c.r),
 	)
+}
+
+func checkGap(r *network.Result) error {
+	return recheck.Equal("1 + gap", 1+r.Gap, 1+network.Sample{Congestion: r.Congestion, LowerBound: r.LowerBound}.Gap())
 }
 
 func (c *segmentsChecker) routes(slot int, policies policySet) []steered {

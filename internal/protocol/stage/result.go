@@ -139,7 +139,7 @@ func (u *Unpacked) Next(at wire.Place, spec wire.Spec, packed []byte) (wire.Stag
 		return wire.Stage{}, nil, err
 	}
 	var start *network.Result
-	if entry.Features&registry.WarmStart != 0 {
+	if entry.Features&registry.WarmStart != 0 && spec.Options.MaxSegments == 0 {
 		if start, err = u.Result(spec.Options, ""); err != nil {
 			return wire.Stage{}, nil, err
 		}

@@ -37,7 +37,8 @@ type Route struct {
 	Links []int32
 	// Shares is nil, or has how much each of Links carries of the unit.
 	Shares []float64
-	// Label is the rule's own name for the route, such as its waypoints.
+	// Label is nil for a simple path. Otherwise it is the rule's own name for the
+	// route, as a list of links, which is stored in place of Links.
 	Label []int32
 }
 

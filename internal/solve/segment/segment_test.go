@@ -71,12 +71,13 @@ func TestTheRuleFindsTheCheapestOfAllLists(t *testing.T) {
 				continue
 			}
 			route := finder.Route()
-			for _, cost := range []float64{got, route.Length(price), pays(tb, price, d.From, route.Label, d.To)} {
-				if math.Abs(cost-want) > 1e-9 || len(route.Label) >= rule.Segments || !tb.RouteExtent(d.From, route.Label, d.To).Within(limit) {
-					t.Fatalf("seed %d: the waypoints %v cost %v, and the cheapest allowed cost %v", seed, route.Label, cost, want)
+			waypoints, allowed := rule.Waypoints(d, route.Label)
+			for _, cost := range []float64{got, route.Length(price), pays(tb, price, d.From, waypoints, d.To)} {
+				if math.Abs(cost-want) > 1e-9 || !allowed {
+					t.Fatalf("seed %d: the waypoints %v cost %v, and the cheapest allowed cost %v", seed, waypoints, cost, want)
 				}
 			}
-			steered += min(1, len(route.Label))
+			steered += min(1, len(waypoints))
 		}
 	}
 	if steered < 50 || limited < 20 {

@@ -16,6 +16,9 @@ import (
 // and the time to price all routes with the cube.
 const MaxNodes = 2000
 
+// SplitKind is the kind of a result in which demands split over routes.
+const SplitKind = "segments-split"
+
 // A Table holds ECMP between all pairs of nodes. Goroutines may share it.
 type Table struct {
 	Graph *graph.Graph
@@ -81,6 +84,17 @@ type Extent struct{ Hops, Delay float64 }
 
 // NoLimit allows every route that exists.
 func NoLimit() Extent { return Extent{math.Inf(1), math.Inf(1)} }
+
+// Tightened returns a limit that also keeps two others, of which 0 is none.
+func (a Extent) Tightened(hops int, delay float64) Extent {
+	if hops > 0 {
+		a.Hops = min(a.Hops, float64(hops))
+	}
+	if delay > 0 {
+		a.Delay = min(a.Delay, delay)
+	}
+	return a
+}
 
 // Plus returns the extent of one route followed by another.
 func (a Extent) Plus(b Extent) Extent { return Extent{a.Hops + b.Hops, a.Delay + b.Delay} }

@@ -11,6 +11,7 @@ import (
 	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/algorithms/verify"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
@@ -85,11 +86,8 @@ func Saved(ctx context.Context, name string, in *network.Instance, path string, 
 	if result.Algorithm != "" {
 		row.Label = fmt.Sprintf("%s (%s)", result.Algorithm, row.Label)
 	}
-	if info, _ := opts.Objective.Info(); cmp.Or(result.Kind, string(option.Congestion)) != string(info.Name) {
-		return row.without(ctx, network.Invalidf("it is a result of the kind %s, and not one for the objective %s", cmp.Or(result.Kind, string(option.Congestion)), info.Name))
-	}
-	if stated, _ := objective.DetailsOf(result); stated.Limits != (objective.Limits{MaxHops: opts.MaxHops, MaxStretch: opts.MaxStretch, MaxPaths: opts.MaxPaths, MinShare: opts.MinShare}) {
-		return row.without(ctx, network.Invalidf("it is a result for other limits on paths"))
+	if err := sameProblem(result, opts); err != nil {
+		return row.without(ctx, err)
 	}
 	if err := row.accept(ctx, in, result); err != nil {
 		return row.without(ctx, err)
@@ -100,6 +98,24 @@ func Saved(ctx context.Context, name string, in *network.Instance, path string, 
 		row.Status = network.Exhausted
 	}
 	return row
+}
+
+// sameProblem returns why a result is not one for the problem in opts.
+func sameProblem(result *network.Result, opts option.Options) error {
+	if opts.MaxSegments > 0 {
+		var d segments.SplitDetails
+		if result.Kind != segments.SplitKind || result.DecodeExtra(&d) != nil || d.MaxSegments != opts.MaxSegments || d.MaxHops != opts.MaxHops || d.MaxStretch != opts.MaxStretch {
+			return network.Invalidf("it is not a result for split routes of %d segments with these limits", opts.MaxSegments)
+		}
+		return nil
+	}
+	if info, _ := opts.Objective.Info(); cmp.Or(result.Kind, string(option.Congestion)) != string(info.Name) {
+		return network.Invalidf("it is a result of the kind %s, and not one for the objective %s", cmp.Or(result.Kind, string(option.Congestion)), info.Name)
+	}
+	if stated, _ := objective.DetailsOf(result); stated.Limits != (objective.Limits{MaxHops: opts.MaxHops, MaxStretch: opts.MaxStretch, MaxPaths: opts.MaxPaths, MinShare: opts.MinShare}) {
+		return network.Invalidf("it is a result for other limits on paths")
+	}
+	return nil
 }
 
 // accept gives the row the summary of a result, if that is true.

@@ -15,11 +15,12 @@ package search
 import (
 	"slices"
 
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/solve/segment"
 )
 
 // MaxSegments is the most segments that a [Route] holds.
-const MaxSegments = 16
+const MaxSegments = option.MostSegments
 
 // A Problem is a series of slots on one graph.
 type Problem struct {

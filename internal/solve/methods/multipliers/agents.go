@@ -57,9 +57,9 @@ func (a *agents) Step(numbers []float64, vector []int64) {
 		}
 		for j := range d.columns {
 			c := &d.columns[j]
-			a.addAlong(p.flow, c.links, c.flow)
-			a.addAlong(p.candidate, c.links, c.candidate)
-			a.addAlong(p.change, c.links, c.move)
+			a.addColumn(p.flow, c, c.flow)
+			a.addColumn(p.candidate, c, c.candidate)
+			a.addColumn(p.change, c, c.move)
 		}
 		p.add(t)
 		t.clear()

@@ -49,7 +49,7 @@ func newBillboard(c rounds.Common) (*billboard, error) {
 		// No demand raises its rate by more than a capacity at once.
 		most := 16 * float64(c.Commodities) * max(capacity, network.MinQuantity)
 		if !m.Elastic || m.Name != option.MaxFlowUncapped && c.TotalDemand < most {
-			most = c.TotalDemand
+			most = c.TotalDemand * float64(max(1, c.Options.MaxSegments))
 		}
 		b.scale = append(b.scale, rounds.ScaleFor(2*most))
 	}

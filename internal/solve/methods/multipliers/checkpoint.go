@@ -36,8 +36,8 @@ func (a *agents) Checkpoint() []byte {
 		for j := range d.columns {
 			c := &d.columns[j]
 			put(c.numbers())
-			b = binary.AppendUvarint(b, uint64(len(c.links)))
-			for _, e := range c.links {
+			b = binary.AppendUvarint(b, uint64(len(c.stored())))
+			for _, e := range c.stored() {
 				b = binary.AppendUvarint(b, uint64(e))
 			}
 		}
@@ -74,7 +74,7 @@ func (a *agents) Restore(checkpoint []byte) error {
 	if len(checkpoint) == 0 || checkpoint[0] != checkpointVersion {
 		return errCheckpoint
 	}
-	r := &reader{data: checkpoint[1:]}
+	r, revive := &reader{data: checkpoint[1:]}, a.reviver()
 	for i := range a.demands {
 		d := &a.demands[i]
 		r.fill(d.numbers())
@@ -86,7 +86,7 @@ func (a *agents) Restore(checkpoint []byte) error {
 			for k := range c.links {
 				c.links[k] = int32(r.below(a.g.Links))
 			}
-			if r.failed || !a.joins(d, c.links) || slices.Min([]float64{c.flow, c.candidate, c.kept}) < 0 {
+			if r.failed || !revive(d, c) || slices.Min([]float64{c.flow, c.candidate, c.kept}) < 0 {
 				return errCheckpoint
 			}
 		}

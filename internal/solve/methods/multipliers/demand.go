@@ -326,9 +326,12 @@ func (d *demand) answer(keep bool) (flows []paths.Flow) {
 	return flows
 }
 
-// simplePaths is answer for a rule whose routes are simple paths.
+// simplePaths is answer as paths. A route that is none gives its label.
 func (d *demand) simplePaths(keep bool) (routes []network.Path) {
 	for _, flow := range d.answer(keep) {
+		if flow.Label != nil {
+			flow.Links = flow.Label
+		}
 		routes = append(routes, network.Path{Links: flow.Links, Flow: flow.Amount})
 	}
 	return routes

@@ -24,6 +24,7 @@ import (
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/internal/solve/paths"
 	"github.com/mcfboard/mcfboard/internal/solve/rounds"
+	"github.com/mcfboard/mcfboard/internal/solve/segment"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -34,6 +35,8 @@ type model struct {
 	option.ObjectiveInfo
 	g    *graph.Graph
 	rule paths.Rule
+	// segments is the rule under segment routing, and otherwise nil.
+	segments *segment.Rule
 	// base is each link's length when it is empty. Its price comes on top.
 	base []float64
 	// roads is set for the equilibrium.
@@ -69,6 +72,11 @@ func newModel(c rounds.Common) (*model, error) {
 	case option.Equilibrium:
 		m.roads, m.base = newRoads(g, c.Network.BPR(), opts)
 	default:
+	}
+	if opts.MaxSegments > 0 {
+		m.segments, err = segment.NewRule(c.Network, g, opts.MaxSegments, opts.MaxHops, opts.MaxStretch)
+		m.rule = m.segments
+		return m, err
 	}
 	if m.rule = paths.Unlimited(g, c.Commodities); m.limitsPaths() {
 		m.rule = paths.Limited(g, c.Commodities, c.Network.Delays(), opts.MaxHops, opts.MaxStretch)
@@ -128,6 +136,9 @@ func Check(p *solver.Problem) error {
 func (m *model) checkRoutes(p *solver.Problem) error {
 	if !m.limitsPaths() {
 		return nil
+	}
+	if m.segments != nil && slices.ContainsFunc(p.Instance.DemandAttrs.Paths, func(list [][]int32) bool { return len(list) > 0 }) {
+		return network.Invalidf("some demands have lists of admissible paths, which segment routing cannot follow")
 	}
 	// The shortest paths by the limited resource are the quickest to find.
 	length := slices.Repeat([]float64{1}, m.g.Links)

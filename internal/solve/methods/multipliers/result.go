@@ -100,6 +100,9 @@ type classFields struct {
 }
 
 func (m *model) result(p *solver.Problem, routes [][]network.Path, last proof, status network.Status) (*network.Result, error) {
+	if m.segments != nil {
+		return m.splitResult(p, routes, last, status)
+	}
 	r, opts := p.Result(routes, last.Classes[0].Prices, 0), m.Options
 	f := fields{Feasible: &last.Feasible, TollFactor: opts.TollFactor, DistanceFactor: opts.DistanceFactor}
 	f.Limits.MaxHops, f.Limits.MaxStretch, f.Limits.MaxPaths, f.Limits.MinShare = opts.MaxHops, opts.MaxStretch, opts.MaxPaths, opts.MinShare
