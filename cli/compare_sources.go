@@ -63,8 +63,7 @@ func (f *compareSources) list(cmd *cobra.Command, args []string) ([]compareSourc
 	}
 	taken := map[string]bool{}
 	for i, source := range sources {
-		base := strings.TrimSuffix(filepath.Base(source.paths[0]), ".gz")
-		base = strings.TrimSuffix(strings.TrimSuffix(base, filepath.Ext(base)), "_net")
+		base := instanceName(source.paths[0])
 		name := base
 		for n := 2; taken[name]; n++ {
 			name = fmt.Sprintf("%s (%d)", base, n)
@@ -72,6 +71,12 @@ func (f *compareSources) list(cmd *cobra.Command, args []string) ([]compareSourc
 		sources[i].name, taken[name] = name, true
 	}
 	return sources, nil
+}
+
+// instanceName names an instance after its first file.
+func instanceName(path string) string {
+	base := strings.TrimSuffix(filepath.Base(path), ".gz")
+	return strings.TrimSuffix(strings.TrimSuffix(base, filepath.Ext(base)), "_net")
 }
 
 func (f *compareSources) read(cmd *cobra.Command) ([]compareSource, error) {

@@ -61,6 +61,7 @@ With too large a step a method oscillates, and runs until --max-rounds.`,
   mcfboard study rerouting --algorithms gdr-plus,bdr --constants paper --epsilon 0.5 --sizes 4,8`,
 		RunE: f.run,
 	}
+	cmd.AddCommand(newAsynchronyCommand())
 	flags := cmd.Flags()
 	flags.IntSliceVar(&f.opts.Sizes, "sizes", []int{4, 8, 16, 32, 64}, "the values of L")
 	flags.StringSliceVar(&f.opts.Algorithms, "algorithms", nil, "the `names` to run (default: each study's own)")
@@ -137,7 +138,7 @@ func (f *studyFlags) check(cmd *cobra.Command, names []string) (plan []studyPart
 		part := studyPart{study.Study(name), f.opts}
 		all, _ := part.study.Algorithms()
 		if all == nil {
-			return nil, network.Invalidf("there is no study %q; choose from %s, %s, %s", name, study.FirstPhase, study.Rerouting, study.Decrease)
+			return nil, network.Invalidf("there is no study %q; choose from %s, %s, %s, or asynchrony alone", name, study.FirstPhase, study.Rerouting, study.Decrease)
 		}
 		known = append(known, all...)
 		part.opts.Algorithms = slices.DeleteFunc(all, func(a string) bool { return !slices.Contains(f.opts.Algorithms, a) })

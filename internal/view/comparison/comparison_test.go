@@ -86,8 +86,7 @@ func TestTrafficIsThatOfOneMachineForEachAgent(t *testing.T) {
 	in := testnet.Example(t)
 	for _, name := range []string{"shift", "gdr"} {
 		opts, _ := option.Options{Algorithm: name, MaxRounds: 5}.Complete()
-		quiet := func(Row, *network.Instance) (func(network.Sample), func()) { return nil, func() {} }
-		row := Runner{Watch: quiet}.Row(t.Context(), "backbone", in, Variant{Options: opts})
+		row := Runner{}.Row(t.Context(), "backbone", in, Variant{Options: opts})
 
 		p, _ := solver.NewProblem(in, opts)
 		entry, _ := registry.Find(name)

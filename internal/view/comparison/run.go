@@ -26,7 +26,7 @@ type Runner struct {
 	Timeout time.Duration
 	// Cluster reaches a cluster for one solve.
 	Cluster func(*network.Instance) (solve Solver, stop func(), err error)
-	// Watch is told of each solve, and returns what to call on its rounds and at its end.
+	// Watch, if set, is told of each solve, and returns what to call on its rounds and at its end.
 	Watch func(Row, *network.Instance) (round func(network.Sample), end func())
 }
 
@@ -61,9 +61,11 @@ func (r Runner) solve(ctx context.Context, row Row, in *network.Instance, v Vari
 	}
 	ctx, cancel := r.limit(ctx)
 	defer cancel()
-	round, end := r.Watch(row, in)
-	defer end()
-	v.Options.Progress = round
+	if r.Watch != nil {
+		round, end := r.Watch(row, in)
+		defer end()
+		v.Options.Progress = round
+	}
 	return solve(ctx, in, v.Options)
 }
 
