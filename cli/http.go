@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcfboard/mcfboard/coordinator"
 	"github.com/mcfboard/mcfboard/internal/view/dashboard"
 	"github.com/mcfboard/mcfboard/internal/view/watch"
 	"github.com/mcfboard/mcfboard/network"
@@ -16,17 +17,23 @@ import (
 const (
 	httpTokenVariable = "MCFBOARD_HTTP_TOKEN"
 	httpMinToken      = 16
+	httpMostBody      = 1024
 	httpOff           = "none"
 )
 
 // httpFlags are the flags of the commands that serve the dashboard.
 type httpFlags struct {
 	address, tokenFile string
+	write              bool
+	maxBody, maxRuns   int
 }
 
 func (f *httpFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.address, "http", "", "serve the dashboard, JSON API and metrics at this `address`, such as 127.0.0.1:8080, or none")
 	cmd.Flags().StringVar(&f.tokenFile, "http-token-file", "", "`file` with the token that --http needs off loopback (default: $"+httpTokenVariable+")")
+	cmd.Flags().BoolVar(&f.write, "http-write", false, "let holders of the token submit, change, cancel and delete runs over --http")
+	cmd.Flags().IntVar(&f.maxBody, "http-max-body", 32, "refuse a request of more than so many `MiB`")
+	cmd.Flags().IntVar(&f.maxRuns, "http-max-runs", 16, "refuse a submission while so many `runs` have not ended")
 }
 
 // An httpView is a command's dashboard. Without a server its methods do nothing.
@@ -36,12 +43,20 @@ type httpView struct {
 	server  *dashboard.Server
 	// asked says that --http named the address.
 	asked bool
+	// control is set with --http-write.
+	control func(dashboard.Controller)
 }
 
 // listen starts the server that --http asks for. Without the flag, an
 // interactive command on a terminal gets one on a free loopback port.
 func (f *httpFlags) listen(cmd *cobra.Command, interactive bool) (*httpView, error) {
 	v := &httpView{cmd: cmd, watcher: watch.New(), asked: f.address != "" && f.address != httpOff}
+	switch {
+	case f.write && !v.asked:
+		return v, network.Invalidf("--http-write needs --http ADDRESS")
+	case f.maxBody < 1 || f.maxBody > httpMostBody || f.maxRuns < 1:
+		return v, network.Invalidf("--http-max-body must be from 1 to %d MiB, and --http-max-runs at least 1", httpMostBody)
+	}
 	if !v.asked && (f.address == httpOff || !interactive || !isTerminal(cmd.ErrOrStderr())) {
 		return v, nil
 	}
@@ -61,6 +76,11 @@ func (f *httpFlags) listen(cmd *cobra.Command, interactive bool) (*httpView, err
 		return v, network.Invalidf("--http %s: %w: put %d or more random characters in --http-token-file or $%s", f.address, err, httpMinToken, httpTokenVariable)
 	case err != nil:
 		return v, network.Invalidf("--http %s: %w", f.address, err)
+	case f.write:
+		if v.control, err = v.server.AllowWrites(dashboard.Limits{BodyBytes: int64(f.maxBody) << 20, Runs: f.maxRuns}); err != nil {
+			v.close()
+			return v, network.Invalidf("--http-write: %w: put %d or more random characters in --http-token-file or $%s", err, httpMinToken, httpTokenVariable)
+		}
 	}
 	return v, nil
 }
@@ -85,9 +105,12 @@ func (f *httpFlags) token() (string, error) {
 }
 
 // watch shows a cluster, and prints where.
-func (v *httpView) watch(source watch.Source) {
+func (v *httpView) watch(client *coordinator.Client) {
+	if v.control != nil {
+		v.control(client)
+	}
 	if v.server != nil {
-		v.watcher.Connect(source)
+		v.watcher.Connect(client)
 		notice(v.cmd, "dashboard: %s", v.server.URL())
 	}
 }

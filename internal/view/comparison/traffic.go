@@ -68,8 +68,12 @@ func trafficOnBillboard(ctx context.Context, method rounds.Method, p *solver.Pro
 	}
 	run, post := rounds.NewLocal(method, p, rounds.LocalShards(p)), make([]int64, method.Width())
 	var encoded []byte
-	var bytes, posts int
+	var bytes, posts, notice int
 	for ; run.Board.Round < played && posts < sampledRounds*len(lone); run.Step() {
+		// A stale agent reads one board too, though a notice holds all that it may draw.
+		if run.Board.Round <= 1 || p.Options.Stale == 0 {
+			notice = floatBytes * len(run.Board.Notice)
+		}
 		for _, agent := range lone {
 			if ctx.Err() != nil {
 				return nil
@@ -77,7 +81,7 @@ func trafficOnBillboard(ctx context.Context, method rounds.Method, p *solver.Pro
 			clear(post)
 			agent.Step(run.Board.Notice, post)
 			encoded = wire.AppendSum(encoded[:0], post)
-			bytes, posts = bytes+floatBytes*len(run.Board.Notice)+len(encoded), posts+1
+			bytes, posts = bytes+notice+len(encoded), posts+1
 		}
 	}
 	return &Traffic{Messages: 2 * int64(k), Bytes: int64(math.Round(float64(k) * float64(bytes) / float64(posts)))}

@@ -11,8 +11,6 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-const apiRoot = "/api/v1"
-
 // An endpoint returns a value to send as JSON, or a download.
 type endpoint func(*http.Request) (any, error)
 
@@ -22,25 +20,10 @@ type download struct {
 	write             func(http.ResponseWriter) error
 }
 
-func (s *Server) routeAPI(mux *http.ServeMux) {
-	for path, e := range map[string]endpoint{
-		"/cluster":                  func(r *http.Request) (any, error) { return s.watcher.Cluster(r.Context()) },
-		"/runs":                     func(r *http.Request) (any, error) { return s.watcher.Runs(r.Context()) },
-		"/runs/{id}":                s.ofRun(func(_ *http.Request, run watch.Run) (any, error) { return run, nil }),
-		"/runs/{id}/history":        s.ofRun(s.history),
-		"/runs/{id}/history.csv":    s.ofRun(s.historyCSV),
-		"/runs/{id}/network":        s.ofRun(s.network),
-		"/runs/{id}/frames/{board}": s.ofRun(s.frame),
-		"/runs/{id}/demands":        s.ofRun(s.demands),
-		"/runs/{id}/result":         s.ofRun(s.result),
-		"/runs/{id}/report":         s.ofRun(s.report),
-	} {
-		mux.Handle("GET "+apiRoot+path, e)
-	}
-	mux.HandleFunc("GET "+apiRoot+"/events", s.serveEvents)
-	mux.HandleFunc("GET /api/", func(w http.ResponseWriter, _ *http.Request) {
-		writeError(w, http.StatusNotFound, "there is no such route; start at "+apiRoot+"/runs")
-	})
+// withStatus is an answer whose status is not 200. It has no body if its value is nil.
+type withStatus struct {
+	status int
+	value  any
 }
 
 // ServeHTTP drops errors of writing: they mean that the viewer has left.
@@ -58,16 +41,28 @@ func (e endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		return
 	}
+	status := http.StatusOK
+	if special, ok := answer.(withStatus); ok {
+		status, answer = special.status, special.value
+	}
+	if answer == nil {
+		w.WriteHeader(status)
+		return
+	}
 	body, err := json.Marshal(answer)
 	if err != nil {
 		writeError(w, http.StatusInternalServerError, err.Error())
 		return
 	}
 	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
 	_, _ = w.Write(append(body, '\n'))
 }
 
 func statusOf(err error) int {
+	if r, ok := errors.AsType[refusal](err); ok {
+		return r.status
+	}
 	switch {
 	case errors.Is(err, watch.ErrNotFound):
 		return http.StatusNotFound

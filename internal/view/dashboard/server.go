@@ -32,6 +32,8 @@ type Server struct {
 	address *net.TCPAddr
 	http    *http.Server
 	ready   atomic.Pointer[func() bool]
+	// writer is nil unless writing is on.
+	writer atomic.Pointer[writer]
 }
 
 // Listen starts a server at host:port. Without a host it listens on loopback.
