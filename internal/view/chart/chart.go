@@ -56,12 +56,12 @@ type Point struct{ X, Y float64 }
 var Extensions = []string{".svg", ".pdf", ".png"}
 
 func canvasFor(path string) (func(Size) canvas, error) {
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".svg":
+	switch extension := strings.ToLower(filepath.Ext(path)); {
+	case extension == ".svg", path == "-":
 		return newSVG, nil
-	case ".pdf":
+	case extension == ".pdf":
 		return newPDF, nil
-	case ".png":
+	case extension == ".png":
 		return newRaster, nil
 	}
 	return nil, network.Invalidf("cannot draw %s: the name must end in .svg, .pdf or .png", path)
