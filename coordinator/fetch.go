@@ -119,7 +119,7 @@ func (c *Client) Result(ctx context.Context, id string) (*network.Result, error)
 // describe fills in how a result was computed.
 func describe(r *network.Result, solved *wire.Solved, history record.History) (*network.Result, error) {
 	opts := history.Run.Options
-	r.Algorithm, r.Rounds, r.Seconds = opts.Algorithm, solved.Last.Round, solved.Last.Seconds
+	r.Algorithm, r.Rounds, r.Seconds = opts.Algorithm, solved.Last.Round, solved.Last.Sample().Seconds
 	var samples solver.History
 	for _, round := range history.Rounds {
 		if round.Board <= solved.Last.Board {

@@ -90,11 +90,14 @@ type Round struct {
 	// Value and Bound are those of an objective other than congestion.
 	Value float64 `json:"value,omitempty"`
 	Bound float64 `json:"bound,omitempty"`
+
+	// Paced is the part of Seconds in which the run only waited for its round interval.
+	Paced float64 `json:"paced,omitempty"`
 }
 
-// Sample returns the round in the form that solvers report.
+// Sample returns the round in the form that solvers report, whose time leaves Paced out.
 func (r Round) Sample() network.Sample {
-	return network.Sample{Round: r.Round, Seconds: r.Seconds, Congestion: r.Congestion, LowerBound: r.LowerBound, Value: r.Value, Bound: r.Bound}
+	return network.Sample{Round: r.Round, Seconds: r.Seconds - r.Paced, Congestion: r.Congestion, LowerBound: r.LowerBound, Value: r.Value, Bound: r.Bound}
 }
 
 // A Step is the part of a run that solved one instance.

@@ -116,6 +116,9 @@ func (l *Leader) post(now time.Time, from *member, m *wire.Post) {
 // decide runs the board's step beside the leader, and proposes its board.
 func (l *Leader) decide(began time.Time, run *ledger.Run, rs *runState) {
 	entry := &wire.Round{Place: run.Place(), Epoch: run.Epoch, Record: rs.gather.record}
+	if entry.Record.Paced = run.Last.Paced; run.Spec.Interval.Seconds() > entry.Record.Gather {
+		entry.Record.Paced += max(0, began.Sub(rs.gather.began).Seconds()-entry.Record.Gather)
+	}
 	entry.Record.NoticeBytes = 8 * len(run.Board.Notice)
 	method, opts, board, sum := rs.setup.Method, run.Spec.Options, run.Board, rs.gather.sum
 	// Nothing else moves the run meanwhile, so the sum stays as it is.

@@ -116,6 +116,7 @@ type storedRound struct {
 	NoticeBytes, PostBytes          int
 	Failover, Reassigned, Changed   bool
 
+	Paced float64 `wire:"1,optional"`
 	Value float64 `wire:"20"`
 	Bound float64 `wire:"21"`
 }

@@ -104,13 +104,15 @@ function boundsPlot(rounds, [value, bound], size) {
 }
 
 // lastStepOf counts the rounds and the time of the latest step from its own start,
-// since that is the instance which other solvers are given.
+// since that is the instance which other solvers are given. It leaves out the waits
+// for --round-interval.
 function lastStepOf({ run: { last }, rounds, steps }) {
+  if (last.paced) rounds = rounds.map((r) => ({ ...r, seconds: r.seconds - (r.paced ?? 0) }));
   if (last.step === 0) return rounds;
   const own = rounds.filter((r) => r.step === last.step);
   const before = stepEnds(steps).findLast((end) => end.step < last.step)?.round ?? 0;
   const ended = steps.find((step) => step.step === last.step);
-  const began = ended ? last.seconds - ended.seconds : own[0]?.seconds - own[0]?.gather;
+  const began = ended && !last.paced ? last.seconds - ended.seconds : own[0]?.seconds - own[0]?.gather;
   return own.map((r) => ({ ...r, round: r.round - before, seconds: r.seconds - began }));
 }
 
