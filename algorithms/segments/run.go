@@ -56,11 +56,18 @@ func (r *run) optimize() error {
 	if r.Ranks == AllRanks {
 		r.lowerAll()
 	} else {
-		r.search.Lower(0, r.highest(longPatience, highestLoadPart))
+		r.search.Lower(0, r.highest(r.lastPatience(), highestLoadPart))
 		r.cutShort = r.used() >= highestLoadPart
 		r.lowerNext()
 	}
 	return nil
+}
+
+// lastPatience is the wait for a record before the highest load is left as it is.
+// It is longer on a small network, whose rounds are quick and whose demands are large.
+func (r *run) lastPatience() int {
+	const perDemand, linkRounds = 20, 100_000
+	return max(longPatience, min(perDemand*len(r.keys), linkRounds/len(r.Weights)))
 }
 
 // roundingGap is the least that makes the rounded split flow worth a try. It steers
