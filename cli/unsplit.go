@@ -12,11 +12,11 @@ import (
 )
 
 type unsplitFlags struct {
-	input    inputFlags
-	output   outputFlags
-	limits   solverFlags
-	weights  planWeights
-	shortest bool
+	input               inputFlags
+	output              outputFlags
+	limits              solverFlags
+	weights             planWeights
+	shortest, noShorten bool
 }
 
 func newUnsplitCommand() *cobra.Command {
@@ -41,6 +41,7 @@ compared with hashed ECMP. This suits elephant flows in a Clos network; add
 	f.output.register(cmd)
 	planSearchFlags(cmd, &f.limits)
 	f.weights.register(cmd, "the weights for --shortest-paths")
+	cmd.Flags().BoolVar(&f.noShorten, "no-shorten", false, "leave paths as long as the search makes them")
 	cmd.Flags().BoolVar(&f.shortest, "shortest-paths", false, "run Equilibrium-Algo alone on shortest paths, from hashed ECMP")
 	return cmd
 }
@@ -62,7 +63,7 @@ func (f *unsplitFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	shown := newProgress(cmd, "unsplit", 0)
-	opts := unsplit.Options{Gap: limits.Gap, MaxRounds: limits.MaxRounds, Seed: limits.Seed, Progress: shown.round}
+	opts := unsplit.Options{Gap: limits.Gap, MaxRounds: limits.MaxRounds, Seed: limits.Seed, Progress: shown.round, NoShorten: f.noShorten}
 	if f.shortest {
 		if opts.Weights, err = f.weights.load(in); err != nil {
 			return err

@@ -89,8 +89,8 @@ func (a *assignment) move(i int32, path []int32) {
 	a.reroutes++
 }
 
-// A tariff prices a link for a demand by the rise in (utilization/top)^(2^steepness).
-type tariff struct {
+// A penalty prices a link for a demand by the rise in (utilization/top)^(2^steepness).
+type penalty struct {
 	top       float64
 	steepness int
 	// With ceiling, a link may not go above top, and reaching top costs more
@@ -104,7 +104,7 @@ type tariff struct {
 const tie = 1e-12
 
 // length prices a link that the demand would take from before to after.
-func (t tariff) length(before, after float64, links int) float64 {
+func (t penalty) length(before, after float64, links int) float64 {
 	before, after = before/t.top, after/t.top
 	switch {
 	case t.ceiling && after > 1+tie:
@@ -128,7 +128,7 @@ func (t tariff) length(before, after float64, links int) float64 {
 
 // cheapest returns demand i's cheapest allowed path if that beats its present
 // one, or else nil.
-func (a *assignment) cheapest(i int32, t tariff) []int32 {
+func (a *assignment) cheapest(i int32, t penalty) []int32 {
 	demand, g, links := a.demands[i], a.g, a.every
 	if a.allowed != nil {
 		links = a.allowed[demand.To]

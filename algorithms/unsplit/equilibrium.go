@@ -20,7 +20,7 @@ func (a *assignment) equilibrium(ctx context.Context) bool {
 // reroute makes one reroute operation, if there is any. Of a demand's paths that
 // qualify, it takes the one that loads busy links least.
 func (a *assignment) reroute(ctx context.Context) bool {
-	t := tariff{top: a.congestion(), steepness: 4, ceiling: true, barred: -1}
+	t := penalty{top: a.congestion(), steepness: 4, ceiling: true, barred: -1}
 	atTop := func(e int32) bool { return a.utilization(e) >= t.top*(1-tie) }
 	for e := range int32(a.g.Links) {
 		if !atTop(e) {

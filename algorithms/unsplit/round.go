@@ -26,7 +26,7 @@ func round(g *graph.Graph, split *network.Result) [][]int32 {
 		}
 	}
 	slices.SortStableFunc(undecided, func(i, j int) int { return cmp.Compare(split.Demands[j].Amount, split.Demands[i].Amount) })
-	t := tariff{top: split.Congestion, steepness: 4}
+	t := penalty{top: split.Congestion, steepness: 4}
 	for _, i := range undecided {
 		routing, least := split.Demands[i], math.Inf(1)
 		for _, path := range routing.Paths {
@@ -55,7 +55,7 @@ const searchesPerRound = 4000
 
 // shake leads an assignment out of an equilibrium. It forces a few demands off
 // the busiest link, and then lets the demands on busy links take their cheapest
-// paths, under ever steeper tariffs.
+// paths, under ever steeper penalties.
 func (a *assignment) shake(ctx context.Context, random *rand.Rand) {
 	first := 2 + random.IntN(5)
 	for range random.IntN(4) {
@@ -66,7 +66,7 @@ func (a *assignment) shake(ctx context.Context, random *rand.Rand) {
 		if a.demands[j].Amount > a.demands[i].Amount {
 			i = j
 		}
-		if path := a.cheapest(i, tariff{top: a.congestion(), steepness: 2, barred: e}); path != nil {
+		if path := a.cheapest(i, penalty{top: a.congestion(), steepness: 2, barred: e}); path != nil {
 			a.move(i, path)
 		}
 	}
@@ -90,7 +90,7 @@ func (a *assignment) busy(utilization float64) (links []int32) {
 // until none takes it or the searches are used up.
 func (a *assignment) descend(ctx context.Context, random *rand.Rand, steepness, searches int) {
 	for moved := true; moved && searches > 0; {
-		t := tariff{top: a.congestion(), steepness: steepness, barred: -1}
+		t := penalty{top: a.congestion(), steepness: steepness, barred: -1}
 		var candidates []int32
 		for _, e := range a.busy(t.top * math.Pow(0.2, math.Exp2(-float64(steepness)))) {
 			candidates = append(candidates, a.on[e]...)

@@ -37,6 +37,8 @@ type Options struct {
 	Seed      uint64
 	// Progress, if set, is called after every round with the best so far.
 	Progress func(network.Sample)
+	// NoShorten leaves paths as long as the search for least congestion makes them.
+	NoShorten bool
 }
 
 // Details are the fields that a result has in Extra; see
@@ -76,6 +78,9 @@ func Route(ctx context.Context, in *network.Instance, opts Options) (*network.Re
 		return nil, err
 	}
 	status := s.run(ctx)
+	if s.shortens() {
+		status = s.finish(ctx, status)
+	}
 	paths := make([][]network.Path, len(s.best))
 	for i, links := range s.best {
 		paths[i] = []network.Path{{Links: links, Flow: in.Demands[i].Amount}}
@@ -112,7 +117,11 @@ func (s *search) prepare(ctx context.Context, in *network.Instance) error {
 	if err != nil {
 		return err
 	}
-	if s.optimum, err = planning.Optimum(ctx, in, s.Gap); err != nil {
+	optimum := planning.Optimum
+	if s.shortens() {
+		optimum = planning.ShortOptimum
+	}
+	if s.optimum, err = optimum(ctx, in, s.Gap); err != nil {
 		return err
 	}
 	if table == nil {
@@ -157,6 +166,33 @@ func (s *search) run(ctx context.Context) network.Status {
 			return network.RoundLimit
 		}
 	}
+}
+
+func (s *search) shortens() bool { return s.Weights == nil && !s.NoShorten }
+
+// lastMoment is how long paths are still shortened after the time limit.
+const lastMoment = 500 * time.Millisecond
+
+// finish shortens the best paths, as a part of the last round, and returns the
+// status after that.
+func (s *search) finish(ctx context.Context, status network.Status) network.Status {
+	if status == network.TimedOut {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), lastMoment)
+		defer cancel()
+	}
+	if ctx.Err() != nil {
+		return status
+	}
+	s.reset(s.best)
+	s.shorten(ctx)
+	s.details.Equilibrium = s.equilibrium(ctx)
+	s.best, s.latest.Congestion = s.paths, min(s.congestion(), s.latest.Congestion)
+	s.history[len(s.history)-1] = s.latest
+	if s.latest.Gap() <= s.Gap {
+		return network.Converged
+	}
+	return status
 }
 
 func (s *search) report() {

@@ -18,12 +18,21 @@ const DefaultGap = 1e-3
 // Optimum solves for the free optimum ahead of a search that aims at the given
 // gap. It takes a tenth of that gap, and at most a third of the time left.
 func Optimum(ctx context.Context, in *network.Instance, gap float64) (*network.Result, error) {
+	return optimum(ctx, in, gap, true)
+}
+
+// ShortOptimum is Optimum for a search that starts from its paths.
+func ShortOptimum(ctx context.Context, in *network.Instance, gap float64) (*network.Result, error) {
+	return optimum(ctx, in, gap, false)
+}
+
+func optimum(ctx context.Context, in *network.Instance, gap float64, noShorten bool) (*network.Result, error) {
 	if deadline, ok := ctx.Deadline(); ok {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/3)
 		defer cancel()
 	}
-	return algorithms.Solve(ctx, in, algorithms.Options{Gap: min(max(gap/10, 1e-5), DefaultGap), NoShorten: true})
+	return algorithms.Solve(ctx, in, algorithms.Options{Gap: min(max(gap/10, 1e-5), DefaultGap), NoShorten: noShorten})
 }
 
 // Stopped returns the status of work that ctx has ended, or "" if it has not.
