@@ -99,8 +99,8 @@ func TestDefaultsOnPublicNetworks(t *testing.T) {
 		}
 		t.Run(ref.Name, func(t *testing.T) {
 			in := ref.Load(t)
-			ref.Check(t, in, solveDefault(t, in, algorithms.Options{Gap: 1e-4}), 1e-4)
-			r := solveDefault(t, in, algorithms.Options{Algorithm: algorithms.DefaultBillboard})
+			ref.Check(t, in, solveDefault(t, in, algorithms.Options{Gap: 1e-4, NoShorten: true}), 1e-4)
+			r := solveDefault(t, in, algorithms.Options{Algorithm: algorithms.DefaultBillboard, NoShorten: true})
 			ref.Check(t, in, r, 0.01)
 			if r.Rounds > 150 {
 				t.Errorf("shift took %d rounds", r.Rounds)
@@ -120,6 +120,24 @@ func TestDefaultsLeaveABadStart(t *testing.T) {
 		for name := range defaultGaps {
 			if r := solveDefault(t, in, algorithms.Options{Algorithm: name, Start: start}); math.Abs(r.Congestion-1) > 0.01 {
 				t.Errorf("%s on %s: congestion %v, want 1", name, in.Name, r.Congestion)
+			}
+		}
+	}
+}
+
+func TestAStoppedDefaultReturnsItsBestFlow(t *testing.T) {
+	for name := range defaultGaps {
+		for seed := range uint64(6) {
+			in, best := testnet.Shaken(seed), math.Inf(1)
+			for rounds := 1; rounds <= 12; rounds++ {
+				r, err := algorithms.Solve(t.Context(), in, algorithms.Options{Algorithm: name, Gap: 1e-9, MaxRounds: rounds, NoShorten: true})
+				if err != nil {
+					t.Fatal(err)
+				}
+				if r.Congestion > best*(1+1e-12) {
+					t.Fatalf("%s on %s: %v after %d rounds, but %v after fewer", name, in.Name, r.Congestion, rounds, best)
+				}
+				best = r.Congestion
 			}
 		}
 	}

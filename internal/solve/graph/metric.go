@@ -114,9 +114,11 @@ type View struct {
 	// Dist is +Inf at a node that the source cannot reach.
 	Dist []float64
 
-	tree   *Tree
-	metric *Metric
-	source int32
+	// tree is whole after Look, and forward's after LookTo.
+	tree, whole       *Tree
+	forward, backward *search
+	metric            *Metric
+	source            int32
 }
 
 // unknown marks a parent that has not been asked for yet.
@@ -125,12 +127,12 @@ const unknown = -2
 // NewView returns a View that needs a call of Look.
 func NewView(g *Graph) *View {
 	tree := NewTree(g)
-	return &View{Dist: tree.Dist, tree: tree}
+	return &View{Dist: tree.Dist, tree: tree, whole: tree}
 }
 
 // Look finds the distances from source.
 func (w *View) Look(m *Metric, source int32) {
-	w.metric, w.source = m, source
+	w.metric, w.source, w.tree, w.Dist = m, source, w.whole, w.whole.Dist
 	if !m.sweep {
 		w.tree.Grow(source, m.Length)
 		return

@@ -46,3 +46,31 @@ func TestViewAgreesWithBellmanFord(t *testing.T) {
 		}
 	}
 }
+
+func TestASearchFromBothEndsAgreesWithBellmanFord(t *testing.T) {
+	for seed := range uint64(400) {
+		g, length := randomGraph(rand.New(rand.NewPCG(seed, 3)))
+		metric, view := graph.NewIndex(g, 1).NewMetric(), graph.NewView(g)
+		metric.Set(length)
+		for source := range int32(g.Nodes) {
+			for v, want := range bellmanFord(g, source, length) {
+				target := int32(v)
+				if target == source {
+					// A view may be used in both ways by turns.
+					view.Look(metric, source)
+					continue
+				}
+				view.LookTo(metric, source, target)
+				path, sum := view.AppendPath(nil, target), 0.0
+				for _, e := range path {
+					sum += length[e]
+				}
+				crosses := func(e int32) bool { return g.From[e] != source && g.NoTransit[g.From[e]] }
+				wrongPath := len(path) == 0 || sum != want || g.From[path[0]] != source || slices.ContainsFunc(path, crosses)
+				if view.Dist[v] != want || !math.IsInf(want, 1) && wrongPath {
+					t.Fatalf("seed %d, %d to %d: distance %v and path %v, want %v", seed, source, v, view.Dist[v], path, want)
+				}
+			}
+		}
+	}
+}

@@ -1,70 +1,75 @@
 package shift
 
-// A share is the flow that a part holds on one path. A part's first share is on
-// the path that it last found cheapest, and its others propose moves there.
+// A share is the flow that a part holds on one path, and what it proposes for it.
+// A part's first share is on the path that it last found cheapest.
 type share struct {
 	path int32
-	lane uint8
+	// The share proposes to give move to the part's share number to, in this lane.
+	lane, to uint8
 	// more says that the part's next share follows this one.
 	more bool
 	// fine says that the links on which this share differs from the first
 	// would not notice the flow of both.
 	fine       bool
 	flow, move float64
+	// momentum is what the share gains if the last round's change is made again.
+	// It sums to 0 over a part, and a share can afford it together with its move.
+	momentum float64
 }
+
+// dust is the part of a share that rounding may leave when all of it moves.
+const dust = 1e-14
 
 // take appends to held the part's shares at the front of shares, with their
 // proposals carried out, and returns the rest. Empty paths are let go.
 func take(held, shares []share, step []float64) (mine, rest []share) {
-	first := len(held)
-	held = append(held, share{path: shares[0].path, flow: shares[0].flow})
-	i := 1
-	for ; shares[i-1].more; i++ {
-		s := shares[i]
-		moved := s.move * step[s.lane]
-		held[first].flow += moved
-		if s.flow > moved {
-			held = append(held, share{path: s.path, fine: s.fine, flow: s.flow - moved})
+	first, count := len(held), 0
+	for more := true; more; count++ {
+		s := &shares[count]
+		change := s.momentum*step[momentumLane] - s.move*step[s.lane]
+		held, more = append(held, share{path: s.path, fine: s.fine, flow: s.flow, momentum: change}), s.more
+	}
+	for _, s := range shares[1:count] {
+		held[first+int(s.to)].momentum += s.move * step[s.lane]
+	}
+	mine = held[:first]
+	for _, s := range held[first:] {
+		if flow := s.flow + s.momentum; flow > dust*s.flow {
+			s.flow = flow
+			mine = append(mine, s)
 		}
 	}
-	if held[first].flow <= 0 {
-		held[first] = held[len(held)-1]
-		held = held[:len(held)-1]
-	}
-	return held, shares[i:]
+	return mine, shares[count:]
 }
 
-// settle merges each fine share with the first, on one of their two paths, drawn
-// in proportion to flow. That changes the total flows by next to nothing, and
-// leaves most of very many agents with a single path.
-func (n *notice) settle(p part, mine []share) []share {
+// mergeSmall merges each fine share with the first, on one of their two paths,
+// drawn in proportion to flow. That changes the total flows by next to nothing,
+// and leaves most of very many agents with a single path.
+func (n *notice) mergeSmall(p part, mine []share) []share {
 	kept := mine[:1]
 	for i, s := range mine[1:] {
 		if !s.fine {
 			kept = append(kept, s)
 			continue
 		}
-		if kept[0].flow += s.flow; n.draw(p.draws(drawSide), p.id, int32(i))*kept[0].flow < s.flow {
+		kept[0].flow += s.flow
+		if n.draw(p.draws(drawSide), p.id, int32(i))*kept[0].flow < s.flow {
 			kept[0].path = s.path
 		}
 	}
 	return kept
 }
 
-// smallShare is the fraction of a part under which a path that its agent wants
-// empty is emptied outright. A step below 1 would never finish it off.
-const smallShare = 0.005
-
-// looks reports whether a part looks for a new path in this round. Among very
+// searches reports whether a part looks for a new path in this round. Among very
 // many agents, only a sample need.
-func (n *notice) looks(p part) bool {
+func (n *notice) searches(p part) bool {
 	return n.draw(p.draws(drawChance), p.id, 0) < n.head[atChance]+p.amount*n.head[atChancePerUnit]
 }
 
-// tempts reports whether a path of length dist is worth holding beside one of
+// worthAdding reports whether a path of length dist is worth holding beside one of
 // length cost. Without a margin, agents hold several times as many paths and
 // take as many rounds.
-func (n *notice) tempts(cost, dist float64) bool {
+func (n *notice) worthAdding(cost, dist float64) bool {
 	return dist < cost-n.head[atMargin]*(cost+n.head[atMeanCost])
 }
 
@@ -72,7 +77,7 @@ func (n *notice) tempts(cost, dist float64) bool {
 // the notice, and what follows from the notice: path costs and shortest paths.
 // The shares are w.next[first:].
 func (m *method) act(w *workspace, t *trie, n *notice, p part, first int) {
-	mine := n.settle(p, w.next[first:])
+	mine := n.mergeSmall(p, w.next[first:])
 	w.next = w.next[:first+len(mine)]
 	best := 0
 	for i := 1; i < len(mine); i++ {
@@ -80,10 +85,10 @@ func (m *method) act(w *workspace, t *trie, n *notice, p part, first int) {
 			best = i
 		}
 	}
-	if cost, dist := w.cost[mine[best].path], w.view.Dist[p.to]; n.looks(p) && n.tempts(cost, dist) {
-		path := w.shortPath(t, n, p, leewayFor(cost-dist))
+	if cost, dist := w.cost[mine[best].path], w.view.Dist[p.to]; n.searches(p) && n.worthAdding(cost, dist) {
+		path := w.shortPath(t, n, p, slackFor(cost-dist))
 		if w.cost[path] >= cost {
-			path = w.shortPath(t, n, p, noLeeway)
+			path = w.shortPath(t, n, p, noSlack)
 		}
 		if w.cost[path] < cost {
 			best = len(mine)
@@ -93,29 +98,72 @@ func (m *method) act(w *workspace, t *trie, n *notice, p part, first int) {
 	}
 	mine[0], mine[best] = mine[best], mine[0]
 	for i := 1; i < len(mine); i++ {
-		s := &mine[i]
 		mine[i-1].more = true
-		f := w.forkOf(t, n, s.path, mine[0].path)
-		f.crowd += m.scale.Fix(f.urge * s.flow)
-		if f.rate == 1 && s.flow < smallShare*p.amount {
-			mine[0].flow += s.flow
-			s.flow = 0
-		}
-		s.lane, s.move, s.fine = uint8(f.lane), f.rate*s.flow, s.flow+mine[0].flow < f.grain
-		f.change += m.scale.Fix(s.move)
-		w.load[s.path] += m.scale.Fix(s.flow)
+		m.propose(w, t, n, p, mine, i)
 	}
-	w.load[mine[0].path] += m.scale.Fix(mine[0].flow)
+	limitMomentum(mine)
+	for _, s := range mine {
+		w.load[s.path] += m.scale.Fix(s.flow)
+		w.momentum[s.path] += m.scale.Fix(s.momentum)
+	}
 }
 
-// open is a part's first step: it posts its start, or takes its shortest path.
-func (m *method) open(w *workspace, t *trie, n *notice, p part, mine []share) {
+// smallShare is the fraction of a part under which a path that its agent wants
+// empty is emptied outright. A step below 1 would never finish it off.
+const smallShare = 0.005
+
+// propose sets the move of mine[i], and adds it to its detour.
+func (m *method) propose(w *workspace, t *trie, n *notice, p part, mine []share, i int) {
+	s := &mine[i]
+	s.to = w.receiver(n, p, mine, i)
+	d := w.detourOf(t, n, s.path, mine[s.to].path)
+	d.crowd += m.scale.Fix(d.moveWeight * s.flow)
+	if d.rate == 1 && s.flow < smallShare*p.amount && s.to == 0 {
+		mine[0].flow += s.flow
+		s.flow = 0
+	}
+	s.lane, s.move = uint8(d.lane), d.rate*s.flow
+	s.fine = s.to == 0 && s.flow+mine[0].flow < d.negligible
+	d.change += m.scale.Fix(s.move)
+}
+
+// receiver draws the share that mine[i] proposes to move flow to, from those that
+// are clearly cheaper. Were it always the cheapest, one path would get all moves.
+func (w *workspace) receiver(n *notice, p part, mine []share, i int) uint8 {
+	if len(mine) == 2 {
+		return 0
+	}
+	least := w.cost[mine[0].path]
+	limit := least + receiverShare*(w.cost[mine[i].path]-least)
+	var cheaper [mostReceivers]uint8
+	count := 1
+	for j := 1; j < min(len(mine), mostReceivers); j++ {
+		if w.cost[mine[j].path] < limit && mine[j].flow > 0 && j != i {
+			cheaper[count] = uint8(j)
+			count++
+		}
+	}
+	return cheaper[int(n.draw(p.draws(drawReceiver), p.id, int32(i))*float64(count))]
+}
+
+const mostReceivers = 64
+
+// limitMomentum turns the shares' last changes into proposals. It cuts each loss to
+// what the share can afford, and then gains or losses until they are equal.
+func limitMomentum(mine []share) {
+	var gain, loss float64
 	for i := range mine {
 		s := &mine[i]
-		if s.path == 0 {
-			s.path = w.shortPath(t, n, p, noLeeway)
+		s.momentum = max(momentumShare*s.momentum, s.move-s.flow)
+		gain += max(s.momentum, 0)
+		loss -= min(s.momentum, 0)
+	}
+	both := min(gain, loss)
+	for i := range mine {
+		if s := &mine[i]; s.momentum > 0 {
+			s.momentum *= both / gain
+		} else if s.momentum < 0 {
+			s.momentum *= both / loss
 		}
-		s.more = i+1 < len(mine)
-		w.load[s.path] += m.scale.Fix(s.flow)
 	}
 }

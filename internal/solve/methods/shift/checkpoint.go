@@ -7,14 +7,15 @@ import (
 	"math"
 )
 
-// A checkpoint is its version, then for each group its twigs and its shares.
-const checkpointVersion = 1
+// A checkpoint is its version, then for each group its trie, its shares and its
+// saved shares. A run that has an older one begins its step again.
+const checkpointVersion = 2
 
 // The flags in a share's first byte, above its lane.
 const (
 	flagMore = 1 << (7 - iota)
 	flagFine
-	// flagWhole stands for a flow equal to the part's amount and no move.
+	// flagWhole stands for a flow equal to the part's amount and no proposal.
 	flagWhole
 	laneMask = flagWhole - 1
 )
@@ -22,10 +23,10 @@ const (
 func (s *shard) Checkpoint() []byte {
 	b := []byte{checkpointVersion}
 	for _, g := range s.groups {
-		b = binary.AppendUvarint(b, uint64(len(g.paths.twigs)-1))
-		for i, tw := range g.paths.twigs[1:] {
-			b = binary.AppendUvarint(b, uint64(int32(i)-tw.parent))
-			b = binary.AppendUvarint(b, uint64(tw.link))
+		b = binary.AppendUvarint(b, uint64(len(g.paths.nodes)-1))
+		for i, node := range g.paths.nodes[1:] {
+			b = binary.AppendUvarint(b, uint64(int32(i)-node.parent))
+			b = binary.AppendUvarint(b, uint64(node.link))
 		}
 		shares := g.shares
 		for i := range g.own {
@@ -34,6 +35,13 @@ func (s *shard) Checkpoint() []byte {
 					parts--
 				}
 			}
+		}
+		b = binary.AppendUvarint(b, uint64(len(g.saved)))
+		var last int32
+		for _, held := range g.saved {
+			b = binary.AppendUvarint(b, uint64(held.part-last))
+			b = binary.AppendUvarint(b, uint64(held.path))
+			b, last = appendFloat(b, held.flow), held.part
 		}
 	}
 	return b
@@ -47,12 +55,15 @@ func (s share) appendTo(b []byte, amount float64) []byte {
 	if s.fine {
 		flags |= flagFine
 	}
-	if s.flow == amount && s.move == 0 {
+	if s.flow == amount && s.move == 0 && s.momentum == 0 && s.to == 0 {
 		return binary.AppendUvarint(append(b, flags|flagWhole), uint64(s.path))
 	}
 	b = binary.AppendUvarint(append(b, flags), uint64(s.path))
-	b = binary.LittleEndian.AppendUint64(b, math.Float64bits(s.flow))
-	return binary.LittleEndian.AppendUint64(b, math.Float64bits(s.move))
+	return appendFloat(appendFloat(appendFloat(append(b, s.to), s.flow), s.move), s.momentum)
+}
+
+func appendFloat(b []byte, x float64) []byte {
+	return binary.LittleEndian.AppendUint64(b, math.Float64bits(x))
 }
 
 var errDamaged = errors.New("the checkpoint of shift is damaged, or is for other commodities")
@@ -84,32 +95,65 @@ func (s *shard) restoreGroup(r *reader, g *group) {
 		}
 		ends = append(ends, s.m.g.To[link])
 	}
+	var all []part
 	for i := range g.own {
 		for p, parts := s.m.divide(&g.own[i]); parts > 0 && !r.failed; parts-- {
-			g.shares = r.part(g.shares, p, ends)
+			g.shares, all = r.part(g.shares, p, ends), append(all, p)
 		}
 	}
+	g.saved = r.saved(all, ends)
 }
 
-// drift bounds the fraction by which rounding may have changed a part's total flow.
-const drift = 1e-6
+// carries reports whether total is the part's amount, but for rounding.
+func (p part) carries(total float64) bool { return math.Abs(total-p.amount) <= 1e-6*p.amount }
 
-// part appends the shares of p, which must carry its amount to its target.
+// part appends the shares of p, which must carry its amount to its target whatever
+// the steps.
 func (r *reader) part(shares []share, p part, ends []int32) []share {
-	var total float64
+	first := len(shares)
 	for more := true; more && !r.failed; {
 		flags := r.bytes(1)[0]
 		held := share{path: r.below(len(ends)), lane: flags & laneMask, more: flags&flagMore != 0, fine: flags&flagFine != 0, flow: p.amount}
 		if flags&flagWhole == 0 {
-			held.flow, held.move = r.float(), r.float()
+			held.to, held.flow, held.move, held.momentum = r.bytes(1)[0], r.float(), r.float(), r.float()
 		}
-		if int(held.lane) >= lanes || held.path != 0 && ends[held.path] != p.to || !(held.move >= 0 && held.move <= held.flow) {
-			r.failed = true
-		}
-		shares, total, more = append(shares, held), total+held.flow, held.more
+		shares, more = append(shares, held), held.more
 	}
-	r.failed = r.failed || math.Abs(total-p.amount) > drift*p.amount
+	var total, momentum float64
+	for i, s := range shares[first:] {
+		arrives := s.path == 0 || ends[s.path] == p.to
+		affordable := s.move >= 0 && s.move <= s.flow && s.momentum >= s.move-s.flow && (i > 0 || s.move == 0)
+		r.failed = r.failed || !arrives || !affordable || s.lane >= moveLanes || int(s.to) >= len(shares)-first
+		total += s.flow
+		momentum += s.momentum
+	}
+	r.failed = r.failed || !p.carries(total) || !p.carries(total+momentum)
 	return shares
+}
+
+// saved reads the saved shares of some of these parts.
+func (r *reader) saved(all []part, ends []int32) []saved {
+	if r.failed {
+		return nil
+	}
+	list := make([]saved, r.below(len(r.rest)+1))
+	var number int32
+	for i := range list {
+		number += r.below(len(all) - int(number))
+		list[i] = saved{part: number, path: r.below(len(ends)), flow: r.float()}
+	}
+	for rest := list; len(rest) > 0 && !r.failed; {
+		p := all[rest[0].part]
+		var mine []saved
+		var total float64
+		mine, rest, _ = savedFor(rest, rest[0].part)
+		for _, s := range mine {
+			r.failed = r.failed || ends[s.path] != p.to || !(s.flow > 0)
+			total += s.flow
+		}
+		r.failed = r.failed || !p.carries(total)
+	}
+	return list
 }
 
 // A reader returns zeros once it has failed.

@@ -66,9 +66,9 @@ func (m *method) postCrossings(n *notice, own []solver.Commodity, p post) {
 	}
 }
 
-// nominate makes the fullest cut in old's orders the probe of n, if its demand
+// probeCut makes the fullest cut in old's orders the probe of n, if its demand
 // per capacity exceeds bound. It returns the higher of the two.
-func (m *method) nominate(old, n *notice, p post, bound float64) float64 {
+func (m *method) probeCut(old, n *notice, p post, bound float64) float64 {
 	g := m.g
 	opening := make([]float64, g.Nodes)
 	for order := range orders {

@@ -6,8 +6,12 @@ import (
 	"github.com/mcfboard/mcfboard/internal/solve/rounds"
 )
 
-// lanes is how many sums the proposals are kept apart in.
-const lanes = 4
+// The proposals are summed in lanes: moves in the first few, and momentum in the last.
+const (
+	moveLanes    = 4
+	momentumLane = moveLanes
+	lanes        = moveLanes + 1
+)
 
 // The scalars at the start of a notice.
 const (
@@ -21,12 +25,19 @@ const (
 	// atChancePerUnit for each unit of its demand.
 	atChance
 	atChancePerUnit
-	// atGrain is the amount, per unit of capacity, that a link does not notice.
-	atGrain
+	// atNegligible is the amount, per unit of capacity, that a link does not notice.
+	atNegligible
 	// atSalt makes each round's draws differ.
 	atSalt
 	// atCostScale is the rounds.Scale of post.cost.
 	atCostScale
+	// atBest is 1 if the flow after this notice's steps is the best so far.
+	atBest
+	// atPairwise is 1 if each agent searches from both its ends, and 0 if the
+	// agents of a source read one tree.
+	atPairwise
+	// atShortening is 1 once the gap is met. Agents then post nothing for cuts.
+	atShortening
 	noticeHead
 )
 
@@ -47,8 +58,9 @@ func (m *method) noticeSize() int { return noticeHead + lanes + 3*m.g.Links + or
 
 func (m *method) notice(v []float64) *notice {
 	return &notice{
-		cut(&v, noticeHead), cut(&v, lanes), cut(&v, m.g.Links), cut(&v, m.g.Links),
-		cut(&v, orders*m.g.Nodes), cut(&v, m.g.Links),
+		head: cut(&v, noticeHead), step: cut(&v, lanes),
+		length: cut(&v, m.g.Links), stiffness: cut(&v, m.g.Links),
+		ranks: cut(&v, orders*m.g.Nodes), probe: cut(&v, m.g.Links),
 	}
 }
 
@@ -58,6 +70,7 @@ const (
 	drawChance
 	drawSide
 	drawLink
+	drawReceiver
 	purposes
 )
 
@@ -91,14 +104,19 @@ type post struct {
 	// crossing holds, order after order, how the demand across a prefix grows
 	// with each node.
 	crossing []int64
+	// leaving counts the agents at each source, in the first round only.
+	leaving []int64
 }
 
-func (m *method) Width() int { return 4 + (2+lanes)*m.g.Links + orders*m.g.Nodes }
+func (p post) lane(i int) []int64 { return p.change[i*len(p.flow):][:len(p.flow)] }
+
+func (m *method) Width() int { return 4 + (2+lanes)*m.g.Links + (orders+1)*m.g.Nodes }
 
 func (m *method) post(v []int64) post {
 	return post{
-		(*total)(cut(&v, 2)), (*total)(cut(&v, 2)), cut(&v, m.g.Links), cut(&v, m.g.Links),
-		cut(&v, lanes*m.g.Links), cut(&v, orders*m.g.Nodes),
+		cost: (*total)(cut(&v, 2)), probeCost: (*total)(cut(&v, 2)),
+		flow: cut(&v, m.g.Links), crowd: cut(&v, m.g.Links), change: cut(&v, lanes*m.g.Links),
+		crossing: cut(&v, orders*m.g.Nodes), leaving: cut(&v, m.g.Nodes),
 	}
 }
 

@@ -28,26 +28,27 @@ func (m *method) divide(c *solver.Commodity) (first part, parts int32) {
 	return first, parts
 }
 
-// deal gives the next agent's parts these paths, which carry its whole amount.
+// deal appends the shares of an agent's parts, on paths that carry its whole amount.
 // Without any, each part starts on the empty path.
-func (g *group) deal(amount float64, parts int32, paths []network.Path) {
+func (t *trie) deal(shares []share, amount float64, parts int32, paths []network.Path) []share {
 	var end int32
 	var left float64
 	for range parts {
-		first := len(g.shares)
+		first := len(shares)
 		for need := amount; need > 0; {
-			for left <= 0 && len(paths) > 0 {
-				end, left, paths = g.paths.add(paths[0].Links), paths[0].Flow, paths[1:]
+			for left <= dust*amount && len(paths) > 0 {
+				end, left, paths = t.add(paths[0].Links), paths[0].Flow, paths[1:]
 			}
 			flow := need
-			if len(paths) > 0 {
-				flow = min(flow, left)
+			if len(paths) > 0 && left < need*(1-dust) {
+				flow = left
 			}
-			g.shares = withShare(g.shares, first, share{path: end, more: true, flow: flow})
+			shares = withShare(shares, first, share{path: end, more: true, flow: flow})
 			need, left = need-flow, left-flow
 		}
-		g.shares[len(g.shares)-1].more = false
+		shares[len(shares)-1].more = false
 	}
+	return shares
 }
 
 // withShare adds s to shares[first:], where equal paths become one.

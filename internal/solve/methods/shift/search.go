@@ -5,53 +5,71 @@ import (
 	"slices"
 )
 
-// A push is what one lane's whole proposal adds to one link's exponent.
+// A push is what a direction adds to one link's exponent.
 type push struct {
 	link int32
 	by   float64
 }
 
+// A direction is what some proposals do if they are carried out in full. It adds
+// tolls to the potential, beside what its pushes do.
+type direction struct {
+	pushes []push
+	tolls  float64
+}
+
+func (t *update) directionOf(change []int64, alpha, toll float64) (d direction) {
+	for e, units := range change {
+		if units != 0 {
+			flow := alpha * t.scale.Float(units)
+			d.pushes = append(d.pushes, push{int32(e), flow * t.g.Inverse[e]})
+			d.tolls += toll * t.g.Weight[e] * flow
+		}
+	}
+	return d
+}
+
 // descents is how often each lane's step is revised.
 const descents = 3
 
-// search chooses each lane's step in [0, 1] so that Σ exp(exponent) is least, by
-// coordinate descent from the best joint step, and moves the flow accordingly.
-// It returns the part of the promised gain whose moves are carried out.
-func (t *turn) search(alpha float64) float64 {
-	g, step := t.g, t.notice.step
-	exponent := t.exponents(t.Flow, alpha)
-	pushes, promise := make([][]push, lanes), make([]float64, lanes)
-	var all []push
-	for e, inverse := range g.Inverse {
-		var sum float64
-		for lane := range lanes {
-			if units := t.post.change[lane*g.Links+e]; units != 0 {
-				by := alpha * t.scale.Float(units) * inverse
-				pushes[lane] = append(pushes[lane], push{int32(e), by})
-				promise[lane] -= by * t.old.length[e] * g.Capacity[e]
-				sum += by
+// search chooses each lane's step in [0, 1] so that the potential, Σ exp(exponent)
+// and the tolls, is least. It goes by coordinate descent from the best joint step
+// of the moves, and moves the flow accordingly. It returns the part of the promised
+// gain whose moves are carried out.
+func (t *update) search(alpha float64) float64 {
+	step := t.notice.step
+	exponent, toll := t.exponents(alpha)
+	var directions [lanes]direction
+	moves := make([]int64, t.g.Links)
+	for lane := range lanes {
+		directions[lane] = t.directionOf(t.post.lane(lane), alpha, toll)
+		if lane != momentumLane {
+			for e, units := range t.post.lane(lane) {
+				moves[e] += units
 			}
 		}
-		if sum != 0 {
-			all = append(all, push{int32(e), sum})
-		}
 	}
-	copy(step, slices.Repeat([]float64{descend(exponent, all, 0, 1)}, lanes))
+	copy(step, slices.Repeat([]float64{descend(exponent, t.directionOf(moves, alpha, toll), 0, 1)}, moveLanes))
 	for range descents {
-		for lane := range step {
-			step[lane] = min(1, max(0, step[lane]+descend(exponent, pushes[lane], -step[lane], 1-step[lane])))
+		for lane, d := range directions {
+			step[lane] = min(1, max(0, step[lane]+descend(exponent, d, -step[lane], 1-step[lane])))
 		}
 	}
 	var kept, promised float64
-	for lane := range step {
-		for _, p := range pushes[lane] {
-			t.Flow[p.link] += step[lane] * t.scale.Float(t.post.change[lane*g.Links+int(p.link)])
+	for lane, d := range directions {
+		var promise float64
+		for _, p := range d.pushes {
+			change := t.scale.Float(t.post.lane(lane)[p.link])
+			t.flow[p.link] += step[lane] * change
+			promise += change * t.old.length[p.link]
 		}
-		kept += step[lane] * math.Abs(promise[lane])
-		promised += math.Abs(promise[lane])
+		if lane != momentumLane {
+			kept += step[lane] * math.Abs(promise)
+			promised += math.Abs(promise)
+		}
 	}
-	for e, flow := range t.Flow {
-		t.Flow[e] = max(flow, 0)
+	for e, flow := range t.flow {
+		t.flow[e] = max(flow, 0)
 	}
 	if promised == 0 {
 		return 1
@@ -59,16 +77,17 @@ func (t *turn) search(alpha float64) float64 {
 	return kept / promised
 }
 
-// descend finds the t in [lo, hi] at which Σ exp(exponent + t·push) is least,
-// and adds t·push to the exponents.
-func descend(exponent []float64, pushes []push, lo, hi float64) float64 {
+// descend finds the t in [lo, hi] at which Σ exp(exponent + t·push) + t·tolls is
+// least, and adds t·push to the exponents.
+func descend(exponent []float64, d direction, lo, hi float64) float64 {
 	t := 0.0
 	openLo, openHi := true, true
 	for range 30 {
 		// The slope is rise - fall. Newton's method on their logarithms takes
 		// long steps safely.
-		var rise, fall, riseSlope, fallSlope float64
-		for _, p := range pushes {
+		rise, fall := max(d.tolls, 0), max(-d.tolls, 0)
+		var riseSlope, fallSlope float64
+		for _, p := range d.pushes {
 			x := exponent[p.link] + t*p.by
 			if x < -40 {
 				continue
@@ -85,7 +104,7 @@ func descend(exponent []float64, pushes []push, lo, hi float64) float64 {
 		} else {
 			lo, openLo, guess = t, false, math.Inf(1)
 		}
-		if rise > 0 && fall > 0 {
+		if rise > 0 && fall > 0 && riseSlope+fallSlope > 0 {
 			guess = t + math.Log(fall/rise)/(riseSlope/rise+fallSlope/fall)
 			if math.Abs(guess-t) < 0.01*max(math.Abs(t), 0.01) {
 				t = min(max(guess, lo), hi)
@@ -106,7 +125,7 @@ func descend(exponent []float64, pushes []push, lo, hi float64) float64 {
 			t = guess
 		}
 	}
-	for _, p := range pushes {
+	for _, p := range d.pushes {
 		exponent[p.link] += t * p.by
 	}
 	return t

@@ -22,7 +22,9 @@ type group struct {
 	// shares lists the parts' shares in order. Before the first step, a part
 	// without a start has one share on the empty path.
 	shares []share
-	// compactAt is the size at which paths is next cleared of unused twigs.
+	// saved has the best flow of the parts that may have changed since.
+	saved []saved
+	// compactAt is the size at which paths is next cleared of unused nodes.
 	compactAt int
 }
 
@@ -37,7 +39,7 @@ func (m *method) Agents(own []solver.Commodity, start [][]network.Path) rounds.A
 				paths = start[i]
 			}
 			p, parts := m.divide(&own[i])
-			g.deal(p.amount, parts, paths)
+			g.shares = g.paths.deal(g.shares, p.amount, parts, paths)
 		}
 		s.groups = append(s.groups, g)
 	}
@@ -51,61 +53,87 @@ func (s *shard) Step(vector []float64, sums []int64) {
 	metrics := s.m.metricsFor(n)
 	for i := range s.groups {
 		g := &s.groups[i]
-		s.m.postCrossings(n, g.own, p)
-		if metrics.probe != nil {
-			w.look(metrics.probe, g.own, s.m.probeScale(), p.probeCost)
+		if n.head[atShortening] == 0 {
+			s.m.postCrossings(n, g.own, p)
 		}
-		w.look(metrics.length, g.own, rounds.Scale(n.head[atCostScale]), p.cost)
-		s.m.stepGroup(w, g, n, p)
+		w.begin(g, n)
+		if n.head[atAlpha] == 0 {
+			s.m.openGroup(w, g, n, metrics, p)
+		} else {
+			s.m.stepGroup(w, g, n, metrics, p)
+		}
+		w.end(g, p)
 	}
 }
 
-func (m *method) stepGroup(w *workspace, g *group, n *notice, p post) {
-	w.begin(g, n)
-	shares, opening := g.shares, n.head[atAlpha] == 0
+func (m *method) openGroup(w *workspace, g *group, n *notice, metrics metrics, p post) {
+	m.look(w, n, metrics, g.own, p)
+	p.leaving[w.source] += int64(len(g.own))
+	shares := g.shares
 	for i := range g.own {
+		shares = m.open(w, &g.paths, n, &g.own[i], shares)
+	}
+}
+
+func (m *method) stepGroup(w *workspace, g *group, n *notice, metrics metrics, p post) {
+	pairwise := n.head[atPairwise] != 0
+	if !pairwise {
+		m.look(w, n, metrics, g.own, p)
+	}
+	shares, best, number := g.shares, g.best(n), int32(-1)
+	for i := range g.own {
+		if pairwise {
+			m.look(w, n, metrics, g.own[i:i+1], p)
+		}
 		for a, parts := m.divide(&g.own[i]); a.index < parts; a.index++ {
+			number++
 			// Most agents hold one path and keep to it.
-			if s := shares[0]; !s.more && !opening && (!n.looks(a) || !n.tempts(w.cost[s.path], w.view.Dist[a.to])) {
+			if s := &shares[0]; !s.more && (!n.searches(a) || !n.worthAdding(w.cost[s.path], w.view.Dist[a.to])) {
 				w.load[s.path] += m.scale.Fix(s.flow)
-				w.next, shares = append(w.next, s), shares[1:]
+				w.next, shares = append(w.next, *s), shares[1:]
 				continue
 			}
 			first := len(w.next)
 			w.next, shares = take(w.next, shares, n.step)
-			if opening {
-				m.open(w, &g.paths, n, a, w.next[first:])
-			} else {
-				m.act(w, &g.paths, n, a, first)
-			}
+			best = w.save(best, number, w.next[first:])
+			m.act(w, &g.paths, n, a, first)
 		}
 	}
-	w.postForks(p)
-	g.paths.spread(w.load, p.flow)
-	g.shares = append(g.shares[:0], w.next...)
-	if len(g.paths.twigs) >= g.compactAt {
-		if g.compactAt > 0 {
-			w.renamed = grown(w.renamed, len(g.paths.twigs))
-			g.paths.compact(g.shares, w.renamed)
-		}
-		g.compactAt = 3*len(g.paths.twigs)/2 + 16
+	w.saved = append(w.saved, best...)
+}
+
+// look finds the shortest paths of agents that have one source, and posts what
+// they cost.
+func (m *method) look(w *workspace, n *notice, metrics metrics, own []solver.Commodity, p post) {
+	pairwise := n.head[atPairwise] != 0
+	if metrics.probe != nil {
+		w.look(metrics.probe, own, pairwise, m.probeScale(), p.probeCost)
 	}
+	w.look(metrics.length, own, pairwise, rounds.Scale(n.head[atCostScale]), p.cost)
 }
 
 func (s *shard) Routes(vector []float64) [][]network.Path {
-	step := s.m.notice(vector).step
+	n := s.m.notice(vector)
 	routes := make([][]network.Path, 0, s.size)
-	var mine, others []share
+	var mine, latest []share
 	var links []int32
 	for _, g := range s.groups {
-		paths, shares := make([]network.Path, 0, len(g.shares)), g.shares
+		paths, shares, best, number := make([]network.Path, 0, len(g.shares)), g.shares, g.best(n), int32(0)
 		for i := range g.own {
-			mine, shares = take(mine[:0], shares, step)
-			for _, parts := s.m.divide(&g.own[i]); parts > 1; parts-- {
-				others, shares = take(others[:0], shares, step)
-				for _, other := range others {
-					mine = withShare(mine, 0, other)
+			mine = mine[:0]
+			for _, parts := s.m.divide(&g.own[i]); parts > 0; parts-- {
+				latest, shares = take(latest[:0], shares, n.step)
+				var earlier []saved
+				if earlier, best, _ = savedFor(best, number); len(earlier) > 0 {
+					latest = latest[:0]
 				}
+				for _, held := range earlier {
+					latest = append(latest, share{path: held.path, flow: held.flow})
+				}
+				for _, held := range latest {
+					mine = withShare(mine, 0, held)
+				}
+				number++
 			}
 			for _, held := range mine {
 				if cap(links)-len(links) < s.m.g.Nodes {

@@ -6,8 +6,9 @@
 // proposal is a Newton step that would equalize two of its paths, divided by the
 // crowd of flow that wants the same links. The proposals are summed in a few
 // lanes, and the board picks for each lane the step that minimizes the sum of
-// those exponentials. As the flow nears that minimum, α grows and then the bias
-// follows the lengths, as in the exponential method of multipliers.
+// those exponentials. One more lane repeats the last round's changes, so the steps
+// act as conjugate gradients do. As the flow nears that minimum, α grows and then
+// the bias follows the lengths, as in the exponential method of multipliers.
 //
 // The board holds sums only, but more of them than the total flows of
 // Christofi's thesis: the crowd and the proposed change on each link, which let
@@ -21,6 +22,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/internal/solve/graph"
 	"github.com/mcfboard/mcfboard/internal/solve/rounds"
+	"github.com/mcfboard/mcfboard/internal/solve/solver"
 )
 
 type method struct {
@@ -41,11 +43,14 @@ type method struct {
 
 // New sets up the method for one network.
 func New(c rounds.Common) (rounds.Method, error) {
-	m := &method{Common: c, g: c.Graph, scale: rounds.ScaleFor(c.TotalDemand), largestPart: 2 * c.TotalDemand / float64(c.Graph.Links)}
+	m := &method{Common: c, g: c.Graph, scale: rounds.ScaleFor(c.TotalDemand), largestPart: solver.LargeDemand(c.Graph, c.TotalDemand)}
 	m.workspaces.New = func() any { return newWorkspace(c.Graph) }
 	m.index = sync.OnceValue(func() *graph.Index { return graph.NewIndex(m.g, min(c.Commodities, m.g.Nodes)) })
 	return m, nil
 }
+
+// Patience returns the least number of rounds without progress that make a stall.
+func (m *method) Patience() int { return 1000 }
 
 // metrics is what follows from a notice's lengths and probe.
 type metrics struct {

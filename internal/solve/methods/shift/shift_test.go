@@ -152,3 +152,39 @@ func FuzzRestore(f *testing.F) {
 		}
 	})
 }
+
+func TestBitsHoldWhereAgentsSearchFromBothEnds(t *testing.T) {
+	expander, err := generate.RandomRegular(120, 8, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	in, err := expander.Permutations(2, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := problem(t, in, option.Options{})
+	method, err := New(rounds.CommonOf(p))
+	if err != nil {
+		t.Fatal(err)
+	}
+	run := rounds.NewLocal(method, p, 1)
+	if run.Step(); run.Board.Notice[atPairwise] == 0 {
+		t.Fatal("the agents share trees")
+	}
+	roundstest.Check(t, New, p, 8)
+}
+
+func TestAWholeFatTreeIsSolvedByTheOpening(t *testing.T) {
+	tree, err := generate.FatTree(12, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	in, err := tree.Permutations(1, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Each source has six links.
+	if r := solve(t, in, 1); math.Abs(r.Congestion*6-1) > 1e-9 {
+		t.Errorf("the first round has a congestion of %v, want 1/6", r.Congestion)
+	}
+}

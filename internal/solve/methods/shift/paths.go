@@ -3,22 +3,19 @@ package shift
 import "math"
 
 // If all agents took their shortest paths, they would rush to one cheap link
-// after another. So a new path may stray from the shortest by a part of what it
+// after another. So a new path may be longer than the shortest by a part of what it
 // saves, and sources spread over all good ways in one round.
 
-// strayShare is the most of its saving that a path gives up at one node.
-const strayShare = 0.2
+// A slack is a length rounded down to a power of two, as its exponent's bits.
+// Agents with the same source and slack choose alike, and so share the work.
+type slack int32
 
-// A leeway is a length rounded down to a power of two, as its exponent's bits.
-// Agents with the same source and leeway stray alike, and so share the work.
-type leeway int32
+// noSlack gives a shortest path.
+const noSlack slack = 0
 
-// noLeeway gives a shortest path.
-const noLeeway leeway = 0
+func slackFor(saving float64) slack { return slack(math.Float64bits(slackShare*saving) >> 52) }
 
-func leewayFor(saving float64) leeway { return leeway(math.Float64bits(strayShare*saving) >> 52) }
-
-func (l leeway) length() float64 { return math.Float64frombits(uint64(l) << 52) }
+func (l slack) length() float64 { return math.Float64frombits(uint64(l) << 52) }
 
 // A walk is a series of random choices of path. The first parts of all agents
 // with one source have the same, and every other part has its own.
@@ -27,32 +24,32 @@ type walk struct {
 	stamp        int64
 }
 
-// keptLeeways is how many paths to each node are remembered. It is a power of two.
-const keptLeeways = 4
+// keptSlacks is how many paths to each node are remembered. It is a power of two.
+const keptSlacks = 4
 
 type knownPath struct {
-	stamp  int64
-	leeway leeway
-	path   int32
+	stamp int64
+	slack slack
+	path  int32
 }
 
 // shortPath returns a nearly shortest path for a part, which it adds to the trie
 // and prices if need be.
-func (w *workspace) shortPath(t *trie, n *notice, p part, l leeway) int32 {
-	along := walk{drawLink, w.source, w.stamp}
-	if p.index > 0 && l != noLeeway {
+func (w *workspace) shortPath(t *trie, n *notice, p part, l slack) int32 {
+	along := walk{drawLink, w.source, w.viewStamp}
+	if p.index > 0 && l != noSlack {
 		w.walks--
 		along = walk{p.draws(drawLink), p.id, w.walks}
 	}
-	return w.stray(t, n, &along, p.to, l)
+	return w.nearPath(t, n, &along, p.to, l)
 }
 
-func (w *workspace) stray(t *trie, n *notice, along *walk, v int32, l leeway) int32 {
+func (w *workspace) nearPath(t *trie, n *notice, along *walk, v int32, l slack) int32 {
 	if v == w.source {
 		return 0
 	}
-	known := &w.known[v*keptLeeways+int32(l)&(keptLeeways-1)]
-	if known.stamp == along.stamp && known.leeway == l {
+	known := &w.known[v*keptSlacks+int32(l)&(keptSlacks-1)]
+	if known.stamp == along.stamp && known.slack == l {
 		return known.path
 	}
 	e, extra := w.lastLink(n, along, v, l.length())
@@ -60,10 +57,10 @@ func (w *workspace) stray(t *trie, n *notice, along *walk, v int32, l leeway) in
 	if extra > l.length()/4 {
 		rest--
 	}
-	parent := w.stray(t, n, along, w.g.From[e], rest)
+	parent := w.nearPath(t, n, along, w.g.From[e], rest)
 	path := t.extend(parent, e)
 	if int(path) >= len(w.cost) {
-		w.makeRoom(len(t.twigs))
+		w.makeRoom(len(t.nodes))
 	}
 	w.cost[path] = w.cost[parent] + n.length[e]
 	*known = knownPath{along.stamp, l, path}

@@ -1,0 +1,124 @@
+package shift
+
+import "math"
+
+// A detour is where two paths differ. Agents whose paths differ on the same links
+// read the same figures off the notice, so those are worked out once.
+type detour struct {
+	// The links only on the dear path are workspace.detourLinks[lo:mid], and
+	// those only on the cheap one [mid:hi].
+	lo, mid, hi int32
+	lane        int32
+	// moveWeight is the part of a path's flow that counts as wanting to move, and
+	// rate the part that its agent proposes to move.
+	moveWeight, rate float64
+	// negligible is an amount that none of the links would notice.
+	negligible float64
+	// crowd and change sum the posts of the agents that met this detour.
+	crowd, change int64
+}
+
+// detourOf returns the detour between two paths to the same node.
+func (w *workspace) detourOf(t *trie, n *notice, dear, cheap int32) *detour {
+	// A common end does not change where two paths differ.
+	for ; ; dear, cheap = t.nodes[dear].parent, t.nodes[cheap].parent {
+		if known := w.detourAt[dear]; known.stamp == w.stamp && known.cheap == cheap {
+			return &w.detours[known.detour]
+		}
+		if t.nodes[dear].link != t.nodes[cheap].link || dear == 0 || cheap == 0 {
+			break
+		}
+	}
+	w.detourAt[dear] = knownDetour{w.stamp, cheap, int32(len(w.detours))}
+	w.detours = append(w.detours, w.newDetour(t, n, dear, cheap))
+	return &w.detours[len(w.detours)-1]
+}
+
+type knownDetour struct {
+	stamp         int64
+	cheap, detour int32
+}
+
+func (w *workspace) newDetour(t *trie, n *notice, dear, cheap int32) detour {
+	d := w.differ(t, dear, cheap)
+	from, to := w.measure(n, w.detourLinks[d.lo:d.mid]), w.measure(n, w.detourLinks[d.mid:d.hi])
+	// Moves that relieve the same link share a lane, and so a step.
+	d.lane = int32(n.draw(drawLane, 0, from.dearest) * moveLanes)
+	d.negligible = n.head[atNegligible] * min(from.narrowest, to.narrowest)
+	// This is Newton's step on the logarithms of the two lengths, shared among
+	// the crowd by moveWeight.
+	if ratio := math.Log(from.length / to.length); ratio > 0 {
+		d.moveWeight = min(1, ratio)
+		d.rate = min(1, d.moveWeight*ratio/(from.stiffness/from.length+to.stiffness/to.length))
+	}
+	return d
+}
+
+// A side sums up the links that only one path of a detour has.
+type side struct {
+	length, stiffness, narrowest float64
+	dearest                      int32
+}
+
+func (w *workspace) measure(n *notice, links []int32) (s side) {
+	// These numbers are positive, so their bits compare as they do, without branches.
+	var dearest uint64
+	narrowest := uint64(math.MaxUint64)
+	for _, e := range links {
+		length := n.length[e]
+		s.length += length
+		s.stiffness += n.stiffness[e]
+		dearest = max(dearest, math.Float64bits(length)>>32<<32|uint64(e))
+		narrowest = min(narrowest, math.Float64bits(w.g.Capacity[e]))
+	}
+	s.dearest, s.narrowest = int32(dearest), math.Float64frombits(narrowest)
+	return s
+}
+
+// differ lists the links that only one of two paths has.
+func (w *workspace) differ(t *trie, dear, cheap int32) detour {
+	w.linkStamp += 2
+	onCheap, onBoth := w.linkStamp, w.linkStamp+1
+	out, in := w.sides[0][:0], w.sides[1][:0]
+	for dear != cheap {
+		if dear > cheap {
+			out, dear = append(out, t.nodes[dear].link), t.nodes[dear].parent
+		} else {
+			w.linkMark[t.nodes[cheap].link] = onCheap
+			in, cheap = append(in, t.nodes[cheap].link), t.nodes[cheap].parent
+		}
+	}
+	w.sides = [2][]int32{out, in}
+	d := detour{lo: int32(len(w.detourLinks))}
+	for _, e := range out {
+		if w.linkMark[e] == onCheap {
+			w.linkMark[e] = onBoth
+		} else {
+			w.detourLinks = append(w.detourLinks, e)
+		}
+	}
+	d.mid = int32(len(w.detourLinks))
+	for _, e := range in {
+		if w.linkMark[e] != onBoth {
+			w.detourLinks = append(w.detourLinks, e)
+		}
+	}
+	d.hi = int32(len(w.detourLinks))
+	return d
+}
+
+// postDetours adds what the agents proposed at each detour to the post.
+func (w *workspace) postDetours(p post) {
+	for _, d := range w.detours {
+		change := p.lane(int(d.lane))
+		for _, e := range w.detourLinks[d.lo:d.mid] {
+			p.crowd[e] += d.crowd
+			change[e] -= d.change
+		}
+		for _, e := range w.detourLinks[d.mid:d.hi] {
+			p.crowd[e] += d.crowd
+			change[e] += d.change
+		}
+	}
+	w.detours, w.detourLinks = w.detours[:0], w.detourLinks[:0]
+}

@@ -1,0 +1,49 @@
+package shift
+
+// These constants were fitted together, for the fewest rounds on the families of
+// testnet.Shaken, on backbones and on expanders. A third more or less of any one
+// changes the rounds by a few percent.
+
+// The lengths.
+const (
+	// The sharpness is α·congestion. It stays low, since agents then take long
+	// steps, and the bias does the rest.
+	firstSharpness, lastSharpness = 3.5, 8
+	// biasRate is the most of the exponent that the bias takes on in a round. It has
+	// halved after biasHalving rounds, and falls no lower than leastBiasRate.
+	biasRate, biasHalving, leastBiasRate = 0.9, 40.0, 0.2
+	// A bias rises and falls by at most so much a round. Where few links are tight,
+	// more would turn the noise on the others into prices.
+	mostRise, mostFall = 0.25, 0.45
+	// The drive is a half when the softness is excessDrag times the excess.
+	// leastPace keeps the lengths tightening while no step is taken.
+	excessDrag, leastPace = 0.5, 0.05
+	// revival lets a link with next to no price gain one quickly when it fills.
+	revival = 0.25
+	// warmBias is the least bias that earlier prices leave a link with.
+	warmBias = -2.0
+	// The average lengths span the last 1/averageSpan of the rounds, but at most
+	// longestAverage of them. They are probed below a softness of probeSoftness gaps.
+	averageSpan, longestAverage, probeSoftness = 12.0, 50.0, 6
+)
+
+// These are the parts of the gap that the least bias, the floor under all lengths
+// and the margin for new paths may cost, and the part of it by which one agent may
+// round a link's flow.
+const biasShare, floorShare, marginShare, negligibleShare = 0.45, 0.02, 0.13, 0.01
+
+// The moves.
+const (
+	// The gain multiplies every move. It grows while steps of longStep are taken.
+	leastGain, mostGain, gainGrowth, longStep = 3, 16, 1.45, 0.5
+	// crowdMemory is how much of a link's crowd is still expected a round later.
+	// Every link also expects leastCrowd of the gap.
+	crowdMemory, leastCrowd = 0.45, 0.2
+	// searchersPerLink sets how many agents still look for paths near the optimum.
+	searchersPerLink = 25
+	// slackShare is the most of its saving that a new path gives up at one node, and
+	// receiverShare the most that a move gives up by not going to the cheapest path.
+	slackShare, receiverShare = 0.12, 0.8
+	// momentumShare is the part of its last change that a share proposes again.
+	momentumShare = 0.8
+)
