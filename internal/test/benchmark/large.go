@@ -3,11 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strconv"
 
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format"
@@ -88,8 +86,5 @@ func (b *bench) thinned(source string, every int) (string, error) {
 	}
 	in.Demands = kept
 	path := filepath.Join(b.dir, "thinned.json")
-	return path, atomicfile.Write(path, 0o666, func(w io.Writer) error {
-		_, err := format.Write(w, in, format.JSON)
-		return err
-	})
+	return path, writeInstance(path, in)
 }

@@ -41,6 +41,9 @@ var sections = []section{
 	{"core", (*bench).core},
 	{"rounds", (*bench).rounds},
 	{"tight", (*bench).tight},
+	{"hard", (*bench).hard},
+	{"short", (*bench).short},
+	{"heap", (*bench).heap},
 	{"large", (*bench).large},
 	{"scaling", (*bench).scaling},
 }

@@ -27,6 +27,9 @@ type trial struct {
 // A job is a command line to time.
 type job struct {
 	args []string
+	// binary is empty for this build. env is added to the environment.
+	binary string
+	env    []string
 	// cpus is a list for taskset, or empty for all.
 	cpus string
 	// weigh asks for memory to be watched, which costs a little time.
@@ -47,7 +50,7 @@ func (b *bench) median(times int, j job) (trial, error) {
 }
 
 func (b *bench) try(j job) (trial, error) {
-	line := slices.Concat([]string{b.binary}, j.args, []string{"--json"})
+	line := slices.Concat([]string{cmp.Or(j.binary, b.binary)}, j.args, []string{"--json"})
 	events := filepath.Join(b.dir, "events")
 	if j.weigh && j.args[0] == "run" {
 		line = append(line, "--events", events)
@@ -59,6 +62,7 @@ func (b *bench) try(j job) (trial, error) {
 	var stdout, stderr bytes.Buffer
 	cmd := exec.Command(line[0], line[1:]...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	cmd.Env = append(os.Environ(), j.env...)
 	began := time.Now()
 	if err := cmd.Start(); err != nil {
 		return trial{}, err
@@ -73,8 +77,9 @@ func (b *bench) try(j job) (trial, error) {
 	t := trial{seconds: time.Since(began).Seconds()}
 	close(done)
 	t.mebibytes = <-weight
-	// Exit code 3 is expected of a job that limits its rounds, and of no other.
-	if exit, ok := errors.AsType[*exec.ExitError](err); err != nil && (!ok || exit.ExitCode() != 3 || !slices.Contains(j.args, "--max-rounds")) {
+	// Exit code 3 is expected of a job that has a limit, and of no other.
+	limited := slices.Contains(j.args, "--max-rounds") || slices.Contains(j.args, "--timeout")
+	if exit, ok := errors.AsType[*exec.ExitError](err); err != nil && (!ok || exit.ExitCode() != 3 || !limited) {
 		return t, fmt.Errorf("%w: %s", err, stderr.Bytes())
 	}
 	t.result, err = network.ReadResult(&stdout, "the summary")

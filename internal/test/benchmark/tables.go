@@ -28,12 +28,17 @@ func (b *bench) repetita(name string) []string {
 	return []string{stem + ".graph", stem + ".demands"}
 }
 
+// solve and cluster stop at the gap, as the LP solvers and the release do.
 func solve(input []string, flags ...string) job {
+	return shortened(input, append([]string{"--no-shorten"}, flags...)...)
+}
+
+func shortened(input []string, flags ...string) job {
 	return job{args: slices.Concat([]string{"solve"}, input, flags)}
 }
 
 func cluster(input []string) job {
-	return job{args: slices.Concat([]string{"run"}, input, []string{"--compare", "none"})}
+	return job{args: slices.Concat([]string{"run"}, input, []string{"--compare", "none", "--no-shorten"})}
 }
 
 func times(ratio float64) string {
