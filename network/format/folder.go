@@ -51,7 +51,7 @@ func (l *loader) openFolder(path string) error {
 	}
 	if len(others) > 0 {
 		p := part.New(folder, &l.choices)
-		p.Aside = fmt.Sprintf("the tables %s; only those of links, nodes and demands are read", part.List(others))
+		p.SkipReason = fmt.Sprintf("the tables %s; only those of links, nodes and demands are read", part.List(others))
 		l.parts = append(l.parts, p)
 	}
 	return nil

@@ -34,7 +34,7 @@ func load(opts Options, series bool, gather func(*loader) error) (*Input, error)
 		func() error { return gather(l) },
 		l.checkSheets,
 		func() error { return l.readPaths(opts.Paths) },
-		func() error { return part.Settle(l.parts) },
+		func() error { return part.ResolveTables(l.parts) },
 		l.checkChoices,
 	} {
 		if err := step(); err != nil {
@@ -85,7 +85,7 @@ func (l *loader) choose(columns string) error {
 		} else if !slices.Contains(parse.Fields(), choice.Field) {
 			return network.Invalidf("--column %q: there is no field %q; the fields are %s", line, choice.Field, strings.Join(parse.Fields(), ", "))
 		} else if choice.Name == "none" {
-			choice.Name, choice.Met = "", true
+			choice.Name, choice.Matched = "", true
 		}
 		l.choices.Columns = append(l.choices.Columns, choice)
 	}
@@ -109,7 +109,7 @@ func (l *loader) checkSheets() error {
 // checkChoices refuses a choice that had no effect, since it is likely a slip.
 func (l *loader) checkChoices() error {
 	for _, choice := range l.choices.Columns {
-		if choice.Met {
+		if choice.Matched {
 			continue
 		}
 		var names []string
@@ -132,8 +132,8 @@ func (l *loader) readings() []Reading {
 	readings := make([]Reading, len(l.parts))
 	for i, p := range l.parts {
 		readings[i] = Reading{File: p.File.Name, Format: p.Format, Ignored: p.Ignored}
-		if p.Aside != "" {
-			readings[i].Format, readings[i].Ignored = "left out: "+p.Aside, nil
+		if p.SkipReason != "" {
+			readings[i].Format, readings[i].Ignored = "left out: "+p.SkipReason, nil
 		}
 		for _, use := range p.Used {
 			readings[i].Columns = append(readings[i].Columns, Column(use))

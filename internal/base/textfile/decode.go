@@ -31,7 +31,7 @@ const sniffSize = 512
 
 // decode returns the text of r as UTF-8.
 func (f *File) decode(r io.Reader, allowed allowance) (io.Reader, error) {
-	stored := &meter{r: r}
+	stored := &limitedReader{r: r}
 	raw := bufio.NewReaderSize(stored, sniffSize)
 	head, _ := raw.Peek(sniffSize)
 	if allowed&mayBeGzipped != 0 && bytes.HasPrefix(head, []byte("\x1f\x8b")) {
@@ -39,7 +39,7 @@ func (f *File) decode(r io.Reader, allowed allowance) (io.Reader, error) {
 		if err != nil {
 			return nil, err
 		}
-		raw = bufio.NewReaderSize(&meter{r: unzipped, stored: stored}, sniffSize)
+		raw = bufio.NewReaderSize(&limitedReader{r: unzipped, stored: stored}, sniffSize)
 		head, _ = raw.Peek(sniffSize)
 	}
 	for _, magic := range [...]string{ZipMagic, NumPyMagic} {
@@ -52,9 +52,9 @@ func (f *File) decode(r io.Reader, allowed allowance) (io.Reader, error) {
 		return nil, err
 	}
 	if wide := wideDecoder(head); wide != nil {
-		return &cleaner{file: f, r: transform.NewReader(raw, wide)}, nil
+		return &normalizer{file: f, r: transform.NewReader(raw, wide)}, nil
 	}
-	return &cleaner{file: f, r: raw, page: declaredPage(head)}, nil
+	return &normalizer{file: f, r: raw, page: declaredPage(head)}, nil
 }
 
 // declaredPage returns the code page that an XML declaration names, or nil.
@@ -113,15 +113,15 @@ func wideDecoder(head []byte) transform.Transformer {
 	return nil
 }
 
-// A meter enforces the limits on size, and repeats its reader's first error.
-type meter struct {
+// A limitedReader enforces the limits on size, and repeats its reader's first error.
+type limitedReader struct {
 	r      io.Reader
 	count  int64
-	stored *meter // counts the compressed bytes, if r decompresses
+	stored *limitedReader // counts the compressed bytes, if r decompresses
 	err    error
 }
 
-func (m *meter) Read(p []byte) (n int, _ error) {
+func (m *limitedReader) Read(p []byte) (n int, _ error) {
 	if m.err != nil {
 		return 0, m.err
 	}
@@ -135,9 +135,9 @@ func (m *meter) Read(p []byte) (n int, _ error) {
 	return n, m.err
 }
 
-// A cleaner drops byte-order marks, turns a lone "\r" into "\n", and reads the
+// A normalizer drops byte-order marks, turns a lone "\r" into "\n", and reads the
 // bytes that are not UTF-8 by a code page: Windows-1252, unless one is declared.
-type cleaner struct {
+type normalizer struct {
 	file   *File
 	r      io.Reader
 	buffer []byte
@@ -148,7 +148,7 @@ type cleaner struct {
 	err    error
 }
 
-func (c *cleaner) Read(p []byte) (int, error) {
+func (c *normalizer) Read(p []byte) (int, error) {
 	for len(c.ready) == 0 {
 		if c.err != nil {
 			return 0, c.err
@@ -160,7 +160,7 @@ func (c *cleaner) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-func (c *cleaner) fill() {
+func (c *normalizer) fill() {
 	if c.buffer == nil {
 		c.buffer = make([]byte, headSize)
 	}
@@ -205,7 +205,7 @@ func replaceLoneReturns(chunk []byte) {
 	}
 }
 
-func (c *cleaner) fromLegacy(chunk []byte) []byte {
+func (c *normalizer) fromLegacy(chunk []byte) []byte {
 	text := make([]byte, 0, len(chunk)+len(chunk)/8)
 	for len(chunk) > 0 {
 		r, size := utf8.DecodeRune(chunk)

@@ -45,7 +45,7 @@ func (t *Table) Plain(cell []byte) ([]byte, error) {
 	decimal, clear := decimalMark(digits)
 	if !clear {
 		var err error
-		if decimal, err = t.settle(digits, decimal); err != nil {
+		if decimal, err = t.resolveMark(digits, decimal); err != nil {
 			return nil, err
 		}
 	}
@@ -111,9 +111,9 @@ func decimalMark(digits []byte) (mark byte, clear bool) {
 
 func otherMark(mark byte) byte { return '.' + ',' - mark }
 
-// settle returns the decimal mark for digits such as "1,500". The table's other
+// resolveMark returns the decimal mark for digits such as "1,500". The table's other
 // numbers decide, or else its separator if that has a custom.
-func (t *Table) settle(digits []byte, mark byte) (byte, error) {
+func (t *Table) resolveMark(digits []byte, mark byte) (byte, error) {
 	s := &t.numbers
 	if s.sample != nil {
 		s.decimal, s.sample = clearMark(s.sample, s.separator), nil

@@ -14,12 +14,12 @@ import (
 type column struct {
 	heading
 	name string
-	// bears is set if the column could bear on the answer: links or demands have
+	// relevant is set if the column could change the answer: links or demands have
 	// it, and outside a table it holds numbers or has a known name.
-	bears            bool
+	relevant         bool
 	used, mayDisable bool
-	// waived is set if the user asked to leave the column out.
-	waived bool
+	// excluded is set if the user asked to leave the column out.
+	excluded bool
 	// parsed is set once an optional value has made sense. fault is about the
 	// first that has not, and faultLine is its line.
 	parsed    bool
@@ -52,14 +52,14 @@ func newColumn(name string, h heading, choices []*part.ColumnChoice) *column {
 	c := &column{heading: h, name: name, mayDisable: mayDisable(name)}
 	for _, choice := range choices {
 		if choice.Name == "" && choice.Field == h.field.String() {
-			c.heading, c.waived = heading{}, true
+			c.heading, c.excluded = heading{}, true
 		}
 	}
 	for _, choice := range choices {
 		if choice.Name != "" && textfile.Fold(choice.Name) == textfile.Fold(name) {
-			choice.Met = true
+			choice.Matched = true
 			c.choose(field(slices.Index(Fields(), choice.Field)+1) % fieldCount)
-			c.waived = c.field == fieldNone
+			c.excluded = c.field == fieldNone
 		}
 	}
 	return c
@@ -121,13 +121,13 @@ func attributeHeading(name string) heading {
 }
 
 // report records what became of each column, and gives a notice of every guess,
-// every choice between two, and every ignored column that bears on the answer.
+// every choice between two, and every ignored column that could change the answer.
 func (cs *columns) report(line int, what string) {
 	p := cs.part
 	var notable []string
-	rivals := cs.noteChoices(line, what)
+	passedOver := cs.noteChoices(line, what)
 	for _, c := range cs.list {
-		cs.settleFault(c)
+		cs.resolveFault(c)
 		if c.used {
 			p.Use(c.field.String(), c.name)
 			continue
@@ -135,7 +135,7 @@ func (cs *columns) report(line int, what string) {
 			continue
 		}
 		p.Ignored = append(p.Ignored, c.name)
-		if c.bears && !c.waived && c.fault == nil && !rivals[c] && !isHarmless(c.name) {
+		if c.relevant && !c.excluded && c.fault == nil && !passedOver[c] && !isDescriptive(c.name) {
 			notable = append(notable, c.name)
 		}
 	}
@@ -147,18 +147,18 @@ func (cs *columns) report(line int, what string) {
 	}
 }
 
-// noteChoices tells which of several candidates each field took, and returns them.
+// noteChoices tells which of several candidates each field took, and returns the others.
 func (cs *columns) noteChoices(line int, what string) map[*column]bool {
-	rivals := map[*column]bool{}
+	passedOver := map[*column]bool{}
 	for f := fieldFrom; f <= fieldMaxDelay; f++ {
-		candidates := slices.DeleteFunc(slices.Clone(cs.list), func(c *column) bool { return c.field != f || !c.bears })
+		candidates := slices.DeleteFunc(slices.Clone(cs.list), func(c *column) bool { return c.field != f || !c.relevant })
 		slices.SortStableFunc(candidates, func(a, b *column) int { return cmp.Compare(a.rank, b.rank) })
 		if len(candidates) == 0 || !candidates[0].used || f == fieldID {
 			continue
 		}
 		var others []string
 		for _, c := range candidates[1:] {
-			others, rivals[c] = append(others, c.name), true
+			others, passedOver[c] = append(others, c.name), true
 		}
 		switch best := candidates[0]; {
 		case best.rank == rankChosen:
@@ -170,7 +170,7 @@ func (cs *columns) noteChoices(line int, what string) map[*column]bool {
 			cs.part.File.Noticef(line, "took the %s %q for the weight, which is the routing metric too; --column weight=none leaves it out", what, best.name)
 		}
 	}
-	return rivals
+	return passedOver
 }
 
 func (f field) noun() string {
@@ -180,10 +180,10 @@ func (f field) noun() string {
 	return "the " + f.String()
 }
 
-// settleFault deals with an optional column that has a senseless value. One of
+// resolveFault deals with an optional column that has a senseless value. One of
 // links is left out. One of demands changes the problem, so it is left out only
 // if it holds nothing that we understand.
-func (cs *columns) settleFault(c *column) {
+func (cs *columns) resolveFault(c *column) {
 	p := cs.part
 	if c.fault == nil {
 		return

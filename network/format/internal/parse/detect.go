@@ -11,7 +11,7 @@ import (
 )
 
 // File reads a file in any of the formats. Some hold several parts. A part may
-// have rows left for [part.Settle] to read.
+// have rows left for [part.ResolveTables] to read.
 func File(file *textfile.File, choices *part.Choices) ([]*part.Part, error) {
 	if file.Magic == textfile.ZipMagic {
 		return readArchive(file, choices)

@@ -128,9 +128,9 @@ func Fields() []string {
 	return append(names, ignoreField)
 }
 
-// isHarmless reports whether a column cannot bear on the answer, so that no
+// isDescriptive reports whether a column cannot change the answer, so that no
 // notice need say that it was ignored.
-func isHarmless(name string) bool {
+func isDescriptive(name string) bool {
 	switch squeeze(name) {
 	case "", "name", "label", "id", "key", "index", "unnamed0",
 		"geometry", "color", "colour", "style", "penwidth", "fontsize", "arrowsize", "width", "lp", "pos", "srcport", "dstport",
@@ -145,7 +145,7 @@ func namesRemarks(name string) bool {
 }
 
 // mayDisable reports whether an attribute could say that a link is out of use, or
-// runs one way. It then bears on the answer though it holds no number.
+// runs one way. It could then change the answer though it holds no number.
 func mayDisable(name string) bool {
 	switch squeeze(name) {
 	case "status", "state", "operstatus", "adminstatus", "up", "down", "enabled", "disabled", "active", "failed", "oneway":

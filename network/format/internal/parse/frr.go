@@ -141,7 +141,7 @@ func (d *teDatabase) attribute(e *teEdge, key []byte) error {
 	}
 	c := d.column(string(key))
 	if kind := d.json.Kind(); c.field == fieldNone || kind == textfile.JSONArray || kind == textfile.JSONObject {
-		c.bears = c.bears || kind == textfile.JSONNumber
+		c.relevant = c.relevant || kind == textfile.JSONNumber
 		return d.json.Skip()
 	}
 	text, err := d.json.Scalar()

@@ -21,16 +21,16 @@ const ownFormat = "mcfboard JSON"
 // same shape: lists of nodes, links and demands, in any order.
 type jsonReader struct {
 	record
-	json       *textfile.JSON
-	seen       map[string]bool // the top-level fields
-	undirected bool
-	strange    []string // unknown fields, each once
-	strangeAt  int      // the line of the first
-	text       []byte
-	lists      jsonLists
-	unit       string // of the numbers that have none
-	shownUnit  string // in which to show numbers that are in bit/s
-	inDemands  bool
+	json        *textfile.JSON
+	seen        map[string]bool // the top-level fields
+	undirected  bool
+	unknown     []string // unknown fields, each once
+	unknownLine int      // the line of the first
+	text        []byte
+	lists       jsonLists
+	unit        string // of the numbers that have none
+	shownUnit   string // in which to show numbers that are in bit/s
+	inDemands   bool
 }
 
 func readJSON(p *part.Part) error {
@@ -50,16 +50,16 @@ func readJSON(p *part.Part) error {
 		return err
 	}
 	r.applyUnits()
-	r.conclude()
+	r.finishFile()
 	return nil
 }
 
-// conclude names the format, and tells what was ignored.
-func (r *jsonReader) conclude() {
+// finishFile names the format, and tells what was ignored.
+func (r *jsonReader) finishFile() {
 	switch {
 	case r.Format == frrFormat:
 	case r.seen["max_segments"] && len(r.Links) == 0 && len(r.Matrices) == 0:
-		r.Format, r.Aside = "ROADEF scenario", "a ROADEF scenario goes to segments --scenario"
+		r.Format, r.SkipReason = "ROADEF scenario", "a ROADEF scenario goes to segments --scenario"
 	case r.lists.slots > 0:
 		r.Format, r.Separate = "ROADEF traffic", true
 	case !r.seen["format"] && (r.seen["directed"] || r.seen["multigraph"] || r.seen["graph"]):
@@ -69,11 +69,11 @@ func (r *jsonReader) conclude() {
 		}
 	default:
 		r.Format = ownFormat
-		if len(r.strange) > 0 {
-			r.File.Noticef(r.strangeAt, "ignored the unknown fields %q", r.strange)
+		if len(r.unknown) > 0 {
+			r.File.Noticef(r.unknownLine, "ignored the unknown fields %q", r.unknown)
 		}
 		for _, c := range r.columns.list {
-			c.waived = c.waived || slices.Contains(r.strange, c.name)
+			c.excluded = c.excluded || slices.Contains(r.unknown, c.name)
 		}
 	}
 	r.finish(0, "attribute")
@@ -131,11 +131,11 @@ func (r *jsonReader) topField(key []byte) error {
 // ignore skips the value of a field that has no meaning to us.
 func (r *jsonReader) ignore(key []byte) error {
 	const shown = 5
-	if len(r.strange) == 0 {
-		r.strangeAt = r.json.Line
+	if len(r.unknown) == 0 {
+		r.unknownLine = r.json.Line
 	}
-	if key = key[:min(len(key), 40)]; len(r.strange) < shown && !slices.Contains(r.strange, string(key)) {
-		r.strange = append(r.strange, string(key))
+	if key = key[:min(len(key), 40)]; len(r.unknown) < shown && !slices.Contains(r.unknown, string(key)) {
+		r.unknown = append(r.unknown, string(key))
 	}
 	return r.json.Skip()
 }
@@ -203,7 +203,7 @@ func (r *jsonReader) attributes() error {
 			if kind == textfile.JSONNumber || c.mayDisable {
 				r.setColumn(c, []byte("0"), r.json.Line)
 			}
-			if c.waived {
+			if c.excluded {
 				return r.json.Skip()
 			}
 			return r.ignore(key)

@@ -18,7 +18,7 @@ func newLayout[T string | []byte](header []T, choices []*part.ColumnChoice) *lay
 	l := &layout{all: make([]*column, len(header))}
 	for i, cell := range header {
 		l.all[i] = newColumn(string(cell), parseHeading(string(cell)), choices)
-		l.all[i].bears = true
+		l.all[i].relevant = true
 	}
 	if l.rank(); !l.listsPairs() {
 		l.findShortEnds()
@@ -66,8 +66,8 @@ func (l *layout) of(f field) *column { return l.all[l.index[f]] }
 // knows reports whether a field has a column that is more than a guess.
 func (l *layout) knows(f field) bool { return l.has(f) && l.of(f).rank < rankGuess }
 
-// rivals returns the names of a field's column and of all with as good a claim.
-func (l *layout) rivals(f field) (names []string) {
+// candidates returns the names of a field's column and of all with as good a claim.
+func (l *layout) candidates(f field) (names []string) {
 	for _, c := range l.all {
 		if c.field == f && c.rank == l.of(f).rank {
 			names = append(names, c.name)

@@ -36,7 +36,7 @@ type matrixReader struct {
 	// totals and blanks are the cells that hold a row's total and its amount
 	// without a name, or 0.
 	totals, blanks int
-	misadds        bool // whether the user knows that a total is wrong
+	warnedTotal    bool // whether the user knows that a total is wrong
 }
 
 func readMatrix(p *part.Part, table *textfile.Table, shape matrixShape) error {
@@ -179,7 +179,7 @@ func (r *matrixReader) row(from int) {
 	}
 	if r.blanks > 0 && !isBlankAmount(r.table.Cells[r.blanks]) {
 		r.Failf(line, "an amount stands under %s, so a row of the pivot table's source lacks an end", blankItem)
-	} else if r.totals > 0 && !r.misadds && !isBlankAmount(r.table.Cells[r.totals]) {
+	} else if r.totals > 0 && !r.warnedTotal && !isBlankAmount(r.table.Cells[r.totals]) {
 		r.checkTotal(sum, r.table.Cells[r.totals])
 	}
 }
@@ -190,7 +190,7 @@ func (r *matrixReader) checkTotal(sum float64, cell []byte) {
 	const rounding = 0.01
 	if total := tableAmount(r.Part, r.table, cell); math.Abs(total-sum) > rounding*total {
 		r.File.Noticef(r.table.Line, "left out the last column as totals, though this row does not add up to %s", cell)
-		r.misadds = true
+		r.warnedTotal = true
 	}
 }
 

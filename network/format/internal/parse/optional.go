@@ -14,7 +14,7 @@ import (
 )
 
 // optional parses a field that a record need not have. A value that makes no
-// sense is kept with its column, for columns.settleFault.
+// sense is kept with its column, for columns.resolveFault.
 func optional[T any](r *record, f field, parse func(text []byte, c *column) (T, error)) (value T, ok bool) {
 	text := r.lenient(f)
 	if isBlankAmount(text) || is(text, "n/a") || is(text, "none") {
@@ -22,8 +22,8 @@ func optional[T any](r *record, f field, parse func(text []byte, c *column) (T, 
 	}
 	c := r.values[f].column
 	parsed, err := parse(text, c)
-	if rival := r.values[f].rival; rival != "" {
-		err = fmt.Errorf("%s is also given as %s", textfile.Quote(text), rival)
+	if conflicting := r.values[f].conflicting; conflicting != "" {
+		err = fmt.Errorf("%s is also given as %s", textfile.Quote(text), conflicting)
 	}
 	if err == nil {
 		c.parsed = true

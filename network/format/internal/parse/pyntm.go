@@ -103,7 +103,7 @@ func (t modelTable) read(model string, choices part.Choices) (*part.Part, error)
 	p.Container = model
 	named := modelTables[t.title]
 	if named == fieldNone {
-		p.Aside = "demands are routed without its " + part.Count(t.rows-1, "RSVP tunnel", "RSVP tunnels")
+		p.SkipReason = "demands are routed without its " + part.Count(t.rows-1, "RSVP tunnel", "RSVP tunnels")
 		return p, nil
 	}
 	choices.Columns = slices.Insert(slices.Clip(choices.Columns), 0, &part.ColumnChoice{Field: named.String(), Name: "name"})

@@ -14,11 +14,11 @@ import (
 // that name them. It keeps its memory from one record to the next.
 type record struct {
 	*part.Part
-	columns *columns
-	line    int
-	values  [fieldCount]attribute
-	given   uint64    // has bit f set if the record has field f
-	bearing []*column // those that bear on the answer if this is a link or a demand
+	columns       *columns
+	line          int
+	values        [fieldCount]attribute
+	given         uint64    // has bit f set if the record has field f
+	maybeRelevant []*column // those that are relevant if this is a link or a demand
 	// weighted counts the links that have a weight, and unweighted is the line of
 	// the first that has none.
 	weighted, unweighted int
@@ -28,33 +28,33 @@ type attribute struct {
 	text   []byte
 	column *column
 	line   int
-	// rival is another value under a name of the same rank, which is an error
+	// conflicting is another value under a name of the same rank, which is an error
 	// only if the field is used.
-	rival string
+	conflicting string
 }
 
 func newRecord(p *part.Part) record { return record{Part: p, columns: newColumns(p)} }
 
-func (r *record) reset(line int) { r.line, r.given, r.bearing = line, 0, r.bearing[:0] }
+func (r *record) reset(line int) { r.line, r.given, r.maybeRelevant = line, 0, r.maybeRelevant[:0] }
 
 // set keeps an attribute if its name has a meaning. An empty value is no value.
 func (r *record) set(name, text []byte, line int) { r.setColumn(r.columns.attribute(name), text, line) }
 
 func (r *record) setColumn(c *column, text []byte, line int) {
-	if !c.bears && len(r.bearing) < maxAttributes && (c.field != fieldNone || c.mayDisable || textfile.LooksNumeric(text)) {
-		r.bearing = append(r.bearing, c)
+	if !c.relevant && len(r.maybeRelevant) < maxAttributes && (c.field != fieldNone || c.mayDisable || textfile.LooksNumeric(text)) {
+		r.maybeRelevant = append(r.maybeRelevant, c)
 	}
 	if value := &r.values[c.field]; r.has(c.field) && value.column.rank == c.rank && len(text) > 0 && !bytes.Equal(value.text, text) {
-		value.rival = textfile.Quote(text)
+		value.conflicting = textfile.Quote(text)
 		return
 	}
 	r.put(c, text, line)
 }
 
-// put is set without the check for rivals. It replaces a value of the same rank.
+// put is set without the check for a conflict. It replaces a value of the same rank.
 func (r *record) put(c *column, text []byte, line int) {
 	if value := &r.values[c.field]; c.field != fieldNone && len(text) > 0 && (!r.has(c.field) || c.rank <= value.column.rank) {
-		value.text, value.column, value.line, value.rival = append(value.text[:0], text...), c, line, ""
+		value.text, value.column, value.line, value.conflicting = append(value.text[:0], text...), c, line, ""
 		r.given |= 1 << c.field
 	}
 }
@@ -73,13 +73,13 @@ func (r *record) get(f field) ([]byte, int) {
 		return nil, r.line
 	}
 	value := &r.values[f]
-	if value.column.used = true; value.rival != "" {
-		r.Failf(value.line, "a field is given twice, as %s and as %s", textfile.Quote(value.text), value.rival)
+	if value.column.used = true; value.conflicting != "" {
+		r.Failf(value.line, "a field is given twice, as %s and as %s", textfile.Quote(value.text), value.conflicting)
 	}
 	return textfile.Trim(value.text), value.line
 }
 
-// lenient is get for a value that only describes, so that a rival does no harm.
+// lenient is get for a value that only describes, so that a conflict does no harm.
 func (r *record) lenient(f field) []byte {
 	if !r.has(f) {
 		return nil
@@ -143,12 +143,12 @@ func (r *record) ends(what string) (from, to int) {
 	return r.ref(fieldFrom, what, `"from" or "source"`), r.ref(fieldTo, what, `"to" or "target"`)
 }
 
-// bear marks the record's attributes as those of a link or a demand.
-func (r *record) bear() {
-	for _, c := range r.bearing {
-		c.bears = true
+// markRelevant marks the record's attributes as those of a link or a demand.
+func (r *record) markRelevant() {
+	for _, c := range r.maybeRelevant {
+		c.relevant = true
 	}
-	r.bearing = r.bearing[:0]
+	r.maybeRelevant = r.maybeRelevant[:0]
 }
 
 // quantity parses a capacity or an amount, in the unit of its column's name.
@@ -176,7 +176,7 @@ func (r *record) addLink(from, to int, undirected bool) {
 	} else if r.unweighted == 0 {
 		r.unweighted = r.line
 	}
-	r.bear()
+	r.markRelevant()
 	if r.AddLink(link); r.Err() == nil {
 		r.describeLink()
 	}
@@ -188,7 +188,7 @@ func (r *record) addDemand(matrix int) bool {
 	if !r.has(fieldAmount) {
 		r.Failf(r.line, `the demand has no "amount"`)
 	}
-	r.bear()
+	r.markRelevant()
 	kept := r.AddDemand(matrix, from, to, r.quantity(fieldAmount, &r.AmountUnits, r.Amount), r.line)
 	if r.given&classFields != 0 {
 		if class := r.class(); kept {

@@ -98,7 +98,7 @@ func isSeriesHeader(cells [][]byte, choices []*part.ColumnChoice) bool {
 
 // holdsAmounts reports whether a column of a series is headed by nodes.
 func holdsAmounts(c *column) bool {
-	return c.field != fieldSeries && !c.used && !c.waived && c.name != "" && !namesRemarks(c.name) && squeeze(c.name) != "unnamed0" && !namesTotal([]byte(c.name))
+	return c.field != fieldSeries && !c.used && !c.excluded && c.name != "" && !namesRemarks(c.name) && squeeze(c.name) != "unnamed0" && !namesTotal([]byte(c.name))
 }
 
 // An amountColumn has the demands of a pair of nodes, or of one node and the

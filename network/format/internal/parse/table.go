@@ -40,7 +40,7 @@ func readTable(p *part.Part, table *textfile.Table) error {
 		return r.links()
 	}
 	p.Format = "table"
-	p.LeansToDemands = !r.layout.has(fieldWeight) && (r.layout.has(fieldAmount) || namedForDemands(r.File.Name) || !r.layout.has(fieldCapacity))
+	p.LikelyDemands = !r.layout.has(fieldWeight) && (r.layout.has(fieldAmount) || namedForDemands(r.File.Name) || !r.layout.has(fieldCapacity))
 	p.Finish = func(asDemands bool) error {
 		if asDemands {
 			return r.guessDemands()
@@ -60,7 +60,7 @@ func namedForDemands(name string) bool {
 func (r *tableReader) nodes() error {
 	r.Format = "table of nodes"
 	for _, c := range r.layout.all {
-		c.bears = c.field >= fieldCapacity && c.field <= fieldAmount
+		c.relevant = c.field >= fieldCapacity && c.field <= fieldAmount
 	}
 	r.use(fieldID, fieldLabel, fieldX, fieldY, fieldTransit, fieldZone, fieldType)
 	return r.rows(r.addNode)
@@ -116,9 +116,9 @@ func (r *tableReader) use(fields ...field) {
 		if f >= fieldFrom && f <= fieldAmount || f == fieldUnit || f == fieldDelay || f == fieldRisk || f == fieldPriority || f == fieldMaxHops || f == fieldMaxDelay {
 			l.of(f).used = true // even if all its cells are empty
 		}
-		// Where other fields have rivals, the first is taken with a notice.
-		if rivals := l.rivals(f); len(rivals) > 1 && (f == fieldAmount || f <= fieldWeight && l.knows(f) || f == fieldX || f == fieldY || f == fieldTransit) {
-			r.Failf(r.table.Line, "the columns %q and %q could both be %s; choose one with --column %s=NAME", rivals[0], rivals[1], f.noun(), f)
+		// Where other fields have several candidates, the first is taken with a notice.
+		if candidates := l.candidates(f); len(candidates) > 1 && (f == fieldAmount || f <= fieldWeight && l.knows(f) || f == fieldX || f == fieldY || f == fieldTransit) {
+			r.Failf(r.table.Line, "the columns %q and %q could both be %s; choose one with --column %s=NAME", candidates[0], candidates[1], f.noun(), f)
 		}
 	}
 }

@@ -40,7 +40,7 @@ func (r *tableReader) guessDemands() error {
 	var numeric []int
 	var names []string
 	for i, c := range l.all {
-		if i < len(r.table.Below) && textfile.LooksNumeric(r.table.Below[i]) && !c.waived && (c.field == fieldNone && !isHarmless(c.name) || c.field == fieldCapacity) {
+		if i < len(r.table.Below) && textfile.LooksNumeric(r.table.Below[i]) && !c.excluded && (c.field == fieldNone && !isDescriptive(c.name) || c.field == fieldCapacity) {
 			numeric, names = append(numeric, i), append(names, c.name)
 		}
 	}
@@ -74,8 +74,8 @@ func (r *tableReader) demandsByPeriod(first []int) error {
 	r.useDemandFields()
 	var periods []int
 	for i, c := range r.layout.all {
-		if slices.Contains(first, i) || c.field == fieldNone && isTime(c.name) && !c.waived {
-			c.field, c.rank, c.bears, c.used = fieldAmount, rankChosen, false, true
+		if slices.Contains(first, i) || c.field == fieldNone && isTime(c.name) && !c.excluded {
+			c.field, c.rank, c.relevant, c.used = fieldAmount, rankChosen, false, true
 			periods = append(periods, i)
 			r.AddMatrix(0, r.table.Line)
 		}

@@ -33,7 +33,7 @@ func (r *tableReader) links() error {
 		r.File.Noticef(r.table.Line, "took the capacity to be for one lane, as GMNS does, and multiplied it by %q", l.of(fieldLanes).name)
 	}
 	if l.has(fieldAmount) && l.of(fieldAmount).rank <= rankPlain+1 {
-		l.of(fieldAmount).waived = true
+		l.of(fieldAmount).excluded = true
 		r.File.Noticef(r.table.Line, "read the rows as links, and ignored the column %q; demands go in a file of their own", l.of(fieldAmount).name)
 	}
 	if err := r.rows(r.link); err != nil {
@@ -60,7 +60,7 @@ func (r *tableReader) guessCapacity() {
 		if i < len(r.table.Below) && squeeze(c.name) == "speed" && !isRate {
 			_, isRate, _ = textfile.Quantity(r.table.Below[i])
 		}
-		if c.field == fieldNone && !c.waived && isRate {
+		if c.field == fieldNone && !c.excluded && isRate {
 			rates = append(rates, c)
 		}
 	}
@@ -74,7 +74,7 @@ func (r *tableReader) guessCapacity() {
 func (r *tableReader) findDirection() {
 	for i, cell := range r.table.Below {
 		if i < len(r.layout.all) && !r.layout.has(fieldDirection) && (is(cell, "undirected") || is(cell, "directed") || is(cell, "bidirectional")) {
-			if c := r.layout.all[i]; !c.waived && (c.field == fieldNone || c.field == fieldType) {
+			if c := r.layout.all[i]; !c.excluded && (c.field == fieldNone || c.field == fieldType) {
 				c.heading = heading{field: fieldDirection, rank: rankLoose}
 				r.layout.rank()
 			}

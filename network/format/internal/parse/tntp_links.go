@@ -75,7 +75,7 @@ func (t *tntp) order() tntpOrder {
 		return usualOrder()
 	} else if order[tntpCapacity] < 0 {
 		if strings.Contains(strings.ToLower(t.heading), "volume") {
-			t.Aside = "it gives the volume of each link, which is a solution, not a network"
+			t.SkipReason = "it gives the volume of each link, which is a solution, not a network"
 		}
 		return usualOrder()
 	}
@@ -95,7 +95,7 @@ func (t *tntp) order() tntpOrder {
 // network reads a row for each link.
 func (t *tntp) network() error {
 	order := t.order()
-	if t.Aside != "" {
+	if t.SkipReason != "" {
 		return nil
 	}
 	untimed, terminated := 0, false
@@ -120,7 +120,7 @@ func (t *tntp) network() error {
 	} else if found > t.links && t.linksLine > 0 {
 		t.File.Noticef(t.linksLine, "the header announces %d links; read all %d", t.links, found)
 	}
-	t.settleTimes(untimed)
+	t.checkTimes(untimed)
 	listByNumber(t.Part, t.firstThru)
 	return t.lines.Err()
 }
@@ -155,8 +155,8 @@ func (t *tntp) link(fields [][]byte, order *tntpOrder) bool {
 	return link.Weight >= 0
 }
 
-// settleTimes keeps the free-flow times and BPR curves only if every link has them.
-func (t *tntp) settleTimes(untimed int) {
+// checkTimes keeps the free-flow times and BPR curves only if every link has them.
+func (t *tntp) checkTimes(untimed int) {
 	if untimed > 0 {
 		t.File.Noticef(untimed, "a free-flow time is missing, negative or not finite; gave every link the weight 1")
 		for i := range t.Links {

@@ -113,7 +113,7 @@ func (b *workbook) readSheet(entry sheetEntry, choices *part.Choices) (*part.Par
 	name, chosen := part.MemberName(b.file.Name, entry.name), len(choices.Sheets) > 0
 	if entry.hidden && !chosen {
 		p := part.New(&textfile.File{Name: name}, choices)
-		p.Aside = "the sheet is hidden; --sheet reads it all the same"
+		p.SkipReason = "the sheet is hidden; --sheet reads it all the same"
 		return p, nil
 	}
 	member, ok := b.paths[entry.id]
@@ -137,10 +137,10 @@ func (b *workbook) readSheet(entry sheetEntry, choices *part.Choices) (*part.Par
 	p := part.New(file, choices)
 	expected := chosen || len(b.sheets) == 1 || namedForDemands(name)
 	err = readSheetTable(p, expected)
-	p.Doubtful = !expected && p.Format == matrixFormat
-	if err = cmp.Or(p.Err(), err); err != nil && p.Doubtful {
+	p.MayBeOtherData = !expected && p.Format == matrixFormat
+	if err = cmp.Or(p.Err(), err); err != nil && p.MayBeOtherData {
 		p = part.New(file, choices)
-		p.Aside, err = "it looks like a matrix, but is none: "+strings.TrimPrefix(err.Error(), b.file.Name), nil
+		p.SkipReason, err = "it looks like a matrix, but is none: "+strings.TrimPrefix(err.Error(), b.file.Name), nil
 	}
 	return p, err
 }
@@ -158,6 +158,6 @@ func readSheetTable(p *part.Part, expected bool) error {
 			return err
 		}
 	}
-	p.Aside = `the sheet has no header such as "from, to, capacity" or "from, to, demand", and is no matrix with names`
+	p.SkipReason = `the sheet has no header such as "from, to, capacity" or "from, to, demand", and is no matrix with names`
 	return nil
 }

@@ -77,14 +77,14 @@ func (s *sheet) visit(x *xmlReader, e element) {
 			first, last, _ := strings.Cut(e.attribute("ref"), ":")
 			top, ok := parsePlace(first)
 			if bottom, _ := parsePlace(last); ok && bottom.row > top.row {
-				s.spend(x, int(bottom.row-top.row))
+				s.countCells(x, int(bottom.row-top.row))
 				s.merged = append(s.merged, [2]place{top, bottom})
 			}
 		})
 	}
 }
 
-func (s *sheet) spend(x *xmlReader, cells int) {
+func (s *sheet) countCells(x *xmlReader, cells int) {
 	if s.cells += cells; s.cells > maxCells {
 		x.part.Failf(0, "the workbook has more cells than the limit of %d", maxCells)
 	}
@@ -142,7 +142,7 @@ func (s *sheet) cell(x *xmlReader, e element) {
 		value = s.number(value, e.attribute("s"))
 	}
 	if value != "" {
-		s.spend(x, 1)
+		s.countCells(x, 1)
 		s.list = append(s.list, cell{s.at, value})
 	}
 }

@@ -168,7 +168,7 @@ func (j *joiner) fillUnknown(column *[]float64, what string, value float64) {
 
 // resolvePaths turns admissible paths over the file's links into paths over
 // the instance's, taking an undirected link the way that the path goes.
-func (j *joiner) resolvePaths(m sourced) error {
+func (j *joiner) resolvePaths(m partMatrix) error {
 	for i, paths := range m.Attrs.Paths {
 		for k, path := range paths {
 			err := j.orient(m.Demands[i].From, path)
@@ -198,7 +198,7 @@ func (j *joiner) orient(at int, path []int32) error {
 	return nil
 }
 
-func (j *joiner) checkLimits(m sourced) error {
+func (j *joiner) checkLimits(m partMatrix) error {
 	if i := slices.IndexFunc(m.Attrs.MaxDelay, func(ms float64) bool { return ms > 0 }); i >= 0 && j.base.Delays() == nil {
 		return m.part.File.Errorf(m.line(i), "the demand has a max_delay, but the links of %s have no delays; give them some, or add --column max_delay=none", j.net.File.Name)
 	}

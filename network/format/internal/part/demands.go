@@ -70,7 +70,7 @@ func (m *Matrix) line(i int) int {
 }
 
 // mergeDemands adds each demand to the first that has the same ends and class.
-func (j *joiner) mergeDemands(matrices []sourced) {
+func (j *joiner) mergeDemands(matrices []partMatrix) {
 	merger := newMerger(len(j.base.Nodes))
 	merged, where := 0, j.net
 	for _, m := range matrices {
@@ -139,7 +139,7 @@ func isAscending(demands []network.Demand) bool {
 }
 
 // checkDemands refuses or drops the demands that no solver could route.
-func (j *joiner) checkDemands(matrices []sourced) error {
+func (j *joiner) checkDemands(matrices []partMatrix) error {
 	for _, m := range matrices {
 		if err := cmp.Or(j.checkAmounts(m), j.checkLimits(m)); err != nil {
 			return err
@@ -161,7 +161,7 @@ func (j *joiner) checkDemands(matrices []sourced) error {
 
 // dropUnreachable removes the demands without a path. It returns them, the number
 // of demands before, and the part that has the first.
-func (j *joiner) dropUnreachable(matrices []sourced) (lost examples, total int, where *Part) {
+func (j *joiner) dropUnreachable(matrices []partMatrix) (lost examples, total int, where *Part) {
 	all := j.base // one search serves a whole series
 	all.Demands, where = slices.Clip(matrices[0].Demands), matrices[0].part
 	for _, m := range matrices[1:] {
@@ -188,7 +188,7 @@ func (j *joiner) dropUnreachable(matrices []sourced) (lost examples, total int, 
 }
 
 // checkAmounts catches a sum or a product that has left the allowed range.
-func (j *joiner) checkAmounts(m sourced) error {
+func (j *joiner) checkAmounts(m partMatrix) error {
 	for i, d := range m.Demands {
 		if d.Amount < network.MinQuantity || d.Amount > network.MaxQuantity {
 			return m.part.File.Errorf(m.line(i), "the demand from %s to %s comes to %g, which is not between %g and %g",

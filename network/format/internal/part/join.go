@@ -74,19 +74,19 @@ func (j *joiner) title() string {
 	return cmp.Or(j.net.Title, name)
 }
 
-// A sourced matrix knows the part that it came from.
-type sourced struct {
+// A partMatrix matrix knows the part that it came from.
+type partMatrix struct {
 	*Matrix
 	part *Part
 }
 
 // choose returns the matrices to build instances from.
-func (j *joiner) choose(series bool) ([]sourced, error) {
-	var all []sourced
+func (j *joiner) choose(series bool) ([]partMatrix, error) {
+	var all []partMatrix
 	for _, p := range j.traffic {
 		for i := range p.Matrices {
 			p.Matrices[i].padAttributes()
-			all = append(all, sourced{&p.Matrices[i], p})
+			all = append(all, partMatrix{&p.Matrices[i], p})
 		}
 	}
 	switch {
@@ -116,12 +116,12 @@ func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
 		if err != nil {
 			return nil, err
 		}
-		matrices = []sourced{{matrix, j.net}}
+		matrices = []partMatrix{{matrix, j.net}}
 	} else if err := j.resolveDemands(); err != nil {
 		return nil, err
 	}
 	if len(matrices) == 0 {
-		matrices = []sourced{{&Matrix{}, j.net}}
+		matrices = []partMatrix{{&Matrix{}, j.net}}
 	}
 	for _, m := range matrices {
 		if err := j.resolvePaths(m); err != nil {

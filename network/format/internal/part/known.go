@@ -24,6 +24,6 @@ func Of(in *network.Instance, choices *Choices) *Part {
 	return p
 }
 
-// MayHoldLinks reports whether the part has links, or is a table that [Settle]
+// MayHoldLinks reports whether the part has links, or is a table that [ResolveTables]
 // would rather take for links than for demands.
-func (p *Part) MayHoldLinks() bool { return len(p.Links) > 0 || p.Finish != nil && !p.LeansToDemands }
+func (p *Part) MayHoldLinks() bool { return len(p.Links) > 0 || p.Finish != nil && !p.LikelyDemands }

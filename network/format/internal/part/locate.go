@@ -25,8 +25,8 @@ func (j *joiner) find(p *Part, name string) (int, bool) {
 		}
 	}
 	v, ok := j.folded[textfile.Fold(name)]
-	if ok = ok && v != several; ok && !p.respelt {
-		p.respelt = true
+	if ok = ok && v != several; ok && !p.warnedSpelling {
+		p.warnedSpelling = true
 		j.noticef(p, "took names such as %s for one node, since they differ only in spelling", textfile.Contrast(name, j.base.Nodes[v].ID))
 	}
 	return v, ok

@@ -47,16 +47,16 @@ type Part struct {
 	// or attributes.
 	Used    []Use
 	Ignored []string
-	// Aside, unless it is empty, says why the file is no part of an instance.
-	Aside string
+	// SkipReason, unless it is empty, says why the file is no part of an instance.
+	SkipReason string
 	// Finish is set for a table whose header does not tell whether it lists links
 	// or demands. It reads the rows as the one or the other.
 	Finish func(asDemands bool) error
-	// LeansToDemands is set if such a table is more likely one of demands.
-	LeansToDemands bool
-	// Doubtful is set for a sheet that has the shape of a matrix, but whose name
+	// LikelyDemands is set if such a table is more likely one of demands.
+	LikelyDemands bool
+	// MayBeOtherData is set for a sheet that has the shape of a matrix, but whose name
 	// does not speak of demands.
-	Doubtful bool
+	MayBeOtherData bool
 	// MayBeLoads is set for a table of demands that could give the load of each link.
 	MayBeLoads bool
 	// Zoned is set if the ends of the demands are zones, not nodes.
@@ -85,16 +85,16 @@ type Part struct {
 	// PriceUnit is the capacity that a price buys, or 0 for 1 of the instance's unit.
 	PriceUnit float64
 
-	listed  []int    // indices into Nodes, in the order of listing
-	ends    [][2]End // may be shorter than Links
-	byName  map[string]int
-	small   []int32 // 1 + the index of the node with that number
-	large   map[int64]int
-	demands int
-	zeros   int
-	selves  int
-	respelt bool // whether the user knows that a name is spelt otherwise in the network
-	err     error
+	listed         []int    // indices into Nodes, in the order of listing
+	ends           [][2]End // may be shorter than Links
+	byName         map[string]int
+	small          []int32 // 1 + the index of the node with that number
+	large          map[int64]int
+	demands        int
+	zeros          int
+	selves         int
+	warnedSpelling bool // whether the user knows that a name is spelt otherwise in the network
+	err            error
 }
 
 // A Node is a name that a file mentions.
@@ -165,8 +165,8 @@ func MemberName(container, member string) string { return container + "[" + memb
 // to none. Unless File is empty, it holds only for the file or sheet of that name.
 type ColumnChoice struct {
 	File, Field, Name string
-	// Met is set once a file has the column.
-	Met bool
+	// Matched is set once a file has the column.
+	Matched bool
 }
 
 // New returns an empty part for a file.

@@ -9,13 +9,13 @@ import (
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 )
 
-// Settle reads the tables that could list either links or demands. Such a table
+// ResolveTables reads the tables that could list either links or demands. Such a table
 // is the network only if no other file is.
-func Settle(parts []*Part) error {
+func ResolveTables(parts []*Part) error {
 	hasNetwork := slices.ContainsFunc(parts, func(p *Part) bool { return len(p.Links) > 0 })
-	for _, leaning := range [...]bool{false, true} {
+	for _, likelyDemands := range [...]bool{false, true} {
 		for _, p := range parts {
-			if p.Finish == nil || p.LeansToDemands != leaning {
+			if p.Finish == nil || p.LikelyDemands != likelyDemands {
 				continue
 			}
 			err := p.Finish(hasNetwork)
@@ -40,14 +40,14 @@ func (j *joiner) assignRoles(parts []*Part) error {
 			j.net = p
 		}
 	}
-	j.settleDoubts(parts)
+	j.skipOtherData(parts)
 	for _, p := range parts {
 		if err := j.assignRole(p); err != nil {
 			return err
 		}
 	}
-	if j.net == nil && parts[0].Aside != "" {
-		return parts[0].File.Errorf(0, "the input holds no links, and this was left out: %s", parts[0].Aside)
+	if j.net == nil && parts[0].SkipReason != "" {
+		return parts[0].File.Errorf(0, "the input holds no links, and this was left out: %s", parts[0].SkipReason)
 	} else if j.net == nil {
 		return parts[0].File.Errorf(0, "this file (%s) holds no links; give the network's file too (a table of links needs a header such as \"from,to,capacity\")", parts[0].Format)
 	}
@@ -57,9 +57,9 @@ func (j *joiner) assignRoles(parts []*Part) error {
 	return j.chooseTraffic()
 }
 
-// settleDoubts leaves out the sheets that likely hold other figures than demands.
-func (j *joiner) settleDoubts(parts []*Part) {
-	if j.net == nil || !slices.ContainsFunc(parts, func(p *Part) bool { return p.Doubtful }) {
+// skipOtherData leaves out the sheets that likely hold other figures than demands.
+func (j *joiner) skipOtherData(parts []*Part) {
+	if j.net == nil || !slices.ContainsFunc(parts, func(p *Part) bool { return p.MayBeOtherData }) {
 		return
 	}
 	known := map[string]bool{}
@@ -68,11 +68,13 @@ func (j *joiner) settleDoubts(parts []*Part) {
 	}
 	for _, p := range parts {
 		switch {
-		case !p.Doubtful:
+		case !p.MayBeOtherData:
 		case !slices.ContainsFunc(p.Nodes, func(node Node) bool { return known[textfile.Fold(node.ID)] }):
-			p.Aside = "its rows and columns name no node of the network"
-		case slices.ContainsFunc(parts, func(other *Part) bool { return other.Container == p.Container && !other.Doubtful && other.demands > 0 }):
-			p.Aside = "another sheet has the demands; if this matrix has some too, name the sheets to read with --sheet"
+			p.SkipReason = "its rows and columns name no node of the network"
+		case slices.ContainsFunc(parts, func(other *Part) bool {
+			return other.Container == p.Container && !other.MayBeOtherData && other.demands > 0
+		}):
+			p.SkipReason = "another sheet has the demands; if this matrix has some too, name the sheets to read with --sheet"
 		default:
 			p.File.Noticef(0, "took this matrix for demands; if it holds other figures, name the sheets to read with --sheet")
 		}
@@ -81,11 +83,11 @@ func (j *joiner) settleDoubts(parts []*Part) {
 
 func (j *joiner) assignRole(p *Part) error {
 	if p.MayBeLoads && j.net != nil && j.net.Format == "TNTP" && p.demands+p.zeros+p.selves == len(j.net.Links) {
-		p.Aside = "it gives the volume and cost of each link, which is a solution, not demands"
+		p.SkipReason = "it gives the volume and cost of each link, which is a solution, not demands"
 	}
-	if p.Aside != "" {
+	if p.SkipReason != "" {
 		p.Used = nil
-		j.noticef(p, "left out: %s", p.Aside)
+		j.noticef(p, "left out: %s", p.SkipReason)
 		return nil
 	}
 	j.notices = append(j.notices, p.File.Notices...)

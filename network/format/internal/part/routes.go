@@ -30,7 +30,7 @@ func (p *Part) AddRoute(route Route) {
 }
 
 // applyRoutes limits every demand to the paths that the file has for its ends.
-func (j *joiner) applyRoutes(matrices []sourced) error {
+func (j *joiner) applyRoutes(matrices []partMatrix) error {
 	listed, err := j.pathsByEnds()
 	if err != nil {
 		return err
