@@ -25,9 +25,6 @@ run going.`,
   mcfboard attach 3fa9 --out result.json`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := output.check(); err != nil {
-				return err
-			}
 			follower, err := newRunFollower(cmd, events, false, &output)
 			if err != nil {
 				return err

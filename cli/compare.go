@@ -97,7 +97,7 @@ func (f *compareFlags) printer(cmd *cobra.Command, file *comparison.File) (func(
 	if !known {
 		return nil, network.Invalidf("--format %q is not table, csv, markdown or json", f.format)
 	}
-	return write, f.output.check()
+	return write, nil
 }
 
 func (f *compareFlags) run(cmd *cobra.Command, args []string) error {

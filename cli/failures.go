@@ -75,9 +75,6 @@ func (f *failuresFlags) run(cmd *cobra.Command, args []string) error {
 	case f.noECMP && cmd.Flags().Changed("weights"):
 		return network.Invalidf("--weights has no use with --no-ecmp")
 	}
-	if err := f.output.check(); err != nil {
-		return err
-	}
 	in, err := f.input.load(cmd, args)
 	if err != nil {
 		return err

@@ -30,9 +30,6 @@ largest demand.`,
   mcfboard furcate tree.json --degree 2 --out hops.json`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := output.check(); err != nil {
-				return err
-			}
 			in, err := input.load(cmd, args)
 			if err == nil && cmd.Flags().Changed("sink") {
 				in, err = furcate.Towards(in, sink)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -138,6 +139,18 @@ func inputAwait[T any](cmd *cobra.Command, read func() (T, []string, error)) (T,
 
 func inputNotices(cmd *cobra.Command, notices []string) {
 	for _, text := range notices {
+		notice(cmd, "%s", text)
+	}
+}
+
+// noteLookalikes tells of nodes whose names differ only in spelling, for a file
+// that package format does not read.
+func noteLookalikes(cmd *cobra.Command, nodes []network.Node) {
+	names := make([]string, len(nodes))
+	for v, node := range nodes {
+		names[v] = node.ID
+	}
+	if text := textfile.Lookalikes(slices.Values(names), "nodes"); text != "" {
 		notice(cmd, "%s", text)
 	}
 }

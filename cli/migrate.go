@@ -88,6 +88,7 @@ func (f *migrateFlags) run(cmd *cobra.Command, args []string) error {
 		if err != nil {
 			return err
 		}
+		noteLookalikes(cmd, problem.Nodes)
 		return f.runRules(cmd, problem)
 	}
 	in, err := f.input.load(cmd, args)
@@ -179,7 +180,7 @@ func (f *migrateFlags) checkFlags(args []string) error {
 	case !(headroom >= 0) || math.IsInf(headroom, 1):
 		return network.Invalidf("--headroom %g is negative or not finite", headroom)
 	}
-	return f.output.check()
+	return nil
 }
 
 func (f *migrateFlags) singlePaths(cmd *cobra.Command, in *network.Instance) (*migrate.Problem, error) {

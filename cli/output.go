@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -28,17 +27,6 @@ func (f *outputFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.out, "out", "", "write the full result to this JSON `file`")
 	markOutput(cmd, "out", ".json")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the summary as JSON")
-}
-
-// check fails before the work starts if --out cannot be written.
-func (f *outputFlags) check() error {
-	if f.out == "" {
-		return nil
-	}
-	if err := atomicfile.Check(f.out); err != nil {
-		return network.Invalidf("--out: %w", err)
-	}
-	return nil
 }
 
 // failLater makes emit return an error, unless that is nil, once it has done its work.

@@ -23,6 +23,7 @@ import (
 // reportFlags are the flags of report.
 type reportFlags struct {
 	steer    steerFlags
+	input    inputFlags
 	network  []string
 	out, csv string
 	table    string
@@ -60,6 +61,7 @@ rounds, and shows failovers and where the time went.`,
 	flags.StringVar(&f.table, "table", "", "the `name` of the table for --csv: history, links, or a list of the results such as scenarios")
 	flags.StringArrayVar(&f.network, "network", nil, "take the nodes' coordinates from this network `file`; repeat it for a separate file of nodes")
 	flags.BoolVar(&f.json, "json", false, "print the names of the written files as JSON")
+	f.input.registerReading(cmd)
 	f.steer.register(cmd, 5*time.Minute)
 	return cmd
 }

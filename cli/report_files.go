@@ -21,7 +21,7 @@ import (
 func (f *reportFlags) loadFiles(cmd *cobra.Command, paths []string) (archives []*watch.Archive, err error) {
 	in := new(network.Instance)
 	if len(f.network) > 0 {
-		if in, err = reportNetwork(cmd, f.network); err != nil {
+		if in, err = f.loadNodes(cmd, f.network); err != nil {
 			return nil, err
 		}
 	}
@@ -43,12 +43,12 @@ func (f *reportFlags) loadFiles(cmd *cobra.Command, paths []string) (archives []
 	return archives, nil
 }
 
-// reportNetwork reads a network for its nodes alone, so it passes on no notices
+// loadNodes reads a network for its nodes alone, so it passes on no notices
 // about capacities and demands.
-func reportNetwork(cmd *cobra.Command, paths []string) (*network.Instance, error) {
+func (f *reportFlags) loadNodes(cmd *cobra.Command, paths []string) (*network.Instance, error) {
 	quiet := *cmd
 	quiet.SetErr(io.Discard)
-	return new(inputFlags).loadTopology(&quiet, paths)
+	return f.input.loadTopology(&quiet, paths)
 }
 
 // reportRead returns the result or else the comparison that a file holds.

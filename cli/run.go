@@ -106,7 +106,7 @@ func (f *runFlags) check(cmd *cobra.Command) error {
 	if err := f.compare.check(); err != nil {
 		return err
 	}
-	return f.output.check()
+	return nil
 }
 
 // load reads the input. With --resume there may be none.

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -57,7 +56,7 @@ delay. --gap is then between that value and its proven bound. --max-hops,
 }
 
 func (f *solveFlags) run(cmd *cobra.Command, args []string) error {
-	if err := cmp.Or(checkShortfalls(f.shortfalls, f.solving.opts.Objective), f.output.check()); err != nil {
+	if err := checkShortfalls(f.shortfalls, f.solving.opts.Objective); err != nil {
 		return err
 	}
 	opts, err := f.solving.options()

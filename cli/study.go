@@ -15,7 +15,6 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/algorithms/study"
-	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/internal/view/chart"
 	"github.com/mcfboard/mcfboard/network"
@@ -124,11 +123,6 @@ type studyPart struct {
 func (f *studyFlags) check(cmd *cobra.Command, names []string) (plan []studyPart, err error) {
 	if f.timeout < 0 {
 		return nil, network.Invalidf("--timeout %v is negative", f.timeout)
-	}
-	if f.out != "" {
-		if err := atomicfile.Check(f.out); err != nil {
-			return nil, network.Invalidf("--out: %w", err)
-		}
 	}
 	if err := f.plots.check(cmd); err != nil {
 		return nil, err

@@ -55,9 +55,6 @@ func (f *unsplitFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := f.output.check(); err != nil {
-		return err
-	}
 	in, err := f.input.load(cmd, args)
 	if err != nil {
 		return err

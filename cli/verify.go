@@ -45,7 +45,8 @@ It also checks a plan of rules that migrate wrote, against the migration file.`,
 }
 
 func (f *verifyFlags) run(cmd *cobra.Command, args []string) error {
-	if migrateFormat(f.path) == migratefile.PlanFormat {
+	// Standard input cannot be read twice, so its kind goes by the other file.
+	if migrateFormat(f.path) == migratefile.PlanFormat || f.path == standardStream && migrateFormat(args[0]) == "mcfboard-migration" {
 		return migrateVerify(cmd, args, f.path, f.json)
 	}
 	result, err := network.LoadResult(f.path)

@@ -4,8 +4,10 @@ package change
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -104,7 +106,7 @@ type (
 func (n names) ends(from, to string) (ends, error) {
 	for _, name := range []string{from, to} {
 		if _, ok := n[name]; !ok {
-			return ends{}, network.Invalidf("there is no node %q", name)
+			return ends{}, network.Invalidf("there is no node %q%s", name, textfile.Suggest(name, slices.Values(slices.Sorted(maps.Keys(n)))))
 		}
 	}
 	return ends{n[from], n[to]}, nil

@@ -66,6 +66,7 @@ func TestLimitsCostLittleMemory(t *testing.T) {
 		{text("from,to\na," + strings.Repeat("b", 2000)), "limit of 1024 bytes", 1},
 		{text(zipped("{" + strings.Repeat(" ", 40<<20))), "unpacks to more than", 1},
 		{text("digraph { {" + many.String() + "} -> {" + many.String() + "} }"), "more links than the limit", 32},
+		{text("digraph { {" + many.String()[:17000] + "} -> {" + many.String()[:17000] + "} }"), "more links than the limit of 250000", 8},
 		{text("from,to,capacity\n" + ring.String()), "gravity would make about 64000000 demands", 32},
 	} {
 		var err error

@@ -60,7 +60,7 @@ func TestReadings(t *testing.T) {
 		{"a table of nodes", opts{}, files(abc, "node,transit\nb,no\n"), "a>b!:10 b!>c:5 |", ""},
 
 		{"matrix with gaps", opts{}, files(abc, ",a,b,c\nb,,-,2\na,x,1,\nc,0,0,0\n"), abcRead + "b>c=2 a>b=1", ""},
-		{"matrix with capitals", opts{}, files(abc, "FROM/TO,A,B,C\na,0,1,0\nb,0,0,2\nc,0,0,0\n"), abcRead + "a>b=1 b>c=2", ""},
+		{"matrix with capitals", opts{}, files(abc, "FROM/TO,A,B,C\na,0,1,0\nb,0,0,2\nc,0,0,0\n"), abcRead + "a>b=1 b>c=2", `"a" and "A" for one node`},
 		{"matrix without a corner", opts{}, files(abc, "a b c\na 0 1 0\nb 0 0 2\nc 0 0 0\n"), abcRead + "a>b=1 b>c=2", ""},
 		{"matrix without a side", opts{}, files(abc, "a,b,c\n0,1,0\n0,0,2\n0,0,0\n"), abcRead + "a>b=1 b>c=2", ""},
 		{"matrix of numbered nodes", opts{}, files(numeric, "zone,1,2,3\n1,0,1,0\n2,0,0,2\n3,0,0,0\n"), "1>2:10 2>3:5 | 1>2=1 2>3=2", ""},

@@ -59,6 +59,8 @@ func TestWorkbookCells(t *testing.T) {
 		{"the noise of a sum", opts{}, sheet(`<row>`+ends+`<c><v>0.30000000000000004</v></c></row>`, ""), "1>2:0.3 |", ""},
 		{"a failed lookup", opts{}, sheet(`<row><c t="e"><v>#N/A</v></c><c><v>2</v></c><c><v>1</v></c></row>`, ""), "#N/A>2:1 |", "a formula has failed in 1 cell, first in A2"},
 		{"a column without a heading", opts{}, sheet(`<row>`+ends+`<c><v>1</v></c><c r="F2"><v>7</v></c></row>`, ""), "1>2:1 |", "f1[S]:2: ignored column 6"},
+		{"a matrix whose first row is empty", opts{}, files(numeric, format.Workbook(map[string]string{"xl/sheet.xml": `<worksheet><sheetData>` +
+			`<row><c/>` + ends + `</row><row><c><v>2</v></c></row><row><c><v>1</v></c><c/><c><v>4</v></c></row></sheetData></worksheet>`})), "1>2:10 2>3:5 | 1>2=4", ""},
 		{"a lost string", opts{}, sheet(`<row><c t="s"><v>3</v></c></row>`, ""), "lacks the text of cell A2", ""},
 		{"a cell far out", opts{}, sheet(`<row><c r="ZZZ2"><v>3</v></c></row>`, ""), "outside the limits", ""},
 		{"deep nesting", opts{}, sheet(strings.Repeat("<a>", 200), ""), "nested deeper", ""},

@@ -2,8 +2,6 @@ package textfile
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 )
@@ -13,6 +11,9 @@ const (
 	maxColumns     = 1 << 16
 	maxGridColumns = 1 << 23
 )
+
+// maxPadding keeps many short rows under a wide header from taking long.
+const maxPadding = 100_000_000
 
 // titleRows is how many rows may stand above a header.
 const titleRows = 50
@@ -38,6 +39,7 @@ type Table struct {
 	lines    *Lines
 	splitter splitter
 	numbers  numberStyle
+	padded   int // empty cells added to short rows
 	err      error
 	// The user is told once of a comment that looks like a row, and of a column
 	// without a heading.
@@ -62,6 +64,9 @@ func (f *File) TableByRows(isHeader func(cells, below [][]byte) bool) *Table {
 		}
 		rows := preview(f.head, separator, titleRows)
 		for i := 0; i+1 < len(rows) && (best == nil || rows[i].line < best.Line); i++ {
+			for f.IsSheet && rows[i+1].cells != nil && len(rows[i+1].cells) < len(rows[i].cells) {
+				rows[i+1].cells = append(rows[i+1].cells, nil)
+			}
 			if isHeader(rows[i].cells, rows[i+1].cells) {
 				best, above = f.newTable(separator, rows[i].line), rows[:i]
 				if best.Below = rows[i+1].cells; i > 0 {
@@ -178,7 +183,7 @@ func (t *Table) split() bool {
 			return true
 		} else if !t.lines.nextRaw() {
 			if t.err = t.lines.Err(); t.err == nil {
-				t.err = t.Errorf("a quote opens here and never closes; is the file truncated?")
+				t.err = t.Errorf("a quote opens here and never closes")
 			}
 			return false
 		}
@@ -226,7 +231,10 @@ func (t *Table) fit() bool {
 	case used > len(t.Header):
 		t.err = t.Errorf("the row has %d cells and the header %d; a name or a number that holds %q needs quotes", used, len(t.Header), t.splitter.separator)
 	case t.lines.Unended && t.Given < len(t.Header) && t.Header[t.Given] != "":
-		t.err = t.Errorf("the last row has %d cells and the header %d; is the file truncated?", t.Given, len(t.Header))
+		t.err = t.Errorf("the last row has %d cells and the header %d, and no line break; it is cut short, or is no row of the table", t.Given, len(t.Header))
+	}
+	if t.padded += max(0, len(t.Header)-len(t.Cells)); t.padded > maxPadding {
+		t.err = t.Errorf("the rows lack more of the header's cells than the limit of %d", maxPadding)
 	}
 	for len(t.Cells) < len(t.Header) {
 		t.Cells = append(t.Cells, nil)
@@ -282,71 +290,4 @@ func (t *Table) Err() error { return t.err }
 // Errorf returns an error about the current row.
 func (t *Table) Errorf(format string, args ...any) error {
 	return t.file.Errorf(t.Line, format, args...)
-}
-
-// A splitter cuts a row into cells. Unlike encoding/csv it allows space around
-// quotes and runs of space as the separator, and allocates nothing for a row.
-type splitter struct {
-	separator byte
-	most      int  // cells
-	open      bool // whether the row so far ends inside quotes
-	text      []byte
-	ends      []int // of the cells in text
-	result    [][]byte
-}
-
-// add takes a line that starts a row, or continues it if a quote is open.
-func (s *splitter) add(line []byte) error {
-	if !s.open {
-		s.text, s.ends = s.text[:0], s.ends[:0]
-	} else if len(s.text) > MaxToken {
-		return errors.New("a quote opens here and does not close within the limit of 1 MiB")
-	}
-	for more := true; more; {
-		for !s.open && len(line) > 0 && (line[0] == ' ' || line[0] == '\t' && s.separator != '\t') {
-			line = line[1:]
-		}
-		if !s.open && len(line) > 0 && line[0] == '"' {
-			s.open, line = true, line[1:]
-		}
-		if line = s.quoted(line); s.open {
-			return nil
-		}
-		end := 0
-		for end < len(line) && line[end] != s.separator && (s.separator != ' ' || line[end] != '\t') {
-			end++
-		}
-		s.text, more = append(s.text, line[:end]...), end < len(line)
-		if s.ends = append(s.ends, len(s.text)); len(s.ends) > s.most {
-			return fmt.Errorf("the row has more cells than the limit of %d", s.most)
-		}
-		line = line[min(end+1, len(line)):]
-	}
-	return nil
-}
-
-// quoted takes text up to the closing quote, and returns what follows it.
-func (s *splitter) quoted(line []byte) []byte {
-	for s.open && len(line) > 0 {
-		inside, rest, found := bytes.Cut(line, []byte{'"'})
-		s.text, line = append(s.text, inside...), rest
-		if bytes.HasPrefix(rest, []byte{'"'}) {
-			s.text, line = append(s.text, '"'), rest[1:]
-		} else if found {
-			s.open = false
-		}
-	}
-	return line
-}
-
-func (s *splitter) cells() [][]byte {
-	s.result = s.result[:0]
-	start := 0
-	for _, end := range s.ends {
-		s.result, start = append(s.result, Trim(s.text[start:end])), end
-	}
-	if s.separator == ' ' {
-		return withoutEmptyEnd(s.result)
-	}
-	return s.result
 }

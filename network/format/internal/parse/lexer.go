@@ -168,7 +168,7 @@ func (l *lexer) quoted() {
 	for depth := 1; ; {
 		switch c := l.peek(0); {
 		case c == 0:
-			l.failf("a string opens here and never closes; is the file truncated?")
+			l.failf("a string opens here and never closes")
 			return
 		case html && c == '<':
 			depth++

@@ -36,6 +36,7 @@ type matrixReader struct {
 	// totals and blanks are the cells that hold a row's total and its amount
 	// without a name, or 0.
 	totals, blanks int
+	warnedSpelling bool
 	warnedTotal    bool // whether the user knows that a total is wrong
 }
 
@@ -155,6 +156,10 @@ func (r *matrixReader) source(row int) int {
 	}
 	name := textfile.Name(r.table.Cells[r.first-1])
 	if v, ok := r.folded[textfile.Fold(string(name))]; ok && len(r.folded) == r.size {
+		if r.Nodes[v].ID != string(name) && !r.warnedSpelling {
+			r.File.Noticef(line, "took a row and a column such as %s for one node, since they differ only in spelling", textfile.Contrast(string(name), r.Nodes[v].ID))
+			r.warnedSpelling = true
+		}
 		r.Nodes[v].ID = string(name) // a header may be in capitals
 		return v
 	}

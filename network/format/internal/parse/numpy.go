@@ -3,6 +3,7 @@ package parse
 import (
 	"archive/zip"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -145,7 +146,7 @@ func (h *arrayHeader) values(file *textfile.File) (values []float64, err error) 
 	}
 	if _, err := file.Peek(1); err == nil {
 		return nil, file.Errorf(0, "more data follows the array; stack the matrices into one array, and save that")
-	} else if err != io.EOF {
+	} else if !errors.Is(err, io.EOF) {
 		return nil, file.Failed(0, err)
 	}
 	if !h.fortran {

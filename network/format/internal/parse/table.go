@@ -36,7 +36,7 @@ func readTable(p *part.Part, table *textfile.Table) error {
 		return r.nodes()
 	case l.has(fieldAmount) && l.of(fieldAmount).rank == rankChosen, l.knows(fieldAmount) && !l.knows(fieldCapacity):
 		return r.demands()
-	case l.knows(fieldCapacity) && !(namedForDemands(r.File.Name) && l.of(fieldCapacity).rank > rankPlain):
+	case l.knows(fieldCapacity) && (l.of(fieldCapacity).rank <= rankPlain || !namedForDemands(r.File.Name)):
 		return r.links()
 	}
 	p.Format = "table"
