@@ -126,7 +126,7 @@ func oneAgent(method rounds.Method, p *solver.Problem) func() *rounds.Board {
 			}
 		}
 		multiply(post[descent.LinkVectors*len(in.Links):])
-		board = method.Next(board, post)
+		board = rounds.Advance(method, p.Options, board, post)
 		return board
 	}
 }

@@ -36,8 +36,8 @@ type state struct {
 	// gap is met, it is the least so far.
 	best float64
 	// stale counts the sweeps since the gap last fell by progressShare of markedGap.
-	stale     int
-	markedGap float64
+	sweeps, stale int
+	markedGap     float64
 	// hard says that the last sweep used all its passes.
 	hard bool
 	// work estimates the time spent, in visits to a link.

@@ -155,14 +155,12 @@ const (
 	firstSharpness, usualSharpness, mostSharpness = 4, 16, 4096
 	// lowestBias leaves slack links too little price to show in the finest gap.
 	lowestBias = -35
-	// revival is the most that a multiplier gains by addition, per unit of rate.
-	revival = 0.2
 )
 
 // moveBias multiplies each link's multiplier by a power of its exponential. The
 // multiplier of a link above the mean also gains a constant: one that has sunk
 // while the link was slack would otherwise notice an overload too late.
-func (ls *links) moveBias(rate float64) {
+func (ls *links) moveBias(rate, revival float64) {
 	paid, volume := ls.totals()
 	full := paid / volume
 	if ls.ceiling != nil {

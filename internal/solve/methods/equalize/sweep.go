@@ -18,7 +18,8 @@ import "math"
 // price of every link above the mean by a factor and by a constant.
 //
 // Should the gap stay where it is all the same, the least saving halves with every
-// sweep, and the bias slows down, towards the exact method of multipliers.
+// sweep. A solve that has taken many sweeps has found its detours, and is held up
+// by the balance between them, so its sweeps grow longer and end at their average.
 
 // The constants were tuned on the families of testnet.Shaken.
 const (
@@ -33,23 +34,29 @@ const (
 	// Below a relative excess of smallExcess, few detours are unknown, and a sweep
 	// aims at settledShare of the excess.
 	smallExcess = 0.02
-	// maxPasses limits a sweep's passes over the detours. The sharpness doubles
+	// usualPasses limits a sweep's passes over the detours. The sharpness doubles
 	// whenever at most easyPasses bring the excess below the softness.
-	maxPasses, easyPasses = 30, 2
+	usualPasses, easyPasses = 30, 2
 	// A pass moves up to biasRate of the exponent into the bias: half of that when
 	// the softness is excessDrag times the excess.
 	biasRate, excessDrag = 0.3, 0.3
 	// After a sweep that used all its passes, the sharpness doubles if the softness
 	// was over tooSoft times the excess, and halves if it was under tooSharp times.
 	tooSoft, tooSharp = 4, 0.7
-	// A sweep is stale unless the gap has fallen by progressShare. The bias moves
-	// half as fast after staleSweeps of them.
-	progressShare, staleSweeps = 0.01, 20.0
+	// A sweep is stale unless the gap has fallen by progressShare.
+	progressShare = 0.01
+	// After shortSweeps, each sweep has morePasses than the last, up to mostPasses.
+	// Every averageSpacing of its passes counts towards its average.
+	shortSweeps, morePasses, mostPasses, averageSpacing = 30, 10, 600, 4
+	// revival is the most that a multiplier gains by addition, per unit of rate. In a
+	// long sweep that much would swamp the small multipliers of narrow links.
+	revival, longRevival = 0.2, 0.02
 	// finestGap is about where rounding takes over, so nothing aims lower.
 	finestGap = 1e-13
 )
 
 func (s *state) noteProgress(gap float64) {
+	s.sweeps++
 	if s.stale++; s.markedGap == 0 || gap < s.markedGap*(1-progressShare) {
 		s.stale, s.markedGap = 0, gap
 	}
@@ -92,13 +99,21 @@ func (s *state) settle(excess, gap float64) {
 	}
 	// effort counts the passes at this sharpness, and lean sums log(softness/excess).
 	effort, lean := easyPasses, 0.0
-	for range maxPasses {
+	passes, revive := usualPasses, revival
+	if s.sweeps > shortSweeps && ls.ceiling == nil {
+		passes, revive = min(usualPasses+morePasses*(s.sweeps-shortSweeps), mostPasses), longRevival
+	}
+	var mean average
+	for pass := range passes {
+		if passes > usualPasses && pass%averageSpacing == averageSpacing-1 {
+			mean.add(s)
+		}
 		easy := effort <= easyPasses && !s.hard && soft > aim && ls.sharpness < mostSharpness
 		if excess < soft && (easy || ls.sharpness < usualSharpness) {
 			ls.sharpen()
 			effort = 0
 		} else if ls.sharpness >= usualSharpness && (soft > aim || s.hard) && soft > 0 {
-			ls.moveBias(biasRate * soft / (soft + excessDrag*excess) / (1 + float64(s.stale)/staleSweeps))
+			ls.moveBias(biasRate*soft/(soft+excessDrag*excess), revive)
 		}
 		_, volume := ls.softness()
 		excess = ls.leniency * s.pass(s.minSaving(passShare*max(aim, soft)*volume)) / volume
@@ -110,7 +125,8 @@ func (s *state) settle(excess, gap float64) {
 		lean += math.Log((soft + settledShare*aim) / (excess + settledShare*aim))
 	}
 	s.hard = true
-	if lean = math.Exp(lean / maxPasses); lean > tooSoft && ls.sharpness < mostSharpness {
+	mean.restart(s)
+	if lean = math.Exp(lean / float64(passes)); lean > tooSoft && ls.sharpness < mostSharpness {
 		ls.sharpen()
 	} else if lean < tooSharp && ls.sharpness > usualSharpness {
 		ls.soften()
