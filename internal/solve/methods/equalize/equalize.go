@@ -36,10 +36,11 @@ type state struct {
 	// gap is met, it is the least so far.
 	best float64
 	// stale counts the sweeps since the gap last fell by progressShare of markedGap.
-	sweeps, stale int
-	markedGap     float64
-	// hard says that the last sweep used all its passes.
-	hard bool
+	stale     int
+	markedGap float64
+	// hard says that the last sweep used all its passes, and hardSweeps counts such.
+	hard       bool
+	hardSweeps int
 	// work estimates the time spent, in visits to a link.
 	work int
 }

@@ -18,8 +18,8 @@ import "math"
 // price of every link above the mean by a factor and by a constant.
 //
 // Should the gap stay where it is all the same, the least saving halves with every
-// sweep. A solve that has taken many sweeps has found its detours, and is held up
-// by the balance between them, so its sweeps grow longer and end at their average.
+// sweep. If sweep after sweep uses all its passes, the balance between the known
+// detours is what is slow, so sweeps grow longer and end at their average.
 
 // The constants were tuned on the families of testnet.Shaken.
 const (
@@ -45,9 +45,11 @@ const (
 	tooSoft, tooSharp = 4, 0.7
 	// A sweep is stale unless the gap has fallen by progressShare.
 	progressShare = 0.01
-	// After shortSweeps, each sweep has morePasses than the last, up to mostPasses.
-	// Every averageSpacing of its passes counts towards its average.
-	shortSweeps, morePasses, mostPasses, averageSpacing = 30, 10, 600, 4
+	// A sweep has morePasses for each hard one beyond shortSweeps, up to mostPasses.
+	// A sweep that ends early makes up for easyCredit hard ones.
+	shortSweeps, morePasses, mostPasses, easyCredit = 20, 10, 600, 3
+	// One in averageSpacing of a long sweep's passes counts towards its average.
+	averageSpacing = 4
 	// revival is the most that a multiplier gains by addition, per unit of rate. In a
 	// long sweep that much would swamp the small multipliers of narrow links.
 	revival, longRevival = 0.2, 0.02
@@ -56,7 +58,6 @@ const (
 )
 
 func (s *state) noteProgress(gap float64) {
-	s.sweeps++
 	if s.stale++; s.markedGap == 0 || gap < s.markedGap*(1-progressShare) {
 		s.stale, s.markedGap = 0, gap
 	}
@@ -100,8 +101,8 @@ func (s *state) settle(excess, gap float64) {
 	// effort counts the passes at this sharpness, and lean sums log(softness/excess).
 	effort, lean := easyPasses, 0.0
 	passes, revive := usualPasses, revival
-	if s.sweeps > shortSweeps && ls.ceiling == nil {
-		passes, revive = min(usualPasses+morePasses*(s.sweeps-shortSweeps), mostPasses), longRevival
+	if s.hardSweeps > shortSweeps && ls.ceiling == nil {
+		passes, revive = min(usualPasses+morePasses*(s.hardSweeps-shortSweeps), mostPasses), longRevival
 	}
 	var mean average
 	for pass := range passes {
@@ -118,13 +119,13 @@ func (s *state) settle(excess, gap float64) {
 		_, volume := ls.softness()
 		excess = ls.leniency * s.pass(s.minSaving(passShare*max(aim, soft)*volume)) / volume
 		if soft, _ = ls.softness(); soft <= aim && excess < settledShare*aim || s.m.Cancelled() {
-			s.hard = false
+			s.hard, s.hardSweeps = false, max(s.hardSweeps-easyCredit, 0)
 			return
 		}
 		effort++
 		lean += math.Log((soft + settledShare*aim) / (excess + settledShare*aim))
 	}
-	s.hard = true
+	s.hard, s.hardSweeps = true, min(s.hardSweeps+1, shortSweeps+mostPasses/morePasses)
 	mean.restart(s)
 	if lean = math.Exp(lean / float64(passes)); lean > tooSoft && ls.sharpness < mostSharpness {
 		ls.sharpen()
