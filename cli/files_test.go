@@ -18,7 +18,7 @@ func TestEveryFlagThatWritesIsMarked(t *testing.T) {
 			writes := strings.HasPrefix(usage, "write ") || strings.HasPrefix(usage, "draw ") || strings.HasSuffix(flag.Name, "out") && flag.Value.Type() == "string"
 			if flag.Annotations[writesAnnotation] != nil {
 				marked++
-			} else if writes && kind != "folder" && strings.HasPrefix(flag.Value.Type(), "string") {
+			} else if writes && (kind == "file" || kind == "path" || kind == "string") {
 				t.Errorf("%s --%s writes a file, but has no markOutput", cmd.CommandPath(), flag.Name)
 			}
 		})
