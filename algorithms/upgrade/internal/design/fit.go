@@ -27,9 +27,9 @@ func (w *workspace) fit(ctx context.Context, r *routing, capacity []float64, pas
 	margin := 0.01
 	for pass := 1; pass <= passes && !r.fits(capacity) && ctx.Err() == nil; pass++ {
 		for e, c := range capacity {
-			w.level[e], w.stiffness[e] = min(c*(1-margin), math.MaxFloat64), 0
+			w.level[e], w.penalties[e] = min(c*(1-margin), math.MaxFloat64), 0
 			if w.s.itemOf[e] >= 0 {
-				w.stiffness[e] = 100 * w.s.meanPrice / max(c, w.s.Module)
+				w.penalties[e] = 100 * w.s.meanPrice / max(c, w.s.Module)
 			}
 		}
 		w.improve(r)

@@ -17,6 +17,11 @@ const (
 // stallRounds is how many rounds in a row may fail to close a hundredth of the gap.
 const stallRounds = 1000
 
+// One pass over the flows does for a round if there are many targets. With few, the
+// multipliers can outrun the flows and circle for ever. So the passes double, up to
+// mostPasses, whenever slowRounds go by without such a gain.
+const slowRounds, mostPasses = 40, 64
+
 // A lagrangian is the augmented Lagrangian of the constraints load ≤ capacity +
 // added. A round improves each scenario's flows with the purchases fixed, then
 // chooses the purchases with the flows fixed, and updates the multipliers. The
@@ -24,18 +29,19 @@ const stallRounds = 1000
 type lagrangian struct {
 	*solver
 	added []float64
-	// stiffness is the penalty parameter of each item. It is penalty times the
+	// penalties has the penalty parameter of each item, which is penalty times the
 	// price over the mean of the items' highest loads.
-	stiffness []float64
+	penalties []float64
 	penalty   float64
 	// step is the logarithm of the factor by which the penalty last changed.
-	step float64
+	step   float64
+	passes int
 }
 
 // solveFractional lowers the cost of any amounts until it is proven within gap.
 func (s *solver) solveFractional(ctx context.Context, gap float64) {
-	l := &lagrangian{solver: s, added: make([]float64, len(s.Items)), stiffness: make([]float64, len(s.Items)), penalty: 1, step: math.Log(penaltyStep)}
-	l.setStiffness()
+	l := &lagrangian{solver: s, added: make([]float64, len(s.Items)), penalties: make([]float64, len(s.Items)), penalty: 1, passes: 1, step: math.Log(penaltyStep)}
+	l.setPenalties()
 	lastGain, lastGap := 0, s.best.Cost
 	for round := 1; !s.best.Within(gap) && !s.stopped(ctx) && round-lastGain <= stallRounds; round++ {
 		s.each(ctx, l.route)
@@ -49,11 +55,13 @@ func (s *solver) solveFractional(ctx context.Context, gap float64) {
 		s.report()
 		if open := s.best.Cost - s.best.Bound; open < 0.99*lastGap {
 			lastGain, lastGap = round, open
+		} else if (round-lastGain)%slowRounds == 0 {
+			l.passes = min(2*l.passes, mostPasses)
 		}
 	}
 }
 
-func (l *lagrangian) setStiffness() {
+func (l *lagrangian) setPenalties() {
 	peak := make([]float64, len(l.Items))
 	var mean float64
 	for i, item := range l.Items {
@@ -65,18 +73,22 @@ func (l *lagrangian) setStiffness() {
 		mean += peak[i] / float64(len(peak))
 	}
 	for i, item := range l.Items {
-		l.stiffness[i] = l.penalty * l.price[item.Links[0]] / mean
+		l.penalties[i] = l.penalty * l.price[item.Links[0]] / mean
 	}
 }
 
 func (l *lagrangian) route(w *workspace, r *routing) {
 	for e, i := range l.itemOf {
-		if w.stiffness[e] = 0; i >= 0 {
-			w.stiffness[e] = l.stiffness[i]
-			w.level[e] = l.Capacity[e] + l.added[i] - r.length[e]/l.stiffness[i]
+		if w.penalties[e] = 0; i >= 0 {
+			w.penalties[e] = l.penalties[i]
+			w.level[e] = l.Capacity[e] + l.added[i] - r.length[e]/l.penalties[i]
 		}
 	}
-	w.improve(r)
+	for range l.passes {
+		if !w.improve(r) {
+			return
+		}
+	}
 }
 
 // buy adds to each item just so much that its new multipliers sum to no more
@@ -84,7 +96,7 @@ func (l *lagrangian) route(w *workspace, r *routing) {
 func (l *lagrangian) buy() {
 	var excess []float64
 	for i, item := range l.Items {
-		over := func(r *routing, e int32) float64 { return r.load[e] - l.Capacity[e] + r.length[e]/l.stiffness[i] }
+		over := func(r *routing, e int32) float64 { return r.load[e] - l.Capacity[e] + r.length[e]/l.penalties[i] }
 		excess = excess[:0]
 		for _, r := range l.routings {
 			for _, e := range item.Links {
@@ -93,10 +105,10 @@ func (l *lagrangian) buy() {
 				}
 			}
 		}
-		l.added[i] = threshold(excess, item.Price/l.stiffness[i])
+		l.added[i] = threshold(excess, item.Price/l.penalties[i])
 		for _, r := range l.routings {
 			for _, e := range item.Links {
-				r.length[e] = l.stiffness[i] * max(0, over(r, e)-l.added[i])
+				r.length[e] = l.penalties[i] * max(0, over(r, e)-l.added[i])
 			}
 		}
 	}
@@ -126,8 +138,8 @@ func (l *lagrangian) prove(ctx context.Context) float64 {
 }
 
 // balance adapts the penalty. The gap has two parts: flows that are not on
-// shortest paths, which a softer penalty helps, and loads that do not match the
-// purchases, which a stiffer one does.
+// shortest paths, which a lower penalty helps, and loads that do not match the
+// purchases, which a higher one does.
 func (l *lagrangian) balance(bound float64) {
 	var charged float64
 	for _, r := range l.routings {
@@ -154,5 +166,5 @@ func (l *lagrangian) balance(bound float64) {
 		l.step *= -0.85
 	}
 	l.penalty = min(max(l.penalty*math.Exp(l.step), leastPenalty), mostPenalty)
-	l.setStiffness()
+	l.setPenalties()
 }

@@ -29,11 +29,11 @@ func (r *routing) sum() {
 	}
 }
 
-// A workspace lowers the penalty Σ stiffness/2·(load - level)₊² of one routing
+// A workspace lowers the penalty Σ penalties/2·(load - level)₊² of one routing
 // at a time. It is for one goroutine.
 type workspace struct {
 	s                *solver
-	level, stiffness []float64
+	level, penalties []float64
 	work             int64
 
 	// tree grows backward from a target, so Parent is a node's next hop.
@@ -45,11 +45,11 @@ type workspace struct {
 	flow    []float64
 	through []float64
 
-	// A stamp marks the nodes on the cheap and on the dear segment of one shift.
-	onCheap, onDear []int64
-	stamp           int64
-	cheap, dear     []int32
-	packed          Flow
+	// A stamp marks the nodes on the cheap and on the costly segment of one shift.
+	onCheap, onCostly []int64
+	stamp             int64
+	cheap, costly     []int32
+	packed            Flow
 }
 
 // tieShare is the part of its price that a link always has as length, so that
@@ -59,9 +59,9 @@ const tieShare = 1e-10
 func newWorkspace(s *solver) *workspace {
 	n, m := s.Scenarios[0].Graph.Nodes, len(s.Capacity)
 	w := &workspace{
-		s: s, level: make([]float64, m), stiffness: make([]float64, m), trees: map[*graph.Graph]*graph.Tree{},
+		s: s, level: make([]float64, m), penalties: make([]float64, m), trees: map[*graph.Graph]*graph.Tree{},
 		length: make([]float64, m), tieBreak: make([]float64, m), flow: make([]float64, m),
-		through: make([]float64, n), onCheap: make([]int64, n), onDear: make([]int64, n),
+		through: make([]float64, n), onCheap: make([]int64, n), onCostly: make([]int64, n),
 	}
 	for e, price := range s.price {
 		w.tieBreak[e] = tieShare * (price + s.meanPrice/1024)
@@ -108,17 +108,16 @@ func (w *workspace) pack() Flow {
 }
 
 func (w *workspace) gradient(r *routing, e int32) float64 {
-	return w.stiffness[e] * max(0, r.load[e]-w.level[e])
+	return w.penalties[e] * max(0, r.load[e]-w.level[e])
 }
 
 // improve moves the flow to each target once towards its shortest paths under
 // the gradient. It shifts between pairs of alternative segments, as Bar-Gera's
-// TAPAS does for road traffic.
-func (w *workspace) improve(r *routing) {
+// TAPAS does for road traffic, and reports whether it has moved any.
+func (w *workspace) improve(r *routing) (changed bool) {
 	for e := range w.length {
 		w.length[e] = w.gradient(r, int32(e)) + w.tieBreak[e]
 	}
-	changed := false
 	for k, flow := range r.flows {
 		if !slices.ContainsFunc(flow, func(f LinkValue) bool { return w.length[f.Link] > w.tieBreak[f.Link] }) {
 			continue
@@ -132,6 +131,7 @@ func (w *workspace) improve(r *routing) {
 	if changed {
 		r.sum()
 	}
+	return changed
 }
 
 // mostShifts limits the segments over which one link is emptied in one pass.
@@ -164,14 +164,14 @@ func (w *workspace) shift(r *routing, e int32) (moved, emptied bool) {
 		return false, false
 	}
 	most := math.Inf(1)
-	for _, e := range w.dear {
+	for _, e := range w.costly {
 		most = min(most, w.flow[e])
 	}
 	amount := w.lineSearch(r, most)
 	if amount <= 0 {
 		return false, false
 	}
-	w.add(r, w.dear, -amount)
+	w.add(r, w.costly, -amount)
 	w.add(r, w.cheap, amount)
 	return true, amount == most
 }
@@ -187,7 +187,7 @@ func (w *workspace) add(r *routing, links []int32, amount float64) {
 }
 
 // findSegments follows the fullest links from e until they meet the tree path
-// from e's start. If they close a cycle first, that is the dear segment and the
+// from e's start. If they close a cycle first, that is the costly segment and the
 // cheap one is empty. It reports false if they end, as traces of rounding may.
 func (w *workspace) findSegments(g *graph.Graph, e int32) bool {
 	w.stamp++
@@ -196,14 +196,14 @@ func (w *workspace) findSegments(g *graph.Graph, e int32) bool {
 		v = g.To[parent[v]]
 		w.onCheap[v] = w.stamp
 	}
-	w.cheap, w.dear, w.onDear[start] = w.cheap[:0], append(w.dear[:0], e), w.stamp
+	w.cheap, w.costly, w.onCostly[start] = w.cheap[:0], append(w.costly[:0], e), w.stamp
 	at := g.To[e]
 	for w.onCheap[at] != w.stamp {
-		if w.onDear[at] == w.stamp {
-			w.dear = slices.Delete(w.dear, 0, slices.IndexFunc(w.dear, func(e int32) bool { return g.From[e] == at }))
+		if w.onCostly[at] == w.stamp {
+			w.costly = slices.Delete(w.costly, 0, slices.IndexFunc(w.costly, func(e int32) bool { return g.From[e] == at }))
 			return true
 		}
-		w.onDear[at] = w.stamp
+		w.onCostly[at] = w.stamp
 		fullest, most := int32(-1), 0.0
 		for _, arc := range g.Out(at) {
 			if w.flow[arc.Link] > most {
@@ -213,7 +213,7 @@ func (w *workspace) findSegments(g *graph.Graph, e int32) bool {
 		if fullest < 0 {
 			return false
 		}
-		w.dear, at = append(w.dear, fullest), g.To[fullest]
+		w.costly, at = append(w.costly, fullest), g.To[fullest]
 	}
 	for v := start; v != at; v = g.To[parent[v]] {
 		w.cheap = append(w.cheap, parent[v])
@@ -252,14 +252,14 @@ func (w *workspace) lineSearch(r *routing, most float64) float64 {
 func (w *workspace) derivative(r *routing, amount float64) (slope, curvature float64) {
 	for _, e := range w.cheap {
 		if over := r.load[e] + amount - w.level[e]; over > 0 {
-			slope += w.stiffness[e] * over
-			curvature += w.stiffness[e]
+			slope += w.penalties[e] * over
+			curvature += w.penalties[e]
 		}
 	}
-	for _, e := range w.dear {
+	for _, e := range w.costly {
 		if over := r.load[e] - amount - w.level[e]; over > 0 {
-			slope -= w.stiffness[e] * over
-			curvature += w.stiffness[e]
+			slope -= w.penalties[e] * over
+			curvature += w.penalties[e]
 		}
 	}
 	return slope, curvature
