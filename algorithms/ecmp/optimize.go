@@ -164,15 +164,15 @@ type optimizer struct {
 	optimum *network.Result
 
 	best *routing
-	// find is what best was made from. It is empty while best is the start.
-	find        weights.Find
+	// found is what best was made from. It is empty while best is the start.
+	found       weights.Candidate
 	rounds      int
 	evaluations int64
 	history     []network.Sample
 }
 
 func (o *optimizer) search(whole context.Context) (network.Status, error) {
-	// What is held back pays for tidying the best weights, and for evaluating them.
+	// What is held back pays for reverting needless changes, and for a last evaluation.
 	ctx, cancel := share(whole, 0.97)
 	defer cancel()
 	status := o.verdict(ctx)
@@ -181,8 +181,8 @@ func (o *optimizer) search(whole context.Context) (network.Status, error) {
 	}
 	search := weights.New(o.problem())
 	for ; status == ""; status = o.verdict(ctx) {
-		for _, find := range search.Round(ctx) {
-			if err := o.consider(ctx, find, false); err != nil {
+		for _, found := range search.Round(ctx) {
+			if err := o.consider(ctx, found, false); err != nil {
 				return "", err
 			}
 		}
@@ -190,13 +190,13 @@ func (o *optimizer) search(whole context.Context) (network.Status, error) {
 		o.report()
 	}
 	o.evaluations = search.Evaluations()
-	if o.find.Weights == nil {
+	if o.found.Weights == nil {
 		return status, nil
 	}
 	ctx, cancel = share(whole, 0.5)
 	defer cancel()
-	o.find.Weights = search.Tidy(ctx, o.find)
-	return status, o.consider(ctx, o.find, true)
+	o.found.Weights = search.Revert(ctx, o.found)
+	return status, o.consider(ctx, o.found, true)
 }
 
 func (o *optimizer) problem() *weights.Problem {
@@ -239,10 +239,10 @@ func convert[To, From int32 | float64](from []From) []To {
 	return to
 }
 
-// consider evaluates a find from scratch, and keeps it if it is better than the
+// consider evaluates a candidate from scratch, and keeps it if it is better than the
 // best by more than rounding, or with orEqual no worse by as much.
-func (o *optimizer) consider(ctx context.Context, find weights.Find, orEqual bool) error {
-	candidate, err := route(o.in, convert[float64](find.Weights))
+func (o *optimizer) consider(ctx context.Context, found weights.Candidate, orEqual bool) error {
+	candidate, err := route(o.in, convert[float64](found.Weights))
 	if err != nil {
 		return err
 	}
@@ -255,7 +255,7 @@ func (o *optimizer) consider(ctx context.Context, find weights.Find, orEqual boo
 		margin /= -10
 	}
 	if value < best-margin {
-		o.best, o.find = candidate, find
+		o.best, o.found = candidate, found
 	}
 	return nil
 }

@@ -41,7 +41,7 @@ func OptimizeWorstCase(ctx context.Context, scenarios Scenarios, opts Options) (
 		return nil, err
 	}
 	startCongestion := o.outcomes[0].congestion
-	// Tidying and evaluating the best weights take about as long as the start did.
+	// Reverting and evaluating the best weights take about as long as the start did.
 	searching, cancel := reserve(ctx, time.Since(o.began))
 	defer cancel()
 	status, err := o.run(searching)
@@ -88,7 +88,7 @@ func (o *worstCaseOptimizer) prepare(ctx context.Context) (start *routing, err e
 	if o.optimum, err = planning.Optimum(early, o.in, o.Gap); err != nil {
 		return nil, err
 	}
-	if err := o.raiseBound(early, o.outcomes, o.boundGap(), joining); err != nil {
+	if err := o.raiseBoundWidely(early, o.outcomes, o.boundGap()); err != nil {
 		return nil, err
 	}
 	start.admit(early)
@@ -110,8 +110,8 @@ func (o *worstCaseOptimizer) run(whole context.Context) (network.Status, error) 
 	o.robust, o.room = weights.NewRobust(p), weights.Room(p.Graph, len(o.matrices[0]))
 	o.join(o.outcomes, 0)
 	for ; status == ""; status = o.verdictAt(ctx, o.worstSample()) {
-		if find := o.robust.Round(ctx, convert[int32](o.best.weights)); find.Value < o.outcomes[0].congestion*(1-1e-11) {
-			if _, err := o.try(ctx, find.Weights, find.Value, 1-1e-11); err != nil {
+		if found := o.robust.Round(ctx, convert[int32](o.best.weights)); found.Value < o.outcomes[0].congestion*(1-1e-11) {
+			if _, err := o.try(ctx, found.Weights, found.Value, 1-1e-11); err != nil {
 				return "", err
 			}
 		}
@@ -123,7 +123,7 @@ func (o *worstCaseOptimizer) run(whole context.Context) (network.Status, error) 
 		}
 	}
 	o.evaluations = o.robust.Evaluations()
-	return status, o.tidy(whole)
+	return status, o.revert(whole)
 }
 
 func (o *worstCaseOptimizer) endRound() {
@@ -146,14 +146,14 @@ func (o *worstCaseOptimizer) lowerMean(ctx context.Context) error {
 	o.robust.LowerMean(o.ceiling)
 	lowest := math.Inf(1)
 	for idle := 0; idle < meanPatience && ctx.Err() == nil && (o.MaxRounds == 0 || o.rounds < o.MaxRounds); idle++ {
-		if find := o.robust.Round(ctx, convert[int32](o.best.weights)); find.Value < lowest {
+		if found := o.robust.Round(ctx, convert[int32](o.best.weights)); found.Value < lowest {
 			before := mean(o.outcomes)
-			kept, err := o.try(ctx, find.Weights, o.ceiling, 1)
+			kept, err := o.try(ctx, found.Weights, o.ceiling, 1)
 			if err != nil {
 				return err
 			}
 			if kept {
-				lowest = find.Value
+				lowest = found.Value
 			}
 			if mean(o.outcomes) < before*(1-o.Gap/10) {
 				idle = 0
@@ -224,11 +224,11 @@ func (o *worstCaseOptimizer) join(outcomes []outcome, above float64) {
 	}
 }
 
-// tidy gives links their old weights back where the worst case allows it.
-func (o *worstCaseOptimizer) tidy(ctx context.Context) error {
+// revert gives links their old weights back where the worst case allows it.
+func (o *worstCaseOptimizer) revert(ctx context.Context) error {
 	for range 8 {
 		worst := o.outcomes[0].congestion
-		if kept, err := o.try(ctx, o.robust.Tidy(ctx, convert[int32](o.best.weights), worst), worst, 1+1e-12); kept || err != nil || ctx.Err() != nil {
+		if kept, err := o.try(ctx, o.robust.Revert(ctx, convert[int32](o.best.weights), worst), worst, 1+1e-12); kept || err != nil || ctx.Err() != nil {
 			return err
 		}
 	}

@@ -58,9 +58,6 @@ type worstCaseProof struct {
 // listedOutcomes is how many of the worst scenarios a result lists.
 const listedOutcomes = 10
 
-// mostSolved is how many of the worst scenarios an evaluation solves for its bound.
-const mostSolved = 20
-
 // EvaluateWorstCase is [Evaluate] for the first matrix, with the worst case over
 // the scenarios added to its [Details].
 func EvaluateWorstCase(ctx context.Context, scenarios Scenarios, weights []float64, gap float64) (*network.Result, error) {
@@ -76,7 +73,7 @@ func EvaluateWorstCase(ctx context.Context, scenarios Scenarios, weights []float
 	if err != nil {
 		return nil, err
 	}
-	if err := s.raiseBound(ctx, outcomes, cmp.Or(gap, planning.DefaultGap), mostSolved); err != nil {
+	if err := s.raiseBoundWidely(ctx, outcomes, cmp.Or(gap, planning.DefaultGap)); err != nil {
 		return nil, err
 	}
 	r.Status = cmp.Or(planning.Stopped(ctx), r.Status)
@@ -219,6 +216,23 @@ func (s *sweep) raiseBound(ctx context.Context, outcomes []outcome, gap float64,
 		}
 	}
 	return nil
+}
+
+// raiseBoundWidely takes the worst matrix of each failure first, since the failure
+// that no routing copes with need not be the worst under these weights. It looks at
+// fewer outcomes on a larger network.
+func (s *sweep) raiseBoundWidely(ctx context.Context, outcomes []outcome, gap float64) error {
+	var first, others []outcome
+	seen := make([]bool, len(s.failures))
+	for _, o := range outcomes {
+		if f := o.scenario / len(s.Series); seen[f] {
+			others = append(others, o)
+		} else {
+			first, seen[f] = append(first, o), true
+		}
+	}
+	size := len(s.union.Demands) + len(s.union.Nodes)*len(s.union.Links)
+	return s.raiseBound(ctx, append(first, others...), gap, min(max(1_000_000/max(1, size), joining), 200))
 }
 
 func (s Scenarios) name(list []failures.Failure, scenario int) string {

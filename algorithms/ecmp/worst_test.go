@@ -155,7 +155,7 @@ func BenchmarkGeant(b *testing.B) {
 // BenchmarkWorstFailure compares the worst link failure under the file's weights,
 // under those tuned for the intact network, and under those tuned for failures.
 func BenchmarkWorstFailure(b *testing.B) {
-	for _, name := range []string{"Abilene", "Geant2012", "Uninett2010", "Deltacom", "rf1755", "rf3967"} {
+	for _, name := range []string{"Abilene", "Geant2012", "Uninett2010"} {
 		b.Run(name, func(b *testing.B) {
 			in, _ := testnet.Shared(b, name)
 			s := ecmp.Scenarios{Series: []*network.Instance{in}, Failures: failures.Set{EachLink: true}}

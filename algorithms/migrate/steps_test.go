@@ -3,6 +3,8 @@ package migrate_test
 import (
 	"context"
 	"errors"
+	"flag"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -185,6 +187,28 @@ func TestECMPRoutesLoadLinksAsECMPDoes(t *testing.T) {
 	}
 }
 
+var shaken = flag.Uint64("shaken", 4, "how many shaken networks to migrate")
+
+// Both ends are near the optimum, so many links are nearly full in both.
+func TestShakenNetworksKeepTheBound(t *testing.T) {
+	for seed := range *shaken {
+		in := testnet.Shaken(seed)
+		other := *in
+		other.Links = slices.Clone(in.Links)
+		random := rand.New(rand.NewPCG(seed, 5))
+		for e := range other.Links {
+			other.Links[e].Weight = random.Float64()
+		}
+		a, b := must(algorithms.Solve(t.Context(), in, algorithms.Options{})), must(algorithms.Solve(t.Context(), &other, algorithms.Options{Gap: 0.02}))
+		room := []float64{0, 0.05, 0.2}[seed%3]
+		limit := max(a.Congestion, b.Congestion) / (1 - room)
+		r, d := planSplits(t, in, must(migrate.RoutesOf(in, a)), must(migrate.RoutesOf(in, b)), migrate.StepOptions{Limit: limit})
+		if t.Log(seed, room, r.Status, len(d.Steps)); room > 0 && (r.Status != "feasible" || float64(len(d.Steps)) > math.Ceil(1/room)-1) {
+			t.Errorf("seed %d: %s in %d steps with a room of %v", seed, r.Status, len(d.Steps), room)
+		}
+	}
+}
+
 // bestPeak finds the lowest peak of any order, by dynamic programming over subsets.
 func bestPeak(in *network.Instance, from, to []float64, changes []int) float64 {
 	best := make([]float64, 1<<len(changes))
@@ -250,12 +274,12 @@ func TestAStoppedSearchStillGivesAPlan(t *testing.T) {
 	}
 }
 
-// BenchmarkSteps goes from ECMP under the file's weights to the optimum, never above
-// the start, and to tuned weights.
-func BenchmarkSteps(b *testing.B) {
-	for _, name := range []string{"Abilene", "Geant2012", "Uninett2010", "rf1755", "rf3967", "Cogentco"} {
-		in, _ := testnet.Shared(b, name)
-		b.Run("splits/"+name, func(b *testing.B) {
+// BenchmarkSplits goes from ECMP under the file's weights to the optimum, never above
+// the start.
+func BenchmarkSplits(b *testing.B) {
+	for _, name := range []string{"Abilene", "Geant2012", "Uninett2010", "rf1755", "Cogentco"} {
+		b.Run(name, func(b *testing.B) {
+			in, _ := testnet.Shared(b, name)
 			best := must(algorithms.Solve(b.Context(), in, algorithms.Options{}))
 			r, d := planSplits(b, in, must(migrate.RoutesUnder(in, ecmp.OwnWeights(in))), must(migrate.RoutesOf(in, best)), migrate.StepOptions{})
 			b.ReportMetric(1e9*r.Seconds, "ns/op")
@@ -264,19 +288,31 @@ func BenchmarkSteps(b *testing.B) {
 			b.ReportMetric(float64(len(d.Steps)), "steps")
 			b.ReportMetric(float64(len(d.Actions)), "actions")
 		})
-		b.Run("weights/"+name, func(b *testing.B) {
-			var tuned []float64
-			for _, link := range must(ecmp.Optimize(b.Context(), in, ecmp.Options{MaxRounds: 20, Searches: 2})).Links {
-				tuned = append(tuned, link.Weight)
-			}
-			r, d := planWeights(b, in, ecmp.OwnWeights(in), tuned, 0)
-			stopped, cancel := context.WithCancel(b.Context())
-			cancel()
-			b.ReportMetric(1e9*r.Seconds, "ns/op")
-			b.ReportMetric(must(migrate.PlanWeights(stopped, in, ecmp.OwnWeights(in), tuned, migrate.StepOptions{})).Congestion, "link-order")
-			b.ReportMetric(r.Congestion, "peak")
-			b.ReportMetric(d.Bound, "bound")
-			b.ReportMetric(float64(len(d.Steps)), "steps")
-		})
+	}
+}
+
+// BenchmarkWeights goes from the file's weights to tuned ones. A search that is
+// stopped at once gives the links in their own order.
+func BenchmarkWeights(b *testing.B) {
+	for _, name := range []string{"Abilene", "Geant2012", "Uninett2010"} {
+		for _, most := range []int{10, 1000} {
+			b.Run(fmt.Sprint(name, "/", most), func(b *testing.B) {
+				in, _ := testnet.Shared(b, name)
+				var tuned []float64
+				for _, link := range must(ecmp.Optimize(b.Context(), in, ecmp.Options{MaxRounds: 20, Searches: 2, MaxChanges: &most})).Links {
+					tuned = append(tuned, link.Weight)
+				}
+				r, d := planWeights(b, in, ecmp.OwnWeights(in), tuned, 0)
+				stopped, cancel := context.WithCancel(b.Context())
+				cancel()
+				b.ReportMetric(1e9*r.Seconds, "ns/op")
+				b.ReportMetric(must(migrate.PlanWeights(stopped, in, ecmp.OwnWeights(in), tuned, migrate.StepOptions{})).Congestion, "link-order")
+				b.ReportMetric(d.OldCongestion, "old")
+				b.ReportMetric(d.NewCongestion, "new")
+				b.ReportMetric(r.Congestion, "peak")
+				b.ReportMetric(d.Bound, "bound")
+				b.ReportMetric(float64(len(d.Steps)), "steps")
+			})
+		}
 	}
 }

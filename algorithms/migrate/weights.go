@@ -21,7 +21,7 @@ import (
 // A local search lowers the peak, and a best-first search over the sets of changes
 // bounds it. The end of ctx is no error, and gives the best order found by then.
 func PlanWeights(ctx context.Context, in *network.Instance, from, to []float64, opts StepOptions) (*network.Result, error) {
-	if err := cmp.Or(in.Validate(), opts.validate()); err != nil {
+	if err := cmp.Or(planning.Check("a migration of weights", in), opts.validate()); err != nil {
 		return nil, err
 	}
 	d, subnets := newDraft(in, Weights, opts.Limit), planning.FindSubnets(in)

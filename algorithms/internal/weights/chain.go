@@ -12,22 +12,22 @@ type chain struct {
 	*Problem
 	// state is lent to the chain for a round.
 	*state
-	usable []int32
-	random *rand.Rand
-	land   landscape
-	// hottest is the temperature at which the present cycle began.
-	hottest float64
+	usable    []int32
+	random    *rand.Rand
+	surrogate surrogate
+	// firstTemperature is the temperature at which the present cycle began.
+	firstTemperature float64
 
-	// current is where the chain stands between rounds, at this height.
+	// current is where the chain stands between rounds, at this energy.
 	current []int32
-	height  float64
+	energy  float64
 	// best has the least value of the goal that the chain met in its last round.
 	best        []int32
 	bestValue   float64
 	evaluations int64
 
-	heat, trialHeat, sums []float64
-	changed               []int32
+	moveWeight, trialMoveWeight, sums []float64
+	changed                           []int32
 }
 
 // roundWork is a round's length in visits of nodes. It takes some tens of
@@ -35,18 +35,18 @@ type chain struct {
 const roundWork = 1_000_000
 
 const (
-	// Over a cycle the landscape sharpens, and the temperature falls from
-	// somewhere between mild and hot to cold.
-	softest, sharpest = 24.0, 200.0
-	hot, mild, cold   = 2e-2, 1e-3, 1e-4
-	// A fresh start has a mean weight between coarse and fine, and gets so many nudges.
-	coarse, fine = 3, 30
-	nudges       = 40
+	// Over a cycle the surrogate sharpens, and the temperature falls from
+	// somewhere between the low and the high one to the last.
+	softest, sharpest                                = 24.0, 200.0
+	highTemperature, lowTemperature, lastTemperature = 2e-2, 1e-3, 1e-4
+	// A fresh start has a mean weight between coarse and fine, and gets so many reweightings.
+	coarseWeight, fineWeight = 3, 30
+	reweightings             = 40
 )
 
 // note keeps the state's weights if they are the round's best.
 func (c *chain) note() {
-	if value := c.land.goal.value(c.g, c.flow); value < c.bestValue {
+	if value := c.surrogate.goal.value(c.g, c.flow); value < c.bestValue {
 		c.best, c.bestValue = append(c.best[:0], c.weight...), value
 	}
 }
@@ -57,13 +57,13 @@ func (c *chain) anneal(ctx context.Context, progress float64) {
 		return
 	}
 	c.note()
-	c.land.sharpness = softest * math.Pow(sharpest/softest, progress)
-	temperature := c.hottest * math.Pow(cold/c.hottest, progress)
-	if c.land.goal == Cost {
+	c.surrogate.sharpness = softest * math.Pow(sharpest/softest, progress)
+	temperature := c.firstTemperature * math.Pow(lastTemperature/c.firstTemperature, progress)
+	if c.surrogate.goal == Cost {
 		// A move changes a sum over all links by less than it changes a maximum.
 		temperature *= min(1, 4/float64(len(c.usable)))
 	}
-	c.height = c.land.survey(c.flow, c.heat)
+	c.energy = c.surrogate.evaluate(c.flow, c.moveWeight)
 	work := max(min(roundWork, 2000*len(c.usable)), 8*len(c.targets)*c.g.Nodes)
 	for end := c.work + int64(work); c.work < end && ctx.Err() == nil; {
 		c.move()
@@ -71,8 +71,8 @@ func (c *chain) anneal(ctx context.Context, progress float64) {
 		c.work += int64(c.g.Links)/8 + 8
 		c.evaluations++
 		c.note()
-		if height := c.land.survey(c.flow, c.trialHeat); height <= c.height+temperature*c.random.ExpFloat64() {
-			c.height, c.heat, c.trialHeat = height, c.trialHeat, c.heat
+		if energy := c.surrogate.evaluate(c.flow, c.trialMoveWeight); energy <= c.energy+temperature*c.random.ExpFloat64() {
+			c.energy, c.moveWeight, c.trialMoveWeight = energy, c.trialMoveWeight, c.moveWeight
 			c.commit()
 		} else {
 			c.undo()
@@ -89,8 +89,8 @@ func (c *chain) try(ctx context.Context, weight []int32) bool {
 	}
 	c.evaluations++
 	c.note()
-	if height := c.land.survey(c.flow, c.heat); height < c.height {
-		c.height = height
+	if energy := c.surrogate.evaluate(c.flow, c.moveWeight); energy < c.energy {
+		c.energy = energy
 		copy(c.current, weight)
 	}
 	return true
@@ -100,27 +100,27 @@ func (c *chain) try(ctx context.Context, weight []int32) bool {
 // of some made from the prices.
 //
 // Under the optimum's prices every optimal path is a shortest one, but most
-// prices are near 0. So they are added to a base, and the sum is then nudged
+// prices are near 0. So they are added to a base, and the sum is then reweighted
 // away from its hot links. Coarse weights tie often and split much, and fine
 // ones allow small moves; which is better depends on the network.
 func (c *chain) begin(ctx context.Context, given [][]int32, fresh bool) {
-	c.land.sharpness, c.height, c.hottest = softest, math.Inf(1), c.between(mild, hot)
+	c.surrogate.sharpness, c.energy, c.firstTemperature = softest, math.Inf(1), c.between(lowTemperature, highTemperature)
 	for _, weight := range given {
 		c.try(ctx, weight)
 	}
 	if !fresh {
 		return
 	}
-	meanWeight := min(c.between(coarse, fine), float64(c.MaxWeight)/4)
+	meanWeight := min(c.between(coarseWeight, fineWeight), float64(c.MaxWeight)/4)
 	// Large networks can afford fewer full evaluations.
-	steps := min(nudges, 1+roundWork/(len(c.targets)*c.g.Nodes))
+	steps := min(reweightings, 1+roundWork/(len(c.targets)*c.g.Nodes))
 	for _, byCapacity := range []float64{0, 0.5, 1} {
 		length := c.priced(byCapacity, c.between(1, 16))
 		for step := 0; step < steps && c.try(ctx, c.rounded(length, meanWeight)); step++ {
-			landscape{c.land.goal, c.g, 8}.survey(c.flow, c.heat)
-			most := max(slices.Max(c.heat), math.SmallestNonzeroFloat64)
+			surrogate{c.surrogate.goal, c.g, 8}.evaluate(c.flow, c.moveWeight)
+			most := max(slices.Max(c.moveWeight), math.SmallestNonzeroFloat64)
 			for e := range length {
-				length[e] *= 1 + c.heat[e]/most/math.Sqrt(float64(4*step+4))
+				length[e] *= 1 + c.moveWeight[e]/most/math.Sqrt(float64(4*step+4))
 			}
 		}
 	}

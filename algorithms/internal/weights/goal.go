@@ -32,22 +32,22 @@ func (goal Goal) value(g *graph.Graph, flow []float64) float64 {
 	return g.Congestion(flow)
 }
 
-// A landscape is a smooth stand-in for a goal. Its height has no unit, and
+// A surrogate is a smooth stand-in for a goal. Its energy has no unit, and
 // changes by about 0.01 when the goal changes by 1%.
-type landscape struct {
+type surrogate struct {
 	goal      Goal
 	g         *graph.Graph
 	sharpness float64
 }
 
-// negligible is the exponent below which a link adds nothing to a height.
+// negligible is the exponent below which a link adds nothing to an energy.
 const negligible = -16
 
-// survey returns the height at these flows. It fills heat with each link's
+// evaluate returns the energy at these flows. It fills moveWeight with each link's
 // claim to be relieved.
-func (l landscape) survey(flow, heat []float64) float64 {
+func (l surrogate) evaluate(flow, moveWeight []float64) float64 {
 	if l.goal == Overload {
-		return l.surveyOverload(flow, heat)
+		return l.evaluateOverload(flow, moveWeight)
 	}
 	top := l.g.Congestion(flow)
 	rate := l.sharpness / top
@@ -56,10 +56,10 @@ func (l landscape) survey(flow, heat []float64) float64 {
 	}
 	var sum, links float64
 	for e, inverse := range l.g.Inverse {
-		heat[e] = 0
+		moveWeight[e] = 0
 		if x := rate * (flow[e]*inverse - top); x > negligible && inverse > 0 {
-			heat[e] = math.Exp(x)
-			sum += heat[e]
+			moveWeight[e] = math.Exp(x)
+			sum += moveWeight[e]
 		}
 		if inverse > 0 {
 			links++
@@ -73,17 +73,17 @@ func (l landscape) survey(flow, heat []float64) float64 {
 	return math.Log(top + math.Log(sum)/rate)
 }
 
-func (l landscape) surveyOverload(flow, heat []float64) float64 {
+func (l surrogate) evaluateOverload(flow, moveWeight []float64) float64 {
 	var over, carried float64
 	for e, inverse := range l.g.Inverse {
-		heat[e] = 0
+		moveWeight[e] = 0
 		if x := l.sharpness * (flow[e]*inverse - 1); x > negligible && inverse > 0 {
 			soft := x
 			if x < -negligible {
 				soft = math.Log1p(math.Exp(x))
 			}
-			heat[e] = soft / l.sharpness * l.g.Capacity[e]
-			over += heat[e]
+			moveWeight[e] = soft / l.sharpness * l.g.Capacity[e]
+			over += moveWeight[e]
 		}
 		carried += flow[e]
 	}

@@ -17,7 +17,7 @@ const (
 // move changes a weight or a few, without a commit. Most moves take some flow
 // off a hot link, by just the change that makes or breaks a tie.
 func (c *chain) move() {
-	drawn := c.draw(len(c.heat), func(e int) float64 { return c.heat[e] })
+	drawn := c.draw(len(c.moveWeight), func(e int) float64 { return c.moveWeight[e] })
 	choice := c.random.Float64()
 	if drawn < 0 || choice < blindShare {
 		e := c.usable[c.random.IntN(len(c.usable))]
@@ -33,12 +33,12 @@ func (c *chain) move() {
 	c.divert(&c.targets[i], e)
 }
 
-// draw returns an index with a chance in proportion to its mass, or -1.
-func (c *chain) draw(n int, mass func(int) float64) int {
+// draw returns an index with a chance in proportion to its size, or -1.
+func (c *chain) draw(n int, size func(int) float64) int {
 	c.sums = c.sums[:0]
 	var sum float64
 	for i := range n {
-		sum += mass(i)
+		sum += size(i)
 		c.sums = append(c.sums, sum)
 	}
 	if sum <= 0 {
@@ -95,7 +95,7 @@ func (c *chain) alternative(t *target, v, used int32) (link int32, slack int64) 
 	slackOf := func(arc graph.Arc) int64 { return t.dist[arc.Node] + int64(c.weight[arc.Link]) - t.dist[v] }
 	i := c.draw(len(out), func(i int) float64 {
 		arc := out[i]
-		if arc.Link == used || t.dist[arc.Node] == far || !c.open(t, arc.Node) || c.onlyBack(t, arc.Node, v) {
+		if arc.Link == used || t.dist[arc.Node] == unreachable || !c.open(t, arc.Node) || c.onlyBack(t, arc.Node, v) {
 			return 0
 		}
 		return 1 / (float64(slackOf(arc)) + float64(c.weight[used])/4)

@@ -71,7 +71,7 @@ func (r *Robust) Sample(g *graph.Graph, demands []spf.Target) {
 // Round advances every chain, on all cores, and returns the best weights that
 // one of them met. Their Value is the highest congestion in the working set, or
 // the sum of the sample's. record holds the best weights over all scenarios so far.
-func (r *Robust) Round(ctx context.Context, record []int32) Find {
+func (r *Robust) Round(ctx context.Context, record []int32) Candidate {
 	parallel.For(len(r.states), len(r.chains), func(worker, i int) {
 		c := r.chains[i]
 		c.states, c.bestValue = slices.Concat(r.states[worker], r.sample[worker]), math.Inf(1)
@@ -90,7 +90,7 @@ func (r *Robust) Round(ctx context.Context, record []int32) Find {
 			copy(c.current, best.current)
 		}
 	}
-	return Find{slices.Clone(best.best), Congestion, best.bestValue}
+	return Candidate{slices.Clone(best.best), Congestion, best.bestValue}
 }
 
 // Evaluations returns how many sets of weights the search has tried.
@@ -101,9 +101,9 @@ func (r *Robust) Evaluations() (n int64) {
 	return n
 }
 
-// Tidy gives links their start weights back wherever that leaves the working set
+// Revert gives links their start weights back wherever that leaves the working set
 // within a congestion, and the sample's mean no higher.
-func (r *Robust) Tidy(ctx context.Context, weight []int32, congestion float64) []int32 {
+func (r *Robust) Revert(ctx context.Context, weight []int32, congestion float64) []int32 {
 	c := r.chains[0]
 	if c.states = slices.Concat(r.states[0], r.sample[0]); !c.load(ctx, weight) {
 		return weight
@@ -127,11 +127,11 @@ func (r *Robust) Tidy(ctx context.Context, weight []int32, congestion float64) [
 type robustChain struct {
 	*chain
 	states []*state
-	// mass holds each scenario's Σ exp(sharpness·(utilization/top - 1)), where top
+	// potential holds each scenario's Σ exp(sharpness·(utilization/top - 1)), where top
 	// is the congestion when the chain was last weighed.
-	mass []float64
-	top  float64
-	// ceiling is positive once the goal is the mean. A mass is then infinite above
+	potential []float64
+	top       float64
+	// ceiling is positive once the goal is the mean. A potential is then infinite above
 	// it, and otherwise a sampled scenario's soft congestion, or 0.
 	ceiling float64
 }
@@ -148,20 +148,20 @@ func (c *robustChain) load(ctx context.Context, weight []int32) bool {
 	return true
 }
 
-// weigh sets top and the masses, and notes the weights if they are the round's best.
+// weigh sets top and the potentials, and notes the weights if they are the round's best.
 func (c *robustChain) weigh() {
-	c.top, c.mass = math.SmallestNonzeroFloat64, c.mass[:0]
+	c.top, c.potential = math.SmallestNonzeroFloat64, c.potential[:0]
 	for _, s := range c.states {
 		c.top = max(c.top, s.g.Congestion(s.flow))
 	}
 	for _, s := range c.states {
-		c.mass = append(c.mass, c.massOf(s))
+		c.potential = append(c.potential, c.potentialOf(s))
 	}
 	value := c.top
 	if c.ceiling > 0 {
 		value = c.sampleSum()
 	}
-	if value < c.bestValue && !math.IsInf(c.totalMass(), 1) {
+	if value < c.bestValue && !math.IsInf(c.totalPotential(), 1) {
 		c.best, c.bestValue = append(c.best[:0], c.states[0].weight...), value
 	}
 }
@@ -175,28 +175,28 @@ func (c *robustChain) sampleSum() (sum float64) {
 	return sum
 }
 
-func (c *robustChain) massOf(s *state) (mass float64) {
+func (c *robustChain) potentialOf(s *state) (potential float64) {
 	s.work += int64(s.g.Links) / 16
 	if c.ceiling > 0 {
 		switch congestion := s.g.Congestion(s.flow); {
 		case congestion > c.ceiling:
 			return math.Inf(1)
 		case s.sampled && congestion > 0:
-			return math.Exp(landscape{Congestion, s.g, c.land.sharpness}.survey(s.flow, c.trialHeat))
+			return math.Exp(surrogate{Congestion, s.g, c.surrogate.sharpness}.evaluate(s.flow, c.trialMoveWeight))
 		}
 		return 0
 	}
 	for e, inverse := range s.g.Inverse {
-		if x := c.land.sharpness * (s.flow[e]*inverse/c.top - 1); x > negligible {
-			mass += math.Exp(x)
+		if x := c.surrogate.sharpness * (s.flow[e]*inverse/c.top - 1); x > negligible {
+			potential += math.Exp(x)
 		}
 	}
-	return mass
+	return potential
 }
 
-func (c *robustChain) totalMass() (total float64) {
-	for _, mass := range c.mass {
-		total += mass
+func (c *robustChain) totalPotential() (total float64) {
+	for _, potential := range c.potential {
+		total += potential
 	}
 	return total
 }
@@ -224,7 +224,7 @@ func (c *robustChain) finish(keep bool) {
 // freshStarts returns the hints, and weights made from capacities and prices.
 func (c *robustChain) freshStarts() [][]int32 {
 	starts := slices.Clone(c.Hints)
-	meanWeight := min(c.between(coarse, fine), float64(c.MaxWeight)/4)
+	meanWeight := min(c.between(coarseWeight, fineWeight), float64(c.MaxWeight)/4)
 	for _, byCapacity := range []float64{0, 0.5, 1} {
 		starts = append(starts, c.rounded(c.priced(byCapacity, c.between(0.25, 4)), meanWeight))
 	}
@@ -233,7 +233,7 @@ func (c *robustChain) freshStarts() [][]int32 {
 
 // begin starts a cycle from the lowest of some weights.
 func (c *robustChain) begin(ctx context.Context, starts [][]int32) {
-	c.land.sharpness, c.hottest = softest, c.between(mild, hot)
+	c.surrogate.sharpness, c.firstTemperature = softest, c.between(lowTemperature, highTemperature)
 	lowest := math.Inf(1)
 	copy(c.current, starts[0])
 	for _, weight := range starts {
@@ -241,8 +241,8 @@ func (c *robustChain) begin(ctx context.Context, starts [][]int32) {
 			return
 		}
 		c.evaluations++
-		if height := c.top * (1 + math.Log(c.totalMass())/softest); height < lowest {
-			lowest = height
+		if energy := c.top * (1 + math.Log(c.totalPotential())/softest); energy < lowest {
+			lowest = energy
 			copy(c.current, weight)
 		}
 	}
@@ -250,25 +250,25 @@ func (c *robustChain) begin(ctx context.Context, starts [][]int32) {
 
 // anneal runs one round. progress goes from 0 to 1 as a cycle cools.
 func (c *robustChain) anneal(ctx context.Context, progress float64, record []int32) {
-	c.land.sharpness = softest * math.Pow(sharpest/softest, progress)
-	temperature := c.hottest * math.Pow(cold/c.hottest, progress)
+	c.surrogate.sharpness = softest * math.Pow(sharpest/softest, progress)
+	temperature := c.firstTemperature * math.Pow(lastTemperature/c.firstTemperature, progress)
 	// A scenario that has just joined may put the chain above the ceiling.
-	if !c.load(ctx, c.current) || math.IsInf(c.totalMass(), 1) && !c.load(ctx, record) {
+	if !c.load(ctx, c.current) || math.IsInf(c.totalPotential(), 1) && !c.load(ctx, record) {
 		return
 	}
-	rate, kept := c.land.sharpness, 0.5
+	rate, kept := c.surrogate.sharpness, 0.5
 	if c.ceiling > 0 {
 		rate, kept = 0.25, 0.98
 	}
 	work := max(min(2*roundWork, 1000*len(c.usable)*len(c.states)), 8*len(c.states)*len(c.states[0].targets)*c.Graph.Nodes)
 	for end := c.totalWork() + int64(work); c.totalWork() < end && ctx.Err() == nil; c.evaluations++ {
-		hot := max(0, c.draw(len(c.mass), func(i int) float64 { return c.mass[i] }))
+		hot := max(0, c.draw(len(c.potential), func(i int) float64 { return c.potential[i] }))
 		c.state = c.states[hot]
 		c.work += int64(c.g.Links)/8 + 8
-		landscape{Congestion, c.g, c.land.sharpness}.survey(c.flow, c.heat)
+		surrogate{Congestion, c.g, c.surrogate.sharpness}.evaluate(c.flow, c.moveWeight)
 		c.move()
 		c.keepWithinLimit()
-		keep := c.follow(hot, c.totalMass()*math.Exp(rate*temperature*c.random.ExpFloat64()), kept)
+		keep := c.follow(hot, c.totalPotential()*math.Exp(rate*temperature*c.random.ExpFloat64()), kept)
 		if c.finish(keep); keep {
 			c.weigh()
 		}
@@ -277,7 +277,7 @@ func (c *robustChain) anneal(ctx context.Context, progress float64, record []int
 }
 
 // follow repeats a move in the other scenarios, and reports whether their total
-// mass stays within a limit. It gives up once the remaining ones would have to
+// potential stays within a limit. It gives up once the remaining ones would have to
 // fall below the share kept of theirs.
 func (c *robustChain) follow(hot int, limit, kept float64) bool {
 	c.changed = c.changed[:0]
@@ -286,7 +286,7 @@ func (c *robustChain) follow(hot int, limit, kept float64) bool {
 			c.changed = append(c.changed, e)
 		}
 	}
-	total, rest := c.massOf(c.state), c.totalMass()-c.mass[hot]
+	total, rest := c.potentialOf(c.state), c.totalPotential()-c.potential[hot]
 	for i, s := range c.states {
 		if total+rest*kept > limit {
 			return false
@@ -297,7 +297,7 @@ func (c *robustChain) follow(hot int, limit, kept float64) bool {
 		for _, e := range c.changed {
 			s.set(e, c.weight[e])
 		}
-		total, rest = total+c.massOf(s), rest-c.mass[i]
+		total, rest = total+c.potentialOf(s), rest-c.potential[i]
 	}
 	return total <= limit
 }

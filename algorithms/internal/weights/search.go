@@ -37,7 +37,7 @@ type Search struct {
 	chains []*chain
 	states []*state
 	// records has the best weights so far for each goal.
-	records [goals]Find
+	records [goals]Candidate
 	schedule
 }
 
@@ -75,15 +75,15 @@ func newChains(p *Problem) (chains []*chain) {
 	}
 	for i, goal := range p.Goals {
 		chains = append(chains, &chain{
-			Problem: p, usable: usable, random: rand.New(rand.NewPCG(p.Seed, uint64(i))), land: landscape{goal: goal, g: g},
-			current: slices.Clone(p.Start), heat: make([]float64, g.Links), trialHeat: make([]float64, g.Links),
+			Problem: p, usable: usable, random: rand.New(rand.NewPCG(p.Seed, uint64(i))), surrogate: surrogate{goal: goal, g: g},
+			current: slices.Clone(p.Start), moveWeight: make([]float64, g.Links), trialMoveWeight: make([]float64, g.Links),
 		})
 	}
 	return chains
 }
 
-// A Find is a set of weights, and its value under a goal.
-type Find struct {
+// A Candidate is a set of weights, and its value under a goal.
+type Candidate struct {
 	Weights []int32
 	Goal    Goal
 	Value   float64
@@ -91,7 +91,7 @@ type Find struct {
 
 // Round advances every chain, on all cores, and returns the records that they
 // set. It returns early if ctx ends.
-func (s *Search) Round(ctx context.Context) (records []Find) {
+func (s *Search) Round(ctx context.Context) (records []Candidate) {
 	parallel.For(len(s.states), len(s.chains), func(worker, i int) {
 		c := s.chains[i]
 		c.state, c.bestValue = s.states[worker], math.Inf(1)
@@ -104,7 +104,7 @@ func (s *Search) Round(ctx context.Context) (records []Find) {
 	for goal := range goals {
 		c := s.lowest(goal, func(c *chain) float64 { return c.bestValue })
 		if record := &s.records[goal]; c != nil && (record.Weights == nil || c.bestValue < record.Value) {
-			*record = Find{slices.Clone(c.best), goal, c.bestValue}
+			*record = Candidate{slices.Clone(c.best), goal, c.bestValue}
 			records = append(records, *record)
 		}
 	}
@@ -118,7 +118,7 @@ func (s *Search) Round(ctx context.Context) (records []Find) {
 // to start afresh.
 func (s *Search) begin(ctx context.Context, i int) {
 	c := s.chains[i]
-	limited, record := c.MaxChanges < len(c.usable), s.records[c.land.goal].Weights
+	limited, record := c.MaxChanges < len(c.usable), s.records[c.surrogate.goal].Weights
 	switch {
 	case record != nil && (i+s.cycle)%2 == 0:
 		c.begin(ctx, [][]int32{record}, false)
@@ -138,7 +138,7 @@ const firstCycle, longestCycle = 8, 64
 func (s *Search) lowest(goal Goal, measure func(*chain) float64) (lowest *chain) {
 	least := math.Inf(1)
 	for _, c := range s.chains {
-		if c.land.goal == goal && measure(c) < least {
+		if c.surrogate.goal == goal && measure(c) < least {
 			lowest, least = c, measure(c)
 		}
 	}
@@ -148,7 +148,7 @@ func (s *Search) lowest(goal Goal, measure func(*chain) float64) (lowest *chain)
 // follow moves every chain to where the lowest with its goal stands.
 func (s *Search) follow() {
 	for _, c := range s.chains {
-		if leader := s.lowest(c.land.goal, func(c *chain) float64 { return c.height }); leader != nil {
+		if leader := s.lowest(c.surrogate.goal, func(c *chain) float64 { return c.energy }); leader != nil {
 			copy(c.current, leader.current)
 		}
 	}
@@ -162,19 +162,19 @@ func (s *Search) Evaluations() (n int64) {
 	return n
 }
 
-// Tidy gives links their start weights back wherever that leaves the goal no
+// Revert gives links their start weights back wherever that leaves the goal no
 // worse, so that an operator has fewer to change.
-func (s *Search) Tidy(ctx context.Context, find Find) []int32 {
+func (s *Search) Revert(ctx context.Context, found Candidate) []int32 {
 	c, st := s.chains[0], s.states[0]
-	if !st.reset(ctx, find.Weights) {
-		return find.Weights
+	if !st.reset(ctx, found.Weights) {
+		return found.Weights
 	}
-	value := find.Goal.value(st.g, st.flow) * (1 + 1e-13)
+	value := found.Goal.value(st.g, st.flow) * (1 + 1e-13)
 	for _, e := range c.usable {
 		if ctx.Err() != nil {
 			break
 		}
-		if st.set(e, c.Start[e]); find.Goal.value(st.g, st.flow) <= value {
+		if st.set(e, c.Start[e]); found.Goal.value(st.g, st.flow) <= value {
 			st.commit()
 		} else {
 			st.undo()

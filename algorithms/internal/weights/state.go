@@ -11,8 +11,8 @@ import (
 	"github.com/mcfboard/mcfboard/internal/solve/spf"
 )
 
-// far is the distance of a node without a path. A weight can be added to it.
-const far = math.MaxInt64 / 4
+// unreachable is the distance of a node without a path. A weight can be added to it.
+const unreachable = math.MaxInt64 / 4
 
 // A state is ECMP under weights that change one at a time. A change touches
 // only the targets, distances and loads that depend on it, in the manner of
@@ -95,7 +95,7 @@ func (s *state) reset(ctx context.Context, weight []int32) bool {
 		t := &s.targets[i]
 		clear(t.load)
 		for v := range t.dist {
-			t.dist[v] = far
+			t.dist[v] = unreachable
 		}
 		t.dist[t.node] = 0
 		s.queue.Push(0, t.node)
@@ -146,7 +146,7 @@ func (s *state) set(e, weight int32) {
 	s.work += int64(len(s.targets)+s.g.Links) / 8
 	for i := range s.targets {
 		t := &s.targets[i]
-		if t.dist[v]+int64(min(old, weight)) > t.dist[u] || t.dist[v] == far || !s.open(t, v) {
+		if t.dist[v]+int64(min(old, weight)) > t.dist[u] || t.dist[v] == unreachable || !s.open(t, v) {
 			continue
 		}
 		s.moved = s.moved[:0]

@@ -19,9 +19,9 @@ func (m *Model) Verdicts(ctx context.Context) map[string]Outcome {
 	outcomes["search"] = Outcome{Verdict: verdict, Order: s.order}
 
 	s = newSearch(m, m.allBlocks(), limit, work)
-	core, putOff := s.peel(m.allBlocks())
+	core, deferred := s.reduce(m.allBlocks())
 	outcome := s.restart(s.split(core), 1)
-	s.finishPutOff(putOff)
+	s.finishDeferred(deferred)
 	outcome.Order = s.order
 	outcomes["restarts"] = outcome
 	return outcomes

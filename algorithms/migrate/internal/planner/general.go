@@ -11,7 +11,7 @@ import (
 // The cheap tests come first: peeling, deadlocks, a greedy order and prices.
 func (m *Model) general(blocks []int32, limit []float64, work *meter) Outcome {
 	s := newSearch(m, blocks, limit, work)
-	core, putOff := s.peel(blocks)
+	core, deferred := s.reduce(blocks)
 	if stuck := s.deadlock(core); stuck != nil {
 		return Outcome{Verdict: Impossible, Method: Heuristic, blocks: stuck}
 	}
@@ -21,14 +21,14 @@ func (m *Model) general(blocks []int32, limit []float64, work *meter) Outcome {
 		if len(suspects) == 0 {
 			continue
 		}
-		if stuck := s.starved(part, suspects); stuck != nil {
+		if stuck := s.neverFirst(part, suspects); stuck != nil {
 			return Outcome{Verdict: Impossible, Method: Heuristic, blocks: part, stuck: stuck}
 		}
 		parts = append(parts, part)
 	}
 	outcome := s.restart(parts, firstPatience)
 	if outcome.Verdict == Feasible {
-		s.finishPutOff(putOff)
+		s.finishDeferred(deferred)
 		outcome.Order = s.order
 	}
 	return outcome
@@ -79,7 +79,7 @@ func (s *search) restart(parts [][]int32, patience int64) Outcome {
 }
 
 // focus looks for a proof on the few links that the last attempt blamed most,
-// with all others unlimited. Most blocks then peel away, so that the search can
+// with all others unlimited. Most blocks then reduce away, so that the search can
 // exhaust a knot that it would never get back to in the whole part. The outcome
 // is Impossible or Unknown.
 func (s *search) focus(m *Model, part []int32, allowance int64) Outcome {

@@ -116,7 +116,7 @@ func (m *Model) peak(ctx context.Context, order []int32) float64 {
 }
 
 // abandoned reports whether to give up replaying a block. Replaying an order is
-// quick enough to finish after the deadline, except through a huge tangle, where
+// quick enough to finish after the deadline, except through a huge cyclic block, where
 // it takes quadratic time.
 func (b *block) abandoned(ctx context.Context) bool {
 	return b.end-b.first > 1000 && ctx.Err() != nil

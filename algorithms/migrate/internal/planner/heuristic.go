@@ -42,7 +42,7 @@ type move struct {
 // room on it. A switch has merit for the links it frees and for its own size,
 // since large blocks are the hardest to place, and loses it for those it takes.
 func (s *search) moves(blocks []int32) []move {
-	worth := s.linkWorth(blocks)
+	worth := s.linkScores(blocks)
 	sum := func(links []int32) (total float64) {
 		for _, e := range links {
 			total += worth[e]
@@ -70,7 +70,7 @@ func (s *search) moves(blocks []int32) []move {
 	return moves
 }
 
-func (s *search) linkWorth(blocks []int32) []float64 {
+func (s *search) linkScores(blocks []int32) []float64 {
 	worth := s.least
 	for _, b := range blocks {
 		for _, links := range s.routes[b].all() {
@@ -93,7 +93,7 @@ func (s *search) linkWorth(blocks []int32) []float64 {
 // hasTwin reports whether this call of moves has met a block of the same amount
 // on the same tight links. Trying one of them is enough.
 func (s *search) hasTwin(b *block) bool {
-	if b.tangled() {
+	if b.cyclic() {
 		return false
 	}
 	kind := binary.LittleEndian.AppendUint64(s.buffer[:0], math.Float64bits(b.amount))

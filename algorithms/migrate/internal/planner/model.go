@@ -38,7 +38,7 @@ func (j *junction) switches() bool { return j.hop[before].links[0] != j.hop[afte
 
 // A block is a shortest stretch of a flow whose rules affect no other stretch.
 // On a DAG it has one junction, and is the paper's block. Where the two paths
-// visit shared nodes in different orders it has several, and is called tangled.
+// visit shared nodes in different orders it has several, and is called cyclic.
 type block struct {
 	flow   int32
 	amount float64
@@ -47,7 +47,7 @@ type block struct {
 	path       [2][]int32
 }
 
-func (b *block) tangled() bool { return b.end-b.first > 1 }
+func (b *block) cyclic() bool { return b.end-b.first > 1 }
 
 // A Model is a migration cut into blocks.
 type Model struct {
@@ -69,7 +69,7 @@ type Model struct {
 func New(nodes int, links []network.Link, flows []Flow) *Model {
 	m := &Model{nodes: nodes, links: links, fixed: make([]float64, len(links))}
 	m.load = [2][]float64{make([]float64, len(links)), make([]float64, len(links))}
-	c := cutter{m: m, oldAt: make([]int32, nodes), junctionAt: make([]int32, nodes)}
+	c := blockBuilder{m: m, oldAt: make([]int32, nodes), junctionAt: make([]int32, nodes)}
 	for i, flow := range flows {
 		add(m.load[before], flow.Old, flow.Amount)
 		add(m.load[after], flow.New, flow.Amount)
@@ -89,18 +89,18 @@ func add(load []float64, links []int32, amount float64) {
 	}
 }
 
-// A cutter holds the scratch space of New. Both slices are indexed by node,
+// A blockBuilder holds the scratch space of New. Both slices are indexed by node,
 // and are zero between flows.
-type cutter struct {
+type blockBuilder struct {
 	m *Model
 	// oldAt is the number of old links that lead up to the node, and
 	// junctionAt the index of the junction there.
 	oldAt, junctionAt []int32
 }
 
-func (c *cutter) head(e int32) int { return c.m.links[e].To }
+func (c *blockBuilder) head(e int32) int { return c.m.links[e].To }
 
-func (c *cutter) cut(id int32, flow Flow) {
+func (c *blockBuilder) cut(id int32, flow Flow) {
 	for i, e := range flow.Old {
 		c.oldAt[c.head(e)] = int32(i + 1)
 	}
@@ -138,7 +138,7 @@ func (c *cutter) cut(id int32, flow Flow) {
 }
 
 // addBlock adds the stretch between the shared nodes numbered from and to.
-func (c *cutter) addBlock(flow int32, amount float64, path [2][]int32, from, to int32) {
+func (c *blockBuilder) addBlock(flow int32, amount float64, path [2][]int32, from, to int32) {
 	m := c.m
 	if to-from == 1 && path[before][0] == path[after][0] {
 		add(m.fixed, path[before], amount)
@@ -260,7 +260,7 @@ func (m *Model) taken(j int32, done []bool) hop {
 // trace returns the links that a block's traffic crosses when the junctions in
 // done have switched, or nil if it runs in a loop.
 func (m *Model) trace(b *block, done []bool) []int32 {
-	if !b.tangled() {
+	if !b.cyclic() {
 		return m.taken(b.first, done).links
 	}
 	var path []int32

@@ -25,7 +25,7 @@ type pricer struct {
 	shifts [][]shift
 	// pinned marks the blocks that are still suspect.
 	pinned []bool
-	// headsOnly counts a tangled block as moved only once its first junction has
+	// headsOnly counts a cyclic block as moved only once its first junction has
 	// switched. Until then it is sure to hold just that junction's hop.
 	headsOnly bool
 }
@@ -41,12 +41,12 @@ const (
 	pricingPasses = 256
 )
 
-// starved returns suspects of which none can be the first to move, or none. The
+// neverFirst returns suspects of which none can be the first to move, or none. The
 // part is sorted and on its old paths. The suspects come largest first.
-func (s *state) starved(part, suspects []int32) []int32 {
+func (s *state) neverFirst(part, suspects []int32) []int32 {
 	suspects = suspects[:min(len(suspects), pricedBlocks)]
 	stuck := s.newPricer(part, false).narrow(suspects)
-	if stuck == nil && slices.ContainsFunc(suspects, func(b int32) bool { return s.blocks[b].tangled() }) {
+	if stuck == nil && slices.ContainsFunc(suspects, func(b int32) bool { return s.blocks[b].cyclic() }) {
 		stuck = s.newPricer(part, true).narrow(suspects)
 	}
 	return stuck
@@ -189,7 +189,7 @@ func (p *pricer) proves(hop []int32, amount float64) bool {
 
 // cheapest returns the least price of any path that the block can be on.
 func (p *pricer) cheapest(b *block) float64 {
-	if !b.tangled() {
+	if !b.cyclic() {
 		return min(p.price(b.path[before]), p.price(b.path[after]))
 	}
 	distance := slices.Repeat([]float64{math.Inf(1)}, int(b.end-b.first)+1)

@@ -42,12 +42,12 @@ func (s *state) tightLinks(blocks []int32) (tight []int32) {
 	return tight
 }
 
-// peel settles the blocks whose turn is no choice. One whose new path cannot be
+// reduce settles the blocks whose turn is no choice. One whose new path cannot be
 // overloaded is switched now. One whose present path cannot be overloaded is in
 // nobody's way, and is put off: the caller finishes those last, in reverse.
 // Either makes more links safe. What is left, the core, has a safe order if and
 // only if all the blocks have one.
-func (s *state) peel(blocks []int32) (core, putOff []int32) {
+func (s *state) reduce(blocks []int32) (core, deferred []int32) {
 	s.measure(blocks)
 	setFlags(s.included, blocks, true)
 	queue := slices.Clone(blocks)
@@ -64,7 +64,7 @@ func (s *state) peel(blocks []int32) (core, putOff []int32) {
 		case !slices.ContainsFunc(s.blocks[b].path[after], s.tight):
 			s.finish(b)
 		case !slices.ContainsFunc(route.path, s.tight):
-			putOff = append(putOff, b)
+			deferred = append(deferred, b)
 		default:
 			continue
 		}
@@ -85,16 +85,16 @@ func (s *state) peel(blocks []int32) (core, putOff []int32) {
 			core, s.included[b] = append(core, b), false
 		}
 	}
-	return core, putOff
+	return core, deferred
 }
 
-func (s *state) finishPutOff(putOff []int32) {
-	for _, b := range slices.Backward(putOff) {
+func (s *state) finishDeferred(deferred []int32) {
+	for _, b := range slices.Backward(deferred) {
 		s.finish(b)
 	}
 }
 
-// split groups the core that peel returned into parts that share no tight link,
+// split groups the core that reduce returned into parts that share no tight link,
 // the smallest first.
 func (s *state) split(core []int32) (parts [][]int32) {
 	setFlags(s.included, core, true)

@@ -27,8 +27,8 @@ func (m *Model) Rounds(ctx context.Context, order []int32, factor float64) (roun
 		switch block := &m.blocks[m.junctions[j].block]; {
 		case block.abandoned(ctx):
 			return nil, false
-		case block.tangled():
-			p.placeTangled(j)
+		case block.cyclic():
+			p.placeCyclic(j)
 		default:
 			p.place(j, block.path[before], block.path[after])
 		}
@@ -46,7 +46,7 @@ type packer struct {
 	done    []bool
 	// round is each junction's round, counted from 1, and last each block's latest.
 	round, last []int32
-	// batches holds the latest round of each tangled block.
+	// batches holds the latest round of each cyclic block.
 	batches map[int32]batch
 	visit   []uint8
 	flag    []bool
@@ -113,8 +113,8 @@ func (p *packer) place(j int32, leaves, enters []int32) {
 	p.round[j], p.last[b] = round, round
 }
 
-// placeTangled lets junction j share its block's latest round if that is safe.
-func (p *packer) placeTangled(j int32) {
+// placeCyclic lets junction j share its block's latest round if that is safe.
+func (p *packer) placeCyclic(j int32) {
 	b := p.junctions[j].block
 	block := &p.blocks[b]
 	from := p.trace(block, p.done)

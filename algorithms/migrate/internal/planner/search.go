@@ -8,7 +8,7 @@ import (
 )
 
 // A search tries the orders of single switches depth first. After every switch
-// it peels, looks for a deadlock, and solves independent parts apart. It
+// it reduces, looks for a deadlock, and solves independent parts apart. It
 // remembers the parts that failed, so a restart with more work loses no proof.
 type search struct {
 	*state
@@ -45,9 +45,9 @@ func newSearch(m *Model, blocks []int32, limit []float64, work *meter) *search {
 
 // explore finishes the blocks if it can. If not, the caller must rewind.
 func (s *search) explore(blocks []int32) Verdict {
-	core, putOff := s.peel(blocks)
+	core, deferred := s.reduce(blocks)
 	if stuck := s.deadlock(core); stuck != nil {
-		s.blameLinks(stuck)
+		s.markConflictLinks(stuck)
 		return Impossible
 	}
 	for _, part := range s.split(core) {
@@ -55,12 +55,12 @@ func (s *search) explore(blocks []int32) Verdict {
 			return verdict
 		}
 	}
-	s.finishPutOff(putOff)
+	s.finishDeferred(deferred)
 	return Feasible
 }
 
-// blameLinks reads the loads that deadlock left behind.
-func (s *search) blameLinks(stuck []int32) {
+// markConflictLinks reads the loads that deadlock left behind.
+func (s *search) markConflictLinks(stuck []int32) {
 	for _, b := range stuck {
 		for _, links := range s.routes[b].all() {
 			for _, e := range links {

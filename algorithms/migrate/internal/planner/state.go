@@ -109,7 +109,7 @@ func (s *state) shift(links []int32, amount float64) {
 }
 
 func (s *state) spareLinks(b *block) (spare []int32) {
-	if !b.tangled() {
+	if !b.cyclic() {
 		if s.done[b.first] {
 			return nil
 		}
@@ -138,7 +138,7 @@ func (s *state) finished(b int32) bool { return len(s.routes[b].spare) == 0 }
 func (s *state) preview(j int32) []int32 {
 	b := s.junctions[j].block
 	block := &s.blocks[b]
-	if !block.tangled() {
+	if !block.cyclic() {
 		if s.fits(s.carried, block.path[after], block.amount) {
 			return block.path[after]
 		}

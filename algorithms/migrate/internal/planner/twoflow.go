@@ -7,7 +7,7 @@ import "slices"
 // removed until none is left or a cycle is. It takes linear time, and
 // [Model.Rounds] turns its order into the fewest rounds.
 //
-// It needs at most two flows that move, and no tangled block. That holds on
+// It needs at most two flows that move, and no cyclic block. That holds on
 // every DAG, and on many other graphs.
 func (m *Model) twoFlows(limit []float64) Outcome {
 	tight := m.contended(limit)
