@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms/internal/planning"
 	"github.com/mcfboard/mcfboard/algorithms/segments/internal/search"
+	"github.com/mcfboard/mcfboard/internal/solve/paths"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -27,6 +28,7 @@ type run struct {
 // The parts of the time, or of the rounds, by which each aim must be done.
 const (
 	firstTryPart    = 0.25
+	secondTryPart   = 0.6
 	highestLoadPart = 0.75
 	nextLoadsPart   = 0.88
 )
@@ -50,16 +52,24 @@ func (r *run) optimize() error {
 		return err
 	}
 	r.search.Lower(0, r.highest(4*shortPatience, firstTryPart))
-	if err := r.splitAndRound(); err != nil {
-		return err
+	var split [][]paths.Flow
+	if r.sample().Gap() > r.Gap {
+		var err error
+		if split, err = r.boundBySplitting(); err != nil {
+			return err
+		}
 	}
 	if r.Ranks == AllRanks {
+		r.tryRounding(split)
 		r.lowerAll()
-	} else {
-		r.search.Lower(0, r.highest(r.lastPatience(), highestLoadPart))
-		r.cutShort = r.used() >= highestLoadPart
-		r.lowerNext()
+		return nil
 	}
+	r.search.Lower(0, r.highest(r.lastPatience(), secondTryPart))
+	if cutShort := r.used() >= secondTryPart; r.tryRounding(split) || cutShort {
+		r.search.Lower(0, r.highest(r.lastPatience(), highestLoadPart))
+	}
+	r.cutShort = r.used() >= highestLoadPart
+	r.lowerNext()
 	return nil
 }
 
@@ -74,17 +84,14 @@ func (r *run) lastPatience() int {
 // more demands than the search does by itself.
 const roundingGap = 0.02
 
-// splitAndRound tightens the bound if the gap is still open. If it stays wide, the
-// search goes on from the rounded split flow for as long as that promises a record.
-func (r *run) splitAndRound() error {
-	if r.sample().Gap() <= r.Gap {
-		return nil
-	}
-	split, err := r.boundBySplitting()
+// tryRounding goes on from a rounded split flow, if there is one and the gap is wide,
+// for as long as that promises a record. It reports whether it set one.
+func (r *run) tryRounding(split [][]paths.Flow) bool {
+	before := r.search.Congestion()
 	if split != nil && r.MaxChanges == nil && !r.withinGap() && r.sample().Gap() > roundingGap {
 		r.search.LowerFrom(r.round(split), r.highest(4*shortPatience, highestLoadPart))
 	}
-	return err
+	return r.search.Congestion() < before
 }
 
 // gain is the part by which a load must fall to be worth a change.

@@ -27,7 +27,7 @@ const (
 // MostSegments is the highest Options.MaxSegments.
 const MostSegments = search.MaxSegments
 
-// AllRanks, as Options.Ranks, lowers the load of every link.
+// AllRanks is the Options.Ranks that lowers the load of every link.
 const AllRanks = -1
 
 // Options steer [Optimize]. A time limit comes from the context.

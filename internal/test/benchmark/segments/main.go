@@ -99,6 +99,14 @@ func (o outcome) reached(figure float64) string {
 	return fmt.Sprintf("%.2f", o.records[i].Seconds)
 }
 
+// forced returns the load that one demand forces, if that is above the bound.
+func (o outcome) forced() string {
+	if o.Forced == nil {
+		return ""
+	}
+	return fmt.Sprintf("%.6f", o.Forced.Load)
+}
+
 // A reference is a row of a CSV, by its headings.
 type reference map[string]string
 

@@ -43,7 +43,7 @@ func (b *bench) zoo() error {
 	if err != nil {
 		return err
 	}
-	printHeader("Network", "Nodes", "Congestion", "Bound", "Gap", "Status", "CPU s")
+	printHeader("Network", "Nodes", "Congestion", "Bound", "Gap", "Forced load", "CPU s")
 	var (
 		all, within int
 		cpu         time.Duration
@@ -66,7 +66,7 @@ func (b *bench) zoo() error {
 			continue
 		}
 		fmt.Printf("| %s | %d | %.6f | %.6f | %.2f%% | %s | %.1f |\n",
-			filepath.Base(base), len(series[0].Nodes), o.Congestion, o.LowerBound, 100*o.Gap, o.Status, o.cpu.Seconds())
+			filepath.Base(base), len(series[0].Nodes), o.Congestion, o.LowerBound, 100*o.Gap, o.forced(), o.cpu.Seconds())
 	}
 	fmt.Printf("\n%d of %d are within 1%% of their bound, after %.0f CPU s in all.\n", within, all, cpu.Seconds())
 	return nil
@@ -78,7 +78,7 @@ func (b *bench) roadef() error {
 	if err != nil {
 		return err
 	}
-	printHeader("Instance", "Best known", "Top load", "Above", "Bound", "Deeper rank", "Best known there", "Load there", "CPU s to top load", "CPU s")
+	printHeader("Instance", "Best known", "Top load", "Above", "Bound", "Forced load", "Deeper rank", "Best known there", "Load there", "CPU s to top load", "CPU s")
 	var within1, within10 int
 	for _, ref := range refs {
 		o, err := b.challenge(ref)
@@ -98,8 +98,8 @@ func (b *bench) roadef() error {
 		if above <= 0.1 {
 			within10++
 		}
-		fmt.Printf("| %s | %s | %.6f | %.2f%% | %.6f | %s | %s | %.1f |\n", ref["instance"], ref["best_mlu"], challengeLoad(o.Congestion), 100*above,
-			o.LowerBound, deeper, o.reached(o.Congestion), o.cpu.Seconds())
+		fmt.Printf("| %s | %s | %.6f | %.2f%% | %.6f | %s | %s | %s | %.1f |\n", ref["instance"], ref["best_mlu"], challengeLoad(o.Congestion), 100*above,
+			o.LowerBound, o.forced(), deeper, o.reached(o.Congestion), o.cpu.Seconds())
 	}
 	fmt.Printf("\nOf %d top loads, %d are within 1%% of the best known, and %d within 10%%.\n", len(refs), within1, within10)
 	return nil
