@@ -2,6 +2,7 @@ package rounds
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
@@ -107,11 +108,16 @@ func LocalShards(p *solver.Problem) int {
 func Solve(method Method, p *solver.Problem, m *solver.Monitor) [][]network.Path {
 	l := NewLocal(method, p, LocalShards(p))
 	for {
-		before := l.Board.Round
+		before, began := l.Board.Round, time.Now()
 		l.Step()
 		m.Offer(l.Board.LowerBound, l.Board.Price)
 		m.Record(l.Board.Round-before, l.Board.Congestion)
-		if status := l.Board.Verdict(p.Options); status != "" || m.Cancelled() {
+		status := l.Board.Verdict(p.Options)
+		if status == "" && m.Overruns(time.Since(began)) {
+			// A round cannot be cut short, since its agents would be out of step.
+			status = network.TimedOut
+		}
+		if status != "" || m.Cancelled() {
 			m.End(status)
 			return l.Routes()
 		}

@@ -104,6 +104,13 @@ func (m *Monitor) Bound() float64 { return m.bound }
 // Cancelled reports whether the solve must stop without finishing its round.
 func (m *Monitor) Cancelled() bool { return m.ctx.Err() != nil }
 
+// Overruns reports whether work of this length, begun now, would end more than half
+// a second after the time limit.
+func (m *Monitor) Overruns(work time.Duration) bool {
+	deadline, limited := m.ctx.Deadline()
+	return limited && m.ctx.Err() == nil && work > time.Until(deadline)+time.Second/2
+}
+
 // Round records one more round, after which the solver could return a flow of
 // this congestion. It reports whether to go on.
 func (m *Monitor) Round(congestion float64) bool { return m.Rounds(1, congestion) }
@@ -146,7 +153,7 @@ func (m *Monitor) Result(routes [][]network.Path) *network.Result {
 	switch {
 	case Certified(m.p.Options, r.Gap):
 		r.Status = network.Converged
-	case m.status == network.RoundLimit || m.status == network.Stalled:
+	case m.status == network.RoundLimit || m.status == network.Stalled || m.status == network.TimedOut:
 		r.Status = m.status
 	case m.Cancelled():
 		r.Status = StatusOf(m.ctx)

@@ -1,7 +1,10 @@
 package rounds_test
 
 import (
+	"context"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/solve/methods/shift"
@@ -51,4 +54,32 @@ func TestASolveWithoutProgressEndsAsStalled(t *testing.T) {
 			}
 		}
 	}
+}
+
+// slow is a method whose rounds take ten seconds.
+type slow struct{ rounds.Method }
+
+func (s slow) Next(b *rounds.Board, sum []int64) *rounds.Board {
+	time.Sleep(10 * time.Second)
+	return s.Method.Next(b, sum)
+}
+
+func TestNoRoundBeginsThatWouldEndLate(t *testing.T) {
+	in := testnet.Example(t)
+	p, err := solver.NewProblem(in, option.Options{Gap: 1e-9})
+	if err != nil {
+		t.Fatal(err)
+	}
+	method, err := shift.New(rounds.CommonOf(p))
+	if err != nil {
+		t.Fatal(err)
+	}
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithTimeout(t.Context(), 25*time.Second)
+		defer cancel()
+		m := solver.NewMonitor(ctx, p)
+		if r := m.Result(rounds.Solve(slow{method}, p, m)); r.Status != network.TimedOut || r.Rounds != 2 {
+			t.Errorf("%s after %d rounds, want a timeout after 2", r.Status, r.Rounds)
+		}
+	})
 }
