@@ -71,7 +71,7 @@ func (s *scale) ticks() []float64 {
 	stride := math.Ceil(decades / s.steps)
 	for power := math.Floor(s.low/stride) * stride; power <= s.high; power += stride {
 		for _, mantissa := range mantissas {
-			if at := power + math.Log10(mantissa); at >= s.low && at <= s.high {
+			if at := power + math.Log10(mantissa); at >= s.low && at <= min(s.high, 300) {
 				ticks = append(ticks, mantissa*math.Pow(10, power))
 			}
 		}
