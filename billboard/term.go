@@ -102,7 +102,8 @@ func (t *term) settle() error {
 	if t.peers.Membership().Settled {
 		return nil
 	}
-	if err := t.raft.AddVoter(raft.ServerID(t.Name), t.Raft.LocalAddr(), 0, 0).Error(); err != nil {
+	first := t.members()[0] // adding a member again changes nothing
+	if err := t.raft.AddNonvoter(first.ID, first.Address, 0, 0).Error(); err != nil {
 		return err
 	}
 	return t.peers.Settle()

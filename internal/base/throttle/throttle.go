@@ -5,12 +5,14 @@ import (
 	"context"
 	"log/slog"
 	"maps"
+	"strings"
 	"sync"
 	"time"
+	"unicode"
 )
 
 // Logger returns a logger that passes on each message at most once in an interval,
-// whatever its attributes.
+// whatever its attributes and the numbers in it.
 func Logger(to *slog.Logger, interval time.Duration) *slog.Logger {
 	return slog.New(handler{to.Handler(), &recent{interval: interval, logged: map[string]time.Time{}}})
 }
@@ -27,6 +29,7 @@ type recent struct {
 }
 
 func (r *recent) admit(message string, now time.Time) bool {
+	message = strings.Join(strings.FieldsFunc(message, unicode.IsDigit), "")
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	maps.DeleteFunc(r.logged, func(_ string, at time.Time) bool { return now.Sub(at) >= r.interval })

@@ -1,6 +1,7 @@
 package throttle
 
 import (
+	"bytes"
 	"log/slog"
 	"strings"
 	"testing"
@@ -21,4 +22,14 @@ func TestAMessageIsLoggedOnceInAnInterval(t *testing.T) {
 			t.Error(text)
 		}
 	})
+}
+
+func TestACounterMakesNoNewMessage(t *testing.T) {
+	var out bytes.Buffer
+	logger := Logger(slog.New(slog.NewTextHandler(&out, nil)), time.Hour)
+	logger.Warn("attempt 9 failed")
+	logger.Warn("attempt 10 failed")
+	if lines := bytes.Count(out.Bytes(), []byte("\n")); lines != 1 {
+		t.Errorf("logged %q", &out)
+	}
 }

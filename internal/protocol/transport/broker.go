@@ -12,12 +12,17 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+
+	"github.com/mcfboard/mcfboard/internal/base/throttle"
 )
 
 const routeUser = "mcfboard-route"
 
 // handshakeTimeout bounds the TLS and the credential exchange on every port.
 const handshakeTimeout = 5 * time.Second
+
+// inProcessTries lets a replica start on a machine that gives it little time.
+const inProcessTries = 5
 
 // BrokerConfig describes one embedded NATS server.
 type BrokerConfig struct {
@@ -51,7 +56,7 @@ func StartBroker(config BrokerConfig) (*Broker, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot start NATS: %w", err)
 	}
-	log := &brokerLog{logger: config.Logger}
+	log := &brokerLog{logger: throttle.Logger(config.Logger, repeatWarningAfter)}
 	s.SetLogger(log, false, false)
 	s.Start()
 	// ReadyForConnections polls every 25 ms and cannot say what went wrong.
@@ -143,7 +148,12 @@ func (b *Broker) Routes() int { return b.server.NumRemotes() }
 func (b *Broker) Connect() (*nats.Conn, error) {
 	options := clientOptions(b.config.Name, b.config.Credentials, b.config.Logger)
 	// No network lies between the two ends, so silence only means a busy process.
-	return nats.Connect("", append(options, nats.InProcessServer(b.server), nats.PingInterval(time.Minute))...)
+	options = append(options, nats.InProcessServer(b.server), nats.PingInterval(time.Minute), nats.Timeout(time.Minute))
+	conn, err := nats.Connect("", options...)
+	for try := 1; err != nil && try < inProcessTries; try++ {
+		conn, err = nats.Connect("", options...) // the server's own limit may have run out
+	}
+	return conn, err
 }
 
 // Close stops the broker and frees its ports.

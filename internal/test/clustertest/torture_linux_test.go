@@ -98,6 +98,11 @@ func playSchedule(t *testing.T, seed uint64, total *tally) {
 		if t.Failed() {
 			status, _ := s.operator.Status(t.Context())
 			s.logf("%+v", status)
+			for name, p := range s.processes {
+				if p.hasEnded() {
+					s.logf("%s is not running: %v", name, p.cmd.ProcessState)
+				}
+			}
 			t.Logf("go test ./internal/test/clustertest -run Torture -schedules 1 -seed %d\n%s", seed, strings.Join(s.trace, "\n"))
 		}
 	}()
