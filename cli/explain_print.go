@@ -131,13 +131,13 @@ func explainPrintFullest(w io.Writer, in *network.Instance, r *network.Result, h
 	if info, err := option.Objective(r.Kind).Info(); err == nil {
 		fmt.Fprintf(w, "This flow minimizes the %s, and not the highest load.\n", info.Value)
 	} else if r.LowerBound > 0 {
-		fmt.Fprintln(w, explainBlame(r))
+		fmt.Fprintln(w, explainCause(r))
 	}
 	return nil
 }
 
-// explainBlame says how much of a restricted routing's congestion a better one could remove.
-func explainBlame(r *network.Result) string {
+// explainCause says how much of a restricted routing's congestion a better one could remove.
+func explainCause(r *network.Result) string {
 	var free struct {
 		Optimum float64 `json:"optimum"`
 	}

@@ -34,8 +34,8 @@ func (f *reportFlags) loadFiles(cmd *cobra.Command, paths []string) (archives []
 			archives = reportAppendRows(archives, compared)
 			continue
 		}
-		if stranger, ok := reportStranger(in, r); ok && len(f.network) > 0 {
-			return nil, network.Invalidf("%s has a node %q, and --network %s has none", path, stranger, f.network[0])
+		if unknown, ok := reportUnknownNode(in, r); ok && len(f.network) > 0 {
+			return nil, network.Invalidf("%s has a node %q, and --network %s has none", path, unknown, f.network[0])
 		}
 		stem := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 		archives = append(archives, watch.ArchiveOf(reportUnusedID(archives, stem), cmp.Or(in.Name, stem), r, in.Nodes))
@@ -85,8 +85,8 @@ func reportAppendRows(archives []*watch.Archive, compared *comparison.File) []*w
 	return archives
 }
 
-// reportStranger returns a node of the result that the network lacks.
-func reportStranger(in *network.Instance, r *network.Result) (string, bool) {
+// reportUnknownNode returns a node of the result that the network lacks.
+func reportUnknownNode(in *network.Instance, r *network.Result) (string, bool) {
 	known := make(map[string]bool, len(in.Nodes))
 	for _, node := range in.Nodes {
 		known[node.ID] = true

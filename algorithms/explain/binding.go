@@ -51,7 +51,7 @@ func priced(r *network.Result) ([]Link, error) {
 			links = append(links, newLink(r, e, r.Links[e].Capacity*price, relief))
 		}
 	}
-	return weightiest(links), err
+	return byShare(links), err
 }
 
 // normalized returns the prices with Σ capacity·price = 1.
@@ -81,11 +81,11 @@ func binding(r *network.Result, prices []float64) []Link {
 			links = append(links, newLink(r, e, link.Capacity*prices[e], r.LowerBound*prices[e]))
 		}
 	}
-	return weightiest(links)
+	return byShare(links)
 }
 
-// weightiest ranks links by their share, and drops those below a hundredth of the first.
-func weightiest(links []Link) []Link {
+// byShare ranks links by their share, and drops those below a hundredth of the first.
+func byShare(links []Link) []Link {
 	slices.SortStableFunc(links, func(a, b Link) int { return cmp.Compare(b.Share, a.Share) })
 	if slight := slices.IndexFunc(links, func(l Link) bool { return l.Share < links[0].Share/100 }); slight >= 0 {
 		return links[:slight]

@@ -24,7 +24,7 @@ func sparsestCut(in *network.Instance, prices []float64) *Cut {
 	var best *Cut
 	for _, g := range []*graph.Graph{forward, forward.Reverse()} {
 		s := &sweep{in: in, g: g, inward: g != forward, tree: graph.NewTree(g), rank: make([]int, g.Nodes)}
-		for _, centre := range dearestTails(g, prices, centres) {
+		for _, centre := range highestPriceTails(g, prices, centres) {
 			if size, congestion := s.bestBall(centre, prices); best == nil || congestion > best.Congestion*(1+1e-9) {
 				if cut := s.cut(size); cut != nil && (best == nil || cut.Congestion > best.Congestion) {
 					best = cut
@@ -35,8 +35,8 @@ func sparsestCut(in *network.Instance, prices []float64) *Cut {
 	return best
 }
 
-// dearestTails returns up to n nodes, by the capacity·price that leaves them.
-func dearestTails(g *graph.Graph, prices []float64, n int) []int32 {
+// highestPriceTails returns up to n nodes, by the capacity·price that leaves them.
+func highestPriceTails(g *graph.Graph, prices []float64, n int) []int32 {
 	nodes, share := make([]int32, g.Nodes), make([]float64, g.Nodes)
 	for v := range nodes {
 		nodes[v] = int32(v)

@@ -159,7 +159,7 @@ func (o Options) explainLinks(in *network.Instance, r *network.Result) (*Explana
 	if !hasPaths && r.Kind != "" && r.Kind != ecmp.Kind {
 		return nil, fmt.Errorf("a result of kind %q has no paths to explain", r.Kind)
 	}
-	why, err := reasons(in, r)
+	why, err := bindingAndCut(in, r)
 	if err != nil || !hasPaths && r.Kind == "" {
 		return why, err
 	}
@@ -174,7 +174,7 @@ func (o Options) trace(why *Explanation, in *network.Instance, r *network.Result
 	}
 	links := o.Links
 	if len(links) == 0 {
-		links = hottest(r, why)
+		links = linksToTrace(r, why)
 	}
 	for _, e := range links {
 		why.Hot = append(why.Hot, t.link(e))
@@ -182,8 +182,8 @@ func (o Options) trace(why *Explanation, in *network.Instance, r *network.Result
 	return nil
 }
 
-// reasons returns the binding links and the cut.
-func reasons(in *network.Instance, r *network.Result) (*Explanation, error) {
+// bindingAndCut returns the binding links and the cut.
+func bindingAndCut(in *network.Instance, r *network.Result) (*Explanation, error) {
 	why := &Explanation{Basis: basisOf(r), Binding: []Link{}}
 	var err error
 	switch {
@@ -256,8 +256,8 @@ func basisOf(r *network.Result) Basis {
 	return LinkLoad
 }
 
-// hottest returns the links whose demands are listed unless others are asked for.
-func hottest(r *network.Result, why *Explanation) (links []int) {
+// linksToTrace returns the links whose demands are listed unless others are asked for.
+func linksToTrace(r *network.Result, why *Explanation) (links []int) {
 	if why.Basis == LinkLoad {
 		return byUtilization(r)
 	}

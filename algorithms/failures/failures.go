@@ -146,7 +146,7 @@ type sweep struct {
 	legs     legTable
 	warm     *warmStart
 	paths    pathIndex
-	loads    loadKeeper
+	loads    worstLoads
 }
 
 const defaultListed = 20
@@ -156,7 +156,7 @@ func newSweep(in *network.Instance, opts Options) (*sweep, error) {
 	if err = cmp.Or(err, planning.Check("a sweep of failures", in)); err != nil {
 		return nil, err
 	}
-	s := &sweep{Options: opts, in: in, names: planning.NewNames(in), loads: loadKeeper{budget: loadBudget}}
+	s := &sweep{Options: opts, in: in, names: planning.NewNames(in), loads: worstLoads{budget: loadBudget}}
 	if !s.EachLink && !s.EachNode && !s.EachRiskGroup && len(s.Groups) == 0 {
 		s.EachLink, s.EachRiskGroup = true, true
 	}
@@ -212,7 +212,7 @@ func (s *sweep) run(ctx context.Context) (Details, error) {
 			return
 		}
 		loads := ScenarioLoads{Scenario: i}
-		if scenarios[i], errs[i] = s.study(ctx, s.list[i], &loads); errs[i] != nil {
+		if scenarios[i], errs[i] = s.evaluate(ctx, s.list[i], &loads); errs[i] != nil {
 			return
 		}
 		mu.Lock()
@@ -241,8 +241,8 @@ func (s *sweep) run(ctx context.Context) (Details, error) {
 	return d, cmp.Or(errs...)
 }
 
-// study returns a failure's scenario, and fills in its loads.
-func (s *sweep) study(ctx context.Context, f Failure, loads *ScenarioLoads) (Scenario, error) {
+// evaluate returns a failure's scenario, and fills in its loads.
+func (s *sweep) evaluate(ctx context.Context, f Failure, loads *ScenarioLoads) (Scenario, error) {
 	scenario := Scenario{Failure: f}
 	o, err := f.apply(s.in, s.names)
 	if err != nil {

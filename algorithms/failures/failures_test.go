@@ -122,7 +122,7 @@ func TestCircuitsFailByTheirIDs(t *testing.T) {
 
 func TestLoadsAreKeptForTheWorstByEachRanking(t *testing.T) {
 	for seed := range uint64(20) {
-		keeper, order := loadKeeper{budget: 8}, make([]int, 50)
+		keeper, order := worstLoads{budget: 8}, make([]int, 50)
 		for _, i := range rand.New(rand.NewPCG(seed, 0)).Perm(len(order)) {
 			order[i] = i
 			keeper.add(ScenarioLoads{Scenario: i, Optimized: []float64{1}, ECMP: []float64{1}}, Scenario{Congestion: float64(-i), ECMPCongestion: new(float64(i))})

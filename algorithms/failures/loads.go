@@ -26,9 +26,9 @@ type ScenarioLoads struct {
 // loadBudget is how many flows a result keeps, which comes to about 3 MB of JSON.
 const loadBudget = 400_000
 
-// A loadKeeper holds the loads of the worst failures so far. What it ends with
+// worstLoads holds the loads of the worst failures so far. What it ends with
 // does not depend on the order in which they come.
-type loadKeeper struct {
+type worstLoads struct {
 	budget int
 	held   []heldLoads
 }
@@ -40,7 +40,7 @@ type heldLoads struct {
 	congestion [2]float64
 }
 
-func (k *loadKeeper) add(loads ScenarioLoads, s Scenario) {
+func (k *worstLoads) add(loads ScenarioLoads, s Scenario) {
 	k.held = append(k.held, heldLoads{loads, [2]float64{s.Congestion, *cmp.Or(s.ECMPCongestion, &s.Congestion)}})
 	if len(k.held) > 2*k.room() {
 		k.prune()
@@ -48,11 +48,11 @@ func (k *loadKeeper) add(loads ScenarioLoads, s Scenario) {
 }
 
 // room returns how many failures fit the budget, and at least one for each ranking.
-func (k *loadKeeper) room() int {
+func (k *worstLoads) room() int {
 	return max(2, k.budget/max(1, len(k.held[0].Optimized)+len(k.held[0].ECMP)))
 }
 
-func (k *loadKeeper) prune() {
+func (k *worstLoads) prune() {
 	each := k.room()
 	if k.held[0].ECMP != nil {
 		each /= 2
@@ -71,7 +71,7 @@ func (k *loadKeeper) prune() {
 
 // result returns the loads for the ranked scenarios, of which the k-th has the
 // place order[k] in the sweep's list.
-func (k *loadKeeper) result(order []int) []ScenarioLoads {
+func (k *worstLoads) result(order []int) []ScenarioLoads {
 	if len(order) > 0 && len(order) > k.room() {
 		k.prune()
 	}

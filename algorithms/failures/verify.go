@@ -14,9 +14,12 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// slack is the relative error that [Verify] allows in a scenario's congestion
+// resolveTolerance is the relative error that [Verify] allows in a scenario's congestion
 // and lower bound.
-const slack = 1e-4
+const resolveTolerance = 1e-4
+
+// widestUnstatedGap counts as converged in a result that does not state its gap.
+const widestUnstatedGap = 1
 
 // Verify rechecks a result from the instance alone. It shares no formula with
 // [Sweep].
@@ -63,22 +66,22 @@ type checker struct {
 	loads []ScenarioLoads
 }
 
-// brief reports whether the result has the first release's fields only: no gap,
+// firstRelease reports whether the result has the first release's fields only: no gap,
 // no list of its groups, no effects and no loads.
-func (c *checker) brief() bool { return c.ScenarioGap == 0 }
+func (c *checker) firstRelease() bool { return c.ScenarioGap == 0 }
 
 func (c *checker) verifyHeader() error {
 	converged := c.r.Status == network.Converged
 	switch {
 	case c.r.Extra["each_link"] == nil || c.r.Extra["each_node"] == nil:
 		return errors.New("the result does not say whether it swept each link and each node")
-	case c.brief() && (c.Groups != nil || c.Listed != 0 || c.Loads != nil || c.EachRiskGroup):
+	case c.firstRelease() && (c.Groups != nil || c.Listed != 0 || c.Loads != nil || c.EachRiskGroup):
 		return errors.New("the result does not state its scenario_gap")
-	case !c.brief() && (c.ScenarioGap < 0 || c.Listed < 1):
+	case !c.firstRelease() && (c.ScenarioGap < 0 || c.Listed < 1):
 		return errors.New("scenario_gap and listed must be positive")
 	case c.Skipped < 0 || c.Skipped > 0 && converged:
 		return fmt.Errorf("the status is %s, with %d failures skipped", c.r.Status, c.Skipped)
-	case converged && !c.brief() && !c.withinGap(c.r.Congestion, c.r.LowerBound):
+	case converged && !c.firstRelease() && !c.withinGap(c.r.Congestion, c.r.LowerBound):
 		return fmt.Errorf("the result has converged, but the intact network's gap is above %v", c.ScenarioGap)
 	case !slices.IsSortedFunc(c.Scenarios, func(a, b Scenario) int { return cmp.Compare(b.Congestion, a.Congestion) }):
 		return errors.New("the scenarios are not ranked by congestion")
@@ -87,7 +90,7 @@ func (c *checker) verifyHeader() error {
 }
 
 func (c *checker) withinGap(congestion, bound float64) bool {
-	return congestion <= bound*(1+c.ScenarioGap)*(1+network.Tolerance)
+	return congestion <= bound*(1+cmp.Or(c.ScenarioGap, widestUnstatedGap))*(1+network.Tolerance)
 }
 
 func (c *checker) verifyIntactECMP() (err error) {
@@ -127,15 +130,15 @@ func (c *checker) indexLoads() error {
 	return nil
 }
 
-// An aftermath is the instance after a failure, as the verifier derives it.
-type aftermath struct {
+// damaged is the instance after a failure, as the verifier derives it.
+type damaged struct {
 	// rest has no capacity on the links that are down, and lacks the lost demands.
 	rest           *network.Instance
 	linkDown, lost []bool
 	nodeDown       []bool
 }
 
-func (c *checker) aftermathOf(f Failure) (a aftermath, err error) {
+func (c *checker) damage(f Failure) (a damaged, err error) {
 	if a.nodeDown, err = recheck.Nodes(c.in, slices.Compact(slices.Sorted(slices.Values(f.Nodes)))); err != nil {
 		return a, err
 	}
@@ -146,24 +149,24 @@ func (c *checker) aftermathOf(f Failure) (a aftermath, err error) {
 		}
 		a.linkDown[e] = true
 	}
-	damaged := *c.in
-	damaged.Links = make([]network.Link, len(c.in.Links))
+	failed := *c.in
+	failed.Links = make([]network.Link, len(c.in.Links))
 	for e, link := range c.in.Links {
 		if a.linkDown[e] = a.linkDown[e] || a.nodeDown[link.From] || a.nodeDown[link.To]; a.linkDown[e] {
 			link.Capacity = 0
 		}
-		damaged.Links[e] = link
+		failed.Links[e] = link
 	}
 	// The sweep asks Unreachable, so this asks for distances.
-	for i, distance := range damaged.Distances(make([]float64, len(damaged.Links))) {
+	for i, distance := range failed.Distances(make([]float64, len(failed.Links))) {
 		a.lost[i] = math.IsInf(distance, 1)
 	}
-	a.rest = damaged.FilterDemands(func(i int) bool { return !a.lost[i] })
+	a.rest = failed.FilterDemands(func(i int) bool { return !a.lost[i] })
 	return a, nil
 }
 
 func (c *checker) verifyScenario(ctx context.Context, s Scenario, loads ScenarioLoads) error {
-	a, err := c.aftermathOf(s.Failure)
+	a, err := c.damage(s.Failure)
 	if err != nil {
 		return err
 	}
@@ -180,13 +183,13 @@ func (c *checker) verifyStatus(s Scenario) error {
 		return fmt.Errorf("its status is %q, in a result whose status is %q", s.Status, c.r.Status)
 	case s.LowerBound < 0 || s.LowerBound > s.Congestion:
 		return fmt.Errorf("its lower bound %v is not between 0 and its congestion %v", s.LowerBound, s.Congestion)
-	case s.Status == network.Converged && (s.LowerBound == 0 && s.Congestion > 0 || !c.brief() && !c.withinGap(s.Congestion, s.LowerBound)):
+	case s.Status == network.Converged && !c.withinGap(s.Congestion, s.LowerBound):
 		return fmt.Errorf("it has converged, but its congestion %v is not within the sweep's gap of its bound %v", s.Congestion, s.LowerBound)
 	}
 	return nil
 }
 
-func (c *checker) verifyLosses(a aftermath, s Scenario) error {
+func (c *checker) verifyLosses(a damaged, s Scenario) error {
 	var (
 		cutOff               []Demand
 		cutAmount, endAmount float64
@@ -206,15 +209,15 @@ func (c *checker) verifyLosses(a aftermath, s Scenario) error {
 }
 
 func verifyOptimum(ctx context.Context, in *network.Instance, stated Scenario) error {
-	if worst := worstCongestion(in); stated.Congestion > worst*(1+slack) {
+	if worst := worstCongestion(in); stated.Congestion > worst*(1+resolveTolerance) {
 		return fmt.Errorf("no routing has a congestion above %v, but the result states %v", worst, stated.Congestion)
 	}
 	proves := func(congestion, bound float64) bool {
-		return congestion <= stated.Congestion*(1+slack) && bound >= stated.LowerBound*(1-slack)
+		return congestion <= stated.Congestion*(1+resolveTolerance) && bound >= stated.LowerBound*(1-resolveTolerance)
 	}
 	ctx, enough := context.WithCancel(ctx)
 	defer enough()
-	fresh, err := algorithms.Solve(ctx, in, algorithms.Options{Gap: slack / 2, NoShorten: true, Progress: func(s network.Sample) {
+	fresh, err := algorithms.Solve(ctx, in, algorithms.Options{Gap: resolveTolerance / 2, NoShorten: true, Progress: func(s network.Sample) {
 		if proves(s.Congestion*(1+network.Tolerance), s.LowerBound) {
 			enough()
 		}

@@ -29,9 +29,9 @@ func verifyEqualLoads(stated, actual []float64) error {
 }
 
 // verifyECMP recomputes all that a scenario says of ECMP.
-func (c *checker) verifyECMP(a aftermath, s Scenario, loads []float64) error {
+func (c *checker) verifyECMP(a damaged, s Scenario, loads []float64) error {
 	weighted := c.routing != nil
-	if (s.ECMPCongestion != nil) != weighted || (s.ECMP != nil) != (weighted && !c.brief()) {
+	if (s.ECMPCongestion != nil) != weighted || (s.ECMP != nil) != (weighted && !c.firstRelease()) {
 		return errors.New("it must have figures for ECMP exactly if the intact network has")
 	} else if !weighted {
 		return nil
@@ -41,7 +41,7 @@ func (c *checker) verifyECMP(a aftermath, s Scenario, loads []float64) error {
 		return err
 	}
 	flow := routing.Flows()
-	if err := recheck.Equal("ecmp_congestion", *s.ECMPCongestion, recheck.Congestion(a.rest, flow)); err != nil || c.brief() {
+	if err := recheck.Equal("ecmp_congestion", *s.ECMPCongestion, recheck.Congestion(a.rest, flow)); err != nil || c.firstRelease() {
 		return err
 	}
 	if loads != nil {
@@ -54,7 +54,7 @@ func (c *checker) verifyECMP(a aftermath, s Scenario, loads []float64) error {
 }
 
 // crossingByECMP returns how much of each demand meets a link that is down.
-func (c *checker) crossingByECMP(a aftermath) []float64 {
+func (c *checker) crossingByECMP(a damaged) []float64 {
 	crossing := make([]float64, len(c.in.Demands))
 	for _, dag := range c.dags {
 		meets := make([]float64, len(c.in.Nodes))
@@ -78,10 +78,10 @@ func (c *checker) crossingByECMP(a aftermath) []float64 {
 }
 
 // verifyOptimized checks what a scenario says of the flow that the sweep found.
-func (c *checker) verifyOptimized(a aftermath, s Scenario, loads []float64) error {
-	if (s.Optimized == nil) != c.brief() {
+func (c *checker) verifyOptimized(a damaged, s Scenario, loads []float64) error {
+	if (s.Optimized == nil) != c.firstRelease() {
 		return errors.New("it must have an optimized effect exactly if the result has a scenario_gap")
-	} else if c.brief() {
+	} else if c.firstRelease() {
 		return nil
 	}
 	crossing := make([]float64, len(c.in.Demands))
@@ -132,7 +132,7 @@ func verifyBalance(in *network.Instance, flow []float64, congestion float64) err
 	return nil
 }
 
-func (c *checker) verifyOverloads(a aftermath, effect *Effect, flow []float64, tolerance float64) error {
+func (c *checker) verifyOverloads(a damaged, effect *Effect, flow []float64, tolerance float64) error {
 	utilization := make([]float64, len(flow))
 	for e, link := range a.rest.Links {
 		if link.Capacity > 0 {
@@ -151,7 +151,7 @@ func (c *checker) verifyOverloads(a aftermath, effect *Effect, flow []float64, t
 
 // verifyOverloadsAlone holds the list against itself where no loads are kept,
 // and its first link against the congestion.
-func (c *checker) verifyOverloadsAlone(a aftermath, s Scenario) error {
+func (c *checker) verifyOverloadsAlone(a damaged, s Scenario) error {
 	effect, flow, highest := *s.Optimized, make([]float64, len(a.rest.Links)), 1.0
 	for _, o := range effect.Overloaded {
 		if o.Link >= 0 && o.Link < len(flow) {
@@ -165,7 +165,7 @@ func (c *checker) verifyOverloadsAlone(a aftermath, s Scenario) error {
 	return c.verifyOverloads(a, &effect, flow, sixDigits)
 }
 
-func (c *checker) verifyMoves(a aftermath, effect *Effect, crossing []float64) error {
+func (c *checker) verifyMoves(a damaged, effect *Effect, crossing []float64) error {
 	var total float64
 	for i := range crossing {
 		if a.lost[i] {

@@ -17,7 +17,7 @@ func (c *checker) verifyScope() error {
 		case wanted[key] > 0:
 			wanted[key]--
 		case c.EachLink && circuits.take(s.Failure):
-		case !c.brief(): // a brief result does not list its groups
+		case !c.firstRelease(): // the first release does not list its groups
 			return fmt.Errorf("the failure %q is listed twice, or is not one that the result says it swept", s.Name)
 		}
 	}
@@ -44,7 +44,7 @@ func (c *checker) verifyScope() error {
 	switch {
 	case least > c.Skipped:
 		return fmt.Errorf("the failure of %q is missing", example)
-	case most < c.Skipped && !c.brief():
+	case most < c.Skipped && !c.firstRelease():
 		return fmt.Errorf("the result has skipped %d failures, but at most %d are missing", c.Skipped, most)
 	}
 	return nil

@@ -56,7 +56,7 @@ func (c *checker) legs(links []network.Link, lost []bool) (legs *network.Instanc
 }
 
 // routingAfter returns ECMP, with any waypoints, after a failure.
-func (c *checker) routingAfter(a aftermath) (*recheck.Routing, error) {
+func (c *checker) routingAfter(a damaged) (*recheck.Routing, error) {
 	legs, _ := c.legs(a.rest.Links, a.lost)
 	return recheck.NewRouting(legs, c.r.Links)
 }

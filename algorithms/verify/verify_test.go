@@ -79,3 +79,25 @@ func TestNetworkVerifyNamesTheCallForOtherKinds(t *testing.T) {
 		}
 	}
 }
+
+// A sweep of the first release states no gap, which must not let any figure pass.
+func TestASweepWithoutItsGapIsStillHeldToOne(t *testing.T) {
+	in, r := named(t, "failures")
+	file := tree(t, r)
+	for _, key := range []string{"scenario_gap", "listed", "groups", "each_risk_group", "failure_loads"} {
+		delete(file, key)
+	}
+	scenarios := file["scenarios"].([]any)
+	for _, scenario := range scenarios {
+		delete(scenario.(map[string]any), "optimized")
+		delete(scenario.(map[string]any), "ecmp")
+	}
+	if _, err := check(t, in, file); err != nil {
+		t.Fatal(err)
+	}
+	worst := scenarios[0].(map[string]any)
+	worst["congestion"] = 2.1 * worst["lower_bound"].(float64)
+	if _, err := check(t, in, file); err == nil || !strings.Contains(err.Error(), "it has converged, but") {
+		t.Errorf("got %v", err)
+	}
+}

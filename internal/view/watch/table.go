@@ -18,7 +18,7 @@ import (
 // The page and the CSV show them in the input's unit.
 var quantities = []string{
 	"added", "amount", "capacity", "cut_off_amount", "endpoint_amount", "flow", "fractional_node_load",
-	"guarantee", "load", "max_flow", "module", "moved_amount", "node_load", "total_demand",
+	"guarantee", "load", "max_flow", "module", "moved_amount", "new_load", "node_load", "old_load", "total_demand",
 }
 
 // mainTables names the list in which a kind of result gives its answer, if it

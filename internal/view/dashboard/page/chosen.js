@@ -27,13 +27,13 @@ function demandDetails({ demand, network: { nodes, links }, linkName, quantity }
 // causeOf sets a link's load against the bound on congestion, where the result has one.
 function causeOf(model, e) {
   const { frame, failure, shown } = model;
-  const rivals = headlineOf(model)?.rivals ?? "routing";
+  const scope = headlineOf(model)?.scope ?? "routing";
   const [load, bound] = [frame.load[e], (failure ?? shown).lower_bound];
   if (!(bound > 0) || !(isOverloaded(load) || frame.fullest.has(e))) return "";
   // Only ECMP, single paths and sweeps have a flow that all but reaches the bound.
   const reached = (failure ?? model.details.sweep) ? (failure ?? shown).congestion : model.details.extra?.optimum;
   const cause = isOverloaded(bound) ? ", so the demands do not fit" : reached < 0.98 * load ? `, and the best needs only ${percent(reached)}` : "";
-  return ` Every ${rivals} loads some link to at least ${percent(bound)}${cause}.`;
+  return ` Every ${scope} loads some link to at least ${percent(bound)}${cause}.`;
 }
 
 function linkDetails(model, e) {

@@ -1,4 +1,4 @@
-// The cards that plot a run's course.
+// The cards that plot a run's history.
 
 import { Chart } from "./chart.js";
 import { seriesStyle } from "./colour.js";
@@ -116,18 +116,18 @@ function lastStepOf({ run: { last }, rounds, steps }) {
   return own.map((r) => ({ ...r, round: r.round - before, seconds: r.seconds - began }));
 }
 
-// solversOf lists the course of a run, and of the solvers compared with it.
-export function solversOf(course, alone) {
-  const { run, curves } = course;
+// solversOf lists the history of a run, and of the solvers compared with it.
+export function solversOf(history, alone) {
+  const { run, curves } = history;
   const name = alone ? run.options.algorithm + (run.last.leader ? " (cluster)" : "") : runLabel(run);
   return [
-    { name: name + (run.last.step > 0 ? `, since change ${run.last.step}` : ""), rounds: lastStepOf(course), state: stateOf(run).text },
+    { name: name + (run.last.step > 0 ? `, since change ${run.last.step}` : ""), rounds: lastStepOf(history), state: stateOf(run).text },
     ...curves.map((curve) => ({ name: curve.algorithm, rounds: curve.samples, state: statusWord(curve.status) })),
   ].filter((solver) => solver.rounds.length > 0);
 }
 
-// raceCard plots the gaps of several solvers against a shared axis of time or rounds.
-export function raceCard(title, byTime) {
+// solversCard plots the gaps of several solvers against a shared axis of time or rounds.
+export function solversCard(title, byTime) {
   const chart = new Chart(title);
   const keys = el("div", { class: "keys" });
   const node = card(byTime ? "race" : "race-rounds", title, [keys, saveButtons(chart)], chart.node);

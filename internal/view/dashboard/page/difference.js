@@ -25,10 +25,10 @@ function unionOf(first, second) {
   const [base, other] = second.nodes.length > first.nodes.length ? [second, first] : [first, second];
   const [baseKeys, otherKeys] = [base, other].map((network) => linkKeys(network, Boolean(base.ids && other.ids)));
   const known = new Set(baseKeys);
-  const strangers = [...otherKeys.keys()].filter((e) => !known.has(otherKeys[e]));
+  const unmatched = [...otherKeys.keys()].filter((e) => !known.has(otherKeys[e]));
   const network = structuredClone(base);
   const indices = new Map(base.nodes.map((name, v) => [name, v]));
-  for (const e of strangers) {
+  for (const e of unmatched) {
     const names = other.links[e].map((v) => other.nodes[v]);
     for (const name of names.filter((end) => !indices.has(end))) {
       const [near, turn] = [names.map((end) => indices.get(end)).find((v) => v >= 0) ?? 0, 2.4 * indices.size];
@@ -38,9 +38,9 @@ function unionOf(first, second) {
     network.links.push(names.map((name) => indices.get(name)));
     network.ids?.push(other.ids?.[e] ?? "");
   }
-  const keys = [...baseKeys, ...strangers.map((e) => otherKeys[e])];
+  const keys = [...baseKeys, ...unmatched.map((e) => otherKeys[e])];
   const places = [first, second].map((own) => new Map((own === base ? baseKeys : otherKeys).map((key, e) => [key, e])));
-  return { network, shared: otherKeys.length - strangers.length, places: places.map((place) => keys.map((key) => place.get(key))) };
+  return { network, shared: otherKeys.length - unmatched.length, places: places.map((place) => keys.map((key) => place.get(key))) };
 }
 
 // onUnion gives a link that a result lacks no capacity.

@@ -5,7 +5,7 @@
 //   quiet             the fields, besides those of its figures, that are not listed again
 //   verdict           the badge {text, tone} that stands in place of "converged"
 //   congestion, gap   those of the answer, if they are not the last round's
-//   rivals            what the bound on congestion holds for, if not for every routing
+//   scope             what the bound on congestion holds for, if not for every routing
 //   map               what the map shows, if not simply the network
 
 import { percent, steady } from "./format.js";

@@ -30,7 +30,7 @@ function steered(x, last) {
   const gap = gapOf({ congestion: last.congestion, lower_bound: bound });
   const series = x.slots?.length > 1;
   return {
-    gap, verdict: gapVerdict(gap), rivals: "choice of waypoints", map: series && `Network in slot ${x.peak_slot}, the fullest`,
+    gap, verdict: gapVerdict(gap), scope: "choice of waypoints", map: series && `Network in slot ${x.peak_slot}, the fullest`,
     quiet: ["highest_loads", "forced_load", "peak_slot", "bound_slot", "matrices", "first_matrix", ...(series ? [] : ["slots"])],
     sentence: `These waypoints have at most ${percent(gap)} more congestion than the best with up to ${counted(x.max_segments, "segment")}` +
       (x.max_hops || x.max_stretch ? " and the same limits." : "."),

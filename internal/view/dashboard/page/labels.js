@@ -16,12 +16,12 @@ export function alongLane({ x, y, dx, dy, length }, ahead, right) {
 
 // labelOrder puts the nodes in focus first, then the ends of the notable links, then,
 // where the map is roomy, all others with the best connected first.
-function labelOrder({ network, frame, halo, focus }, { roomy, size }, spokes) {
+function labelOrder({ network, frame, halo, focus }, { roomy, size }, incident) {
   const down = frame.capacity.includes(0) ? frame.order.filter((e) => frame.capacity[e] === 0).slice(0, 4) : [];
   const ends = [...(focus?.links.keys() ?? [...down, ...halo, ...frame.order.slice(0, 4)])].flatMap((e) => network.links[e] ?? []);
   // On a small, crowded map the labels would hide the links that they name.
   const room = roomy ? Infinity : size[0] < 500 ? 4 : 14;
-  const others = roomy ? [...network.nodes.keys()].sort((a, b) => spokes[b].length - spokes[a].length) : [];
+  const others = roomy ? [...network.nodes.keys()].sort((a, b) => incident[b].length - incident[a].length) : [];
   return new Set([...(focus?.nodes ?? []), ...[...new Set(ends)].slice(0, room), ...others]);
 }
 
@@ -51,19 +51,19 @@ function labeller(pen, { size }, theme) {
   };
 }
 
-// spokesOf lists each node's links, with 1 for those that leave it and -1 otherwise.
-function spokesOf({ nodes, links }) {
-  const spokes = nodes.map(() => []);
+// incidentLinks lists each node's links, with 1 for those that leave it and -1 otherwise.
+function incidentLinks({ nodes, links }) {
+  const incident = nodes.map(() => []);
   links.forEach(([from, to], e) => {
-    spokes[from].push([e, 1]);
-    spokes[to].push([e, -1]);
+    incident[from].push([e, 1]);
+    incident[to].push([e, -1]);
   });
-  return spokes;
+  return incident;
 }
 
 // sidesOf lists the directions around a node, the farthest from its links first.
-function sidesOf(spokes, halo, lanes) {
-  const crowding = ([x, y]) => spokes.reduce((sum, [e, sign]) =>
+function sidesOf(incident, halo, lanes) {
+  const crowding = ([x, y]) => incident.reduce((sum, [e, sign]) =>
     sum + (halo.has(e) ? 4 : 1) * Math.exp(4 * sign * (lanes[e].dx * x + lanes[e].dy * y)), 0);
   return [[0, -1], [0, 1], [1, 0], [-1, 0], [0.7, -0.7], [-0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]].sort((a, b) => crowding(a) - crowding(b));
 }
@@ -77,14 +77,14 @@ function shortName(name) {
 export function paintLabels(pen, scene, geometry, theme) {
   const { at, lanes, width, size, roomy } = geometry;
   const inside = ([x, y]) => x >= 0 && y >= 0 && x <= size[0] && y <= size[1];
-  const [label, spokes, inSight] = [labeller(pen, geometry, theme), spokesOf(scene.network), at.filter(inside)];
+  const [label, incident, inSight] = [labeller(pen, geometry, theme), incidentLinks(scene.network), at.filter(inside)];
   const clearance = 1.35 * width + 3;
   // Where the map is not roomy the few labels matter more than the nodes under them.
   const clearOfNodes = (box, own) => !roomy || inSight.every((point) => point === own || boxDistance(box, point) > clearance + 3);
   let unnamed = inSight.length;
   pen.font = `500 ${width > 3 ? 12.5 : 11}px ${theme("font")}`;
-  for (const v of [...labelOrder(scene, geometry, spokes)].filter((v) => inside(at[v])).slice(0, mostLabels)) {
-    const places = (half) => sidesOf(spokes[v], scene.halo, lanes).map(([x, y]) =>
+  for (const v of [...labelOrder(scene, geometry, incident)].filter((v) => inside(at[v])).slice(0, mostLabels)) {
+    const places = (half) => sidesOf(incident[v], scene.halo, lanes).map(([x, y]) =>
       [at[v][0] + x * clearance + Math.sign(x) * half, at[v][1] + y * clearance + Math.sign(y) * labelHalfHeight]);
     const write = (suits) => label(shortName(scene.network.nodes[v]), theme("ink"), places, suits);
     if (write((box) => clearOfNodes(box, at[v])) || (scene.focus?.nodes.has(v) && write(() => true))) unnamed--;

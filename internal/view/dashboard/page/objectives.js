@@ -31,24 +31,24 @@ function unfitSentence({ lower_bound }, ended) {
 
 // objectiveHeadline takes the result's own fields for a round that has ended the run.
 export function objectiveHeadline(kind, extra, round, { gap: stated, network }, ended) {
-  const rivals = kind === "congestion" || extra.limits?.max_hops || extra.limits?.max_stretch ? "routing on allowed paths" : "routing";
+  const scope = kind === "congestion" || extra.limits?.max_hops || extra.limits?.max_stretch ? "routing on allowed paths" : "routing";
   if (kind === "congestion") {
     const gap = gapOf(round);
-    return { rivals, sentence: Number.isFinite(gap) ? `The routing is proven within ${percent(gap)} of the best on allowed paths.` : "There is no lower bound yet." };
+    return { scope, sentence: Number.isFinite(gap) ? `The routing is proven within ${percent(gap)} of the best on allowed paths.` : "There is no lower bound yet." };
   }
   if (!objectives.has(kind)) return undefined;
   const { label, claim, rate } = objectives.get(kind);
   const { value = 0, bound = 0, feasible = !round.lower_bound } = ended ? { ...round, ...extra } : round;
-  if (!feasible) return { rivals, sentence: unfitSentence(round, ended) };
+  if (!feasible) return { scope, sentence: unfitSentence(round, ended) };
   const gap = (ended ? stated : undefined) ?? gapOf({ ...round, value, bound });
   const text = (x) => (rate && network?.unit ? quantity(x, network) : steady(x));
   const subject = extra.classes ? "Every class" : kind === "delay" ? "The number of packets queued" : "The " + label.replace(/^[^B]/, (c) => c.toLowerCase());
   return {
-    gap, rivals,
+    gap, scope,
     sentence: gap < 1e300 ? `${subject} is proven within ${percent(gap)} of the optimum.` : "There is no bound.",
     figures: [
       ["value", label, text(value), extra.classes && kind !== "max-flow" ? "of the first class" : kind === "equilibrium" ? "least at the equilibrium" : "within the capacities"],
-      ["bound", rate ? "Upper bound" : "Lower bound", text(bound), `no ${rivals} ${claim}`],
+      ["bound", rate ? "Upper bound" : "Lower bound", text(bound), `no ${scope} ${claim}`],
       ["gap", "Gap", percent(gap), extra.classes ? "the widest of any class" : "between the two"],
       congestionFigure("congestion", "Congestion", round.congestion, "highest link utilisation"),
     ],

@@ -34,7 +34,7 @@ function strokeLane(pen, { x, y, dx, dy, length }, width, colour) {
   pen.stroke();
 }
 
-// paintLink adds a barb that shows the direction, where there is room.
+// paintLink adds half an arrowhead that shows the direction, where there is room.
 function paintLink(pen, lane, width, colour) {
   strokeLane(pen, lane, width, colour);
   if (lane.length < 44 || width < 1.5) return;

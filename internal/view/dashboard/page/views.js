@@ -2,7 +2,7 @@
 
 import { clusterCard, timingCard } from "./cluster.js";
 import { roundUp } from "./colour.js";
-import { convergenceCards, raceCard, solverTable, solversOf, targetOf } from "./curves.js";
+import { convergenceCards, solversCard, solverTable, solversOf, targetOf } from "./curves.js";
 import { differenceCards } from "./difference.js";
 import { el, whenChanged, write } from "./dom.js";
 import { extraCards } from "./extra.js";
@@ -24,21 +24,21 @@ function scaleTop(models) {
   return roundUp(Math.max(...models.map(congestionOf)));
 }
 
-// solversPart races the courses {run, rounds, curves} that coursesOf returns.
-function solversPart(coursesOf, { byRound, withTable = true } = {}) {
-  const races = [raceCard("Solvers: gap by time", true), ...(byRound ? [raceCard("Solvers: gap by round", false)] : [])];
+// solversPart compares the histories {run, rounds, curves} that historiesOf returns.
+function solversPart(historiesOf, { byRound, withTable = true } = {}) {
+  const charts = [solversCard("Solvers: gap by time", true), ...(byRound ? [solversCard("Solvers: gap by round", false)] : [])];
   const table = solverTable();
-  const node = byRound ? el("div", { class: "contents" }, races.map((race) => race.node), withTable && el("section", { class: "card wide" }, table.node)) : races[0].node;
+  const node = byRound ? el("div", { class: "contents" }, charts.map((chart) => chart.node), withTable && el("section", { class: "card wide" }, table.node)) : charts[0].node;
   if (!byRound) node.append(table.node);
   const draw = whenChanged(() => {
-    const courses = coursesOf();
-    const solvers = courses.flatMap((course) => solversOf(course, !byRound));
+    const histories = historiesOf();
+    const solvers = histories.flatMap((history) => solversOf(history, !byRound));
     node.hidden = solvers.length < 2 || solvers.every((solver) => solver.rounds.length < 2);
     if (node.hidden) return;
-    for (const race of races) race.draw(solvers, targetOf(courses[0].run));
+    for (const chart of charts) chart.draw(solvers, targetOf(histories[0].run));
     table.draw(solvers);
   });
-  return { node, update: () => draw(...coursesOf().map((course) => course.rounds)) };
+  return { node, update: () => draw(...historiesOf().map((history) => history.rounds)) };
 }
 
 function runParts(model, topOf) {
@@ -63,11 +63,11 @@ export function singleView(page, model) {
   const { head, lists } = runParts(model, () => scaleTop([model]));
   const details = [...head, group("cards thirds", solversPart(() => [model]), timingCard(model), clusterCard(page)), group("cards", ...lists)];
   if (page.source.live) return group("view", ...details, runsCard(page));
-  // A report of several begins with all of them. A comparison races one instance at a time.
+  // A report of several begins with all of them. A comparison shows one instance at a time.
   const { comparison } = model.details;
-  const rivals = page.source.archives.filter((archive) => archive.comparison === comparison && (comparison || !archive.kind)).map((archive) => archive.history);
-  const title = comparison ? [{ node: el("h1", {}, `${counted(rivals.length, "solver")} on ${comparison}`) }] : [];
-  return group("view", ...title, group("cards", solversPart(() => rivals, { byRound: true, withTable: false }), runsCard(page)), ...details);
+  const compared = page.source.archives.filter((archive) => archive.comparison === comparison && (comparison || !archive.kind)).map((archive) => archive.history);
+  const title = comparison ? [{ node: el("h1", {}, `${counted(compared.length, "solver")} on ${comparison}`) }] : [];
+  return group("view", ...title, group("cards", solversPart(() => compared, { byRound: true, withTable: false }), runsCard(page)), ...details);
 }
 
 export function pairView(page, models) {
