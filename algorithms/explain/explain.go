@@ -141,6 +141,8 @@ func (o Options) ExplainSeries(ctx context.Context, series []*network.Instance, 
 		why, err = o.explainUpgrade(ctx, series, r)
 	case segments.Kind:
 		why, err = o.explainSegments(series, r)
+	case segments.SplitKind:
+		why, err = o.explainSplit(in, r)
 	case migrate.Kind:
 		err = errors.New("a migration is not one routing: its steps name their fullest links, and either of its ends can be explained")
 	default:

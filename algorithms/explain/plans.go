@@ -49,14 +49,8 @@ func (o Options) explainSegments(series []*network.Instance, r *network.Result) 
 	if d.PeakSlot < 0 || d.PeakSlot >= len(series) || len(d.Slots) != len(series) {
 		return nil, fmt.Errorf("the result has %d slots with the peak in slot %d, and the input %d", len(d.Slots), d.PeakSlot, len(series))
 	}
-	// The prices bound only routings with waypoints, which package verify checks.
-	flows := *r
-	flows.Links, flows.LowerBound, flows.Gap = slices.Clone(r.Links), 0, network.Sample{Congestion: r.Congestion}.Gap()
-	for e := range flows.Links {
-		flows.Links[e].Price = 0
-	}
 	in := *series[d.PeakSlot]
-	if err := network.VerifyCertificate(&in, &flows); err != nil {
+	if err := verifyFlowsOnly(&in, r); err != nil {
 		return nil, err
 	}
 	in.Links = slices.Clone(in.Links)
@@ -73,4 +67,27 @@ func (o Options) explainSegments(series []*network.Instance, r *network.Result) 
 		why.Cut = cutOf(&in, r)
 	}
 	return why, o.trace(why, &in, r)
+}
+
+// explainSplit explains an optimal flow over routes with waypoints.
+func (o Options) explainSplit(in *network.Instance, r *network.Result) (*Explanation, error) {
+	if err := verifyFlowsOnly(in, r); err != nil {
+		return nil, err
+	}
+	why := &Explanation{Basis: CongestionPrices, Binding: []Link{}, Cut: cutOf(in, r)}
+	if slices.ContainsFunc(r.Links, hasPrice) {
+		why.Binding = binding(r, normalized(r))
+	}
+	return why, o.trace(why, in, r)
+}
+
+// verifyFlowsOnly leaves out the prices, which bound only routings with waypoints.
+// Package verify checks them.
+func verifyFlowsOnly(in *network.Instance, r *network.Result) error {
+	flows := *r
+	flows.Links, flows.LowerBound, flows.Gap = slices.Clone(r.Links), 0, network.Sample{Congestion: r.Congestion}.Gap()
+	for e := range flows.Links {
+		flows.Links[e].Price = 0
+	}
+	return network.VerifyCertificate(in, &flows)
 }

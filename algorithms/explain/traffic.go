@@ -79,10 +79,14 @@ type tracer struct {
 // newTracer checks the result's flows as far as an explanation rests on them.
 func newTracer(in *network.Instance, r *network.Result, listed int) (*tracer, error) {
 	t := &tracer{in: in, r: r, listed: listed}
-	if r.Kind != ecmp.Kind && r.Kind != segments.Kind {
+	if r.Kind != ecmp.Kind && r.Kind != segments.Kind && r.Kind != segments.SplitKind {
 		return t, network.VerifyPaths(in, r)
 	}
-	legs, first, err := spf.Legs(in, r.Demands)
+	routes, err := segments.RoutesOf(r)
+	if err != nil {
+		return nil, err
+	}
+	legs, first, err := spf.Legs(in, routes)
 	if t.firstLeg = first; err != nil {
 		return nil, err
 	}
@@ -151,7 +155,7 @@ func (t *tracer) noteDetours(e int, demands []Demand) {
 	few.Links = slices.Clone(few.Links)
 	few.Links[e].Capacity = 0
 	for k, detour := range few.Distances(length) {
-		if demands[k].Unavoidable = math.IsInf(detour, 1); !demands[k].Unavoidable && t.table != nil && len(demands[k].Waypoints) == 0 {
+		if demands[k].Unavoidable = math.IsInf(detour, 1); !demands[k].Unavoidable && t.table != nil && t.firstLeg[indices[k]+1]-t.firstLeg[indices[k]] == 1 {
 			// Weights are decimals, and twelve digits drop what their sums have rounded.
 			demands[k].LeavesAbove, _ = strconv.ParseFloat(strconv.FormatFloat(length[e]+detour-direct[k], 'e', 11, 64), 64)
 		}

@@ -6,26 +6,28 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// Legs returns the network of an instance with a demand for each stretch of a
-// routing between its ends and waypoints. Those of routing i are the demands from
+// Legs returns the network of an instance with a demand for each stretch of some
+// routes between their ends and waypoints. Those of routes[i] are the demands from
 // first[i] up to first[i+1].
-func Legs(in *network.Instance, routings []network.Routing) (legs *network.Instance, first []int, err error) {
+func Legs(in *network.Instance, routes [][]network.Routing) (legs *network.Instance, first []int, err error) {
 	index := make(map[string]int, len(in.Nodes))
 	for v, node := range in.Nodes {
 		index[node.ID] = v
 	}
 	legs, first = &network.Instance{Nodes: in.Nodes, Links: in.Links}, []int{0}
-	for _, routing := range routings {
-		stops := slices.Concat([]string{routing.From}, routing.Waypoints, []string{routing.To})
-		for k, id := range stops {
-			if _, known := index[id]; !known {
-				return nil, nil, network.Invalidf("the demand from %q to %q visits %q, which is no node", routing.From, routing.To, id)
-			}
-			if k > 0 {
-				legs.Demands = append(legs.Demands, network.Demand{From: index[stops[k-1]], To: index[id], Amount: routing.Amount})
+	for _, own := range routes {
+		for _, route := range own {
+			stops := slices.Concat([]string{route.From}, route.Waypoints, []string{route.To})
+			for k, id := range stops {
+				if _, known := index[id]; !known {
+					return nil, nil, network.Invalidf("the demand from %q to %q visits %q, which is no node", route.From, route.To, id)
+				}
+				if k > 0 {
+					legs.Demands = append(legs.Demands, network.Demand{From: index[stops[k-1]], To: index[id], Amount: route.Amount})
+				}
 			}
 		}
 		first = append(first, len(legs.Demands))
 	}
-	return legs, first, legs.Validate()
+	return legs, first, nil
 }

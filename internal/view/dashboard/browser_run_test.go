@@ -189,6 +189,7 @@ func realReports(p tab) {
 		{"why", "solve --explain", "The routing is proven within", ".extra h2", "Binding links"},
 		{"worst", "ecmp eval --failures links", "The worst of 21 scenarios under these weights is Madrid -- Paris down", ".figures .congestion", "Worst congestion3.525"},
 		{"steered", "segments --max-rounds 5", "than the best with up to 3 segments", ".demands td", "ECMP via "},
+		{"split", "solve --max-segments 2", "of the best within the limit on segments", ".demands td", "segments"},
 		{"upgrade", "upgrade --target 0.8 --gap 0.1", "keeps every link within 80% in 1 scenario", ".legend", "upgraded ("},
 		{"plan", "migrate --from ecmp.json --to why.json", "with a peak of 250%", ".extra.wide th", "Next hop"},
 		{"shift", "compare --algorithms equalize,shift", "The routing is proven within", ".race .key", "equalize\nshift"},

@@ -84,6 +84,7 @@ func (w *Watcher) Archive(ctx context.Context, run Run) (*Archive, error) {
 			return nil, err
 		}
 		a.addResult(result)
+		a.addSplits(instanceOf(result, nil), result)
 	}
 	return a, nil
 }
@@ -174,7 +175,7 @@ func ArchiveOfRow(id string, row comparison.Row, gap float64) *Archive {
 // addSteps takes the steps from the result of a run that was changed.
 func (a *Archive) addSteps(r *network.Result) {
 	var steps []record.Step
-	if _, err := option.Objective(r.Kind).Info(); err != nil || json.Unmarshal(r.Extra["steps"], &steps) != nil || len(steps) == 0 {
+	if _, err := option.Objective(r.Kind).Info(); err != nil && r.Kind != segments.SplitKind || json.Unmarshal(r.Extra["steps"], &steps) != nil || len(steps) == 0 {
 		return
 	}
 	a.History.Steps = steps
@@ -225,6 +226,9 @@ func (a *Archive) addResult(r *network.Result) {
 	if a.Sweep = sweepOf(r); a.Sweep == nil && len(r.Extra) > 0 {
 		a.Extra, a.Quantities = shownFields(r.Extra), quantities
 	}
+	if r.Kind == segments.SplitKind && a.Extra != nil {
+		a.Extra["split_routes"] = namedRoutes(r)
+	}
 	if len(a.History.Steps) > 0 {
 		delete(a.Extra, "steps")
 	}
@@ -265,8 +269,9 @@ func (a *Archive) addSplits(topology *network.Instance, r *network.Result) {
 			flow = append(flow, link.Flow)
 		}
 	}
-	if s := newSplitter(topology, r.Demands, a.Weights, flow); s != nil {
-		a.Splits = s.splits(a.Demands.Demands, hopBudget/2) // a link comes with its flow
+	if s := newSplitter(topology, r, a.Weights, flow); s != nil {
+		listed := matching(r, Filter{Link: -1})[:len(a.Demands.Demands)]
+		a.Splits = s.splits(listed, hopBudget/2) // a link comes with its flow
 		a.Demands.Demands = a.Demands.Demands[:len(a.Splits)]
 	}
 }

@@ -5,6 +5,9 @@ import (
 	"encoding/json"
 	"slices"
 	"strconv"
+
+	"github.com/mcfboard/mcfboard/algorithms/segments"
+	"github.com/mcfboard/mcfboard/network"
 )
 
 // isProof reports whether a field is for `verify`, and not for people.
@@ -56,4 +59,26 @@ func prune(value json.RawMessage, inList bool) json.RawMessage {
 		return slices.Concat([]byte("["), bytes.Join(parts, []byte(",")), []byte("]"))
 	}
 	return value
+}
+
+// namedRoutes returns the routes of a result of [segments.SplitKind], with the ends
+// of their demands in place of an index.
+func namedRoutes(r *network.Result) json.RawMessage {
+	type route struct {
+		From      string   `json:"from"`
+		To        string   `json:"to"`
+		Waypoints []string `json:"waypoints"`
+		Flow      float64  `json:"flow"`
+	}
+	all, _ := segments.RoutesOf(r) // a false result shows none
+	named := []route{}
+	for _, own := range all {
+		for _, part := range own {
+			if len(own) > 1 || len(part.Waypoints) > 0 {
+				named = append(named, route{From: part.From, To: part.To, Waypoints: append([]string{}, part.Waypoints...), Flow: part.Amount})
+			}
+		}
+	}
+	text, _ := json.Marshal(named) // the numbers came from JSON
+	return text
 }

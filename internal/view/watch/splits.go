@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/internal/solve/spf"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -16,7 +17,9 @@ type Split struct {
 
 // A splitter follows demands through the next hops of ECMP.
 type splitter struct {
-	topology *network.Instance
+	// legs and firstLeg are those of [spf.Legs].
+	legs     *network.Instance
+	firstLeg []int
 	table    *spf.Table
 	// steps are those towards each node.
 	steps [][]spf.Step
@@ -25,15 +28,19 @@ type splitter struct {
 // newSplitter returns nil unless the weights, applied to the demands and their
 // waypoints, give these link flows. They do not if the network has nodes without
 // transit that the report knows nothing of.
-func newSplitter(topology *network.Instance, demands []network.Routing, weights, flow []float64) *splitter {
+func newSplitter(topology *network.Instance, r *network.Result, weights, flow []float64) *splitter {
 	if weights == nil || len(flow) != len(topology.Links) {
 		return nil
 	}
-	s := &splitter{topology: topology, steps: make([][]spf.Step, len(topology.Nodes))}
-	legs, _, err := spf.Legs(topology, demands)
+	s := &splitter{steps: make([][]spf.Step, len(topology.Nodes))}
+	routes, err := segments.RoutesOf(r)
 	if err == nil {
-		s.table, err = spf.NewTable(legs, weights)
+		s.legs, s.firstLeg, err = spf.Legs(topology, routes)
 	}
+	if err != nil || topology.Validate() != nil {
+		return nil
+	}
+	s.table, err = spf.NewTable(s.legs, weights)
 	same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-5*max(a, b) }
 	if err != nil || !slices.EqualFunc(s.table.Flows(), flow, same) {
 		return nil
@@ -46,13 +53,9 @@ func newSplitter(topology *network.Instance, demands []network.Routing, weights,
 
 // splits follows some of the demands, in order, for as long as their splits have
 // at most so many links in all.
-func (s *splitter) splits(demands []network.Routing, links int) (splits []Split) {
-	legs, first, err := spf.Legs(s.topology, demands)
-	if err != nil {
-		return nil
-	}
-	for i := range demands {
-		split := s.split(legs.Demands[first[i]:first[i+1]])
+func (s *splitter) splits(demands []int, links int) (splits []Split) {
+	for _, i := range demands {
+		split := s.split(s.legs.Demands[s.firstLeg[i]:s.firstLeg[i+1]])
 		if links -= len(split.Links); links < 0 {
 			break
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/mcfboard/mcfboard/algorithms/failures"
+	"github.com/mcfboard/mcfboard/algorithms/segments"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -73,6 +74,8 @@ func itemsOf(r *network.Result, name string) (items []json.RawMessage, err error
 	switch {
 	case name == "links" && len(r.Links) > 0:
 		list, err = json.Marshal(linkRows(r))
+	case name == "split_routes" && r.Kind == segments.SplitKind:
+		list = namedRoutes(r)
 	case name == "scenarios" && r.Kind == failures.Kind:
 		var d failures.Details
 		if err = r.DecodeExtra(&d); err == nil {

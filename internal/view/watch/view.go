@@ -110,6 +110,16 @@ type Demands struct {
 
 // Select returns the largest demands of a result that match, the largest first.
 func Select(r *network.Result, f Filter) Demands {
+	matches := matching(r, f)
+	chosen := make([]network.Routing, min(f.Limit, len(matches)))
+	for k := range chosen {
+		chosen[k] = r.Demands[matches[k]]
+	}
+	return Demands{len(matches), chosen}
+}
+
+// matching returns the indices of all demands that match, the largest first.
+func matching(r *network.Result, f Filter) []int {
 	crosses := func(p network.Path) bool {
 		return slices.ContainsFunc(p.Links, func(e int32) bool { return int(e) == f.Link })
 	}
@@ -122,9 +132,5 @@ func Select(r *network.Result, f Filter) Demands {
 	slices.SortFunc(matches, func(i, j int) int {
 		return cmp.Or(cmp.Compare(r.Demands[j].Amount, r.Demands[i].Amount), cmp.Compare(i, j))
 	})
-	chosen := make([]network.Routing, min(f.Limit, len(matches)))
-	for k := range chosen {
-		chosen[k] = r.Demands[matches[k]]
-	}
-	return Demands{len(matches), chosen}
+	return matches
 }

@@ -12,12 +12,12 @@ function shareList(shares) {
   return el("ul", {}, shares.map(([share, text]) => el("li", {}, el("b", {}, percent(share)), el("span", {}, text))));
 }
 
-function demandDetails({ demand, network: { nodes, links }, linkName, quantity }) {
+function demandDetails({ demand, network: { nodes, links }, linkName, quantity, details: { kind } }) {
   const paths = (demand.paths ?? []).toSorted((a, b) => b.flow - a.flow);
   const via = demand.waypoints?.length && paths.length === 0 ? ` via ${demand.waypoints.join(", ")}` : "";
   const sent = rateOf(demand);
   const title = `${demand.from} → ${demand.to}`;
-  if (demand.split) return [title, ` sends ${quantity(demand.amount)} by ECMP${via}`, [...linksOf(demand)].map(([e, share]) => [share, linkName(e)])];
+  if (demand.split) return [title, ` sends ${quantity(demand.amount)} by ECMP${kind === "segments-split" ? " along its routes" : via}`, [...linksOf(demand)].map(([e, share]) => [share, linkName(e)])];
   if (paths.length === 0) return [title, ` asks for ${quantity(demand.amount)}${via}; this result lists no paths for it`, []];
   const amount = Math.abs(sent / demand.amount - 1) < 1e-6 ? quantity(sent) : `${quantity(sent)} of a demand of ${quantity(demand.amount)}`;
   return [title, ` sends ${amount} on ${counted(paths.length, "path")}`,

@@ -22,6 +22,7 @@ const extraTitles = {
   action_count: "Actions",
   purchases: "What to buy",
   policies: "Waypoints",
+  split_routes: "Routes with waypoints",
   present: "Waypoints in force before",
   changes: "Changed weights",
   id: "ID",

@@ -133,7 +133,7 @@ const kinds = new Map([
 // kindOf returns nothing for least congestion on any paths.
 export function kindOf({ details, run: { options } }) {
   const objective = options.objective === "congestion" ? "" : options.objective;
-  return details.kind || objective || (options.max_hops || options.max_stretch ? "congestion" : undefined);
+  return details.kind || objective || (options.max_segments && "segments-split") || (options.max_hops || options.max_stretch ? "congestion" : undefined);
 }
 
 // headlineOf returns nothing for a plain flow, and no claim for a kind that it does not know.

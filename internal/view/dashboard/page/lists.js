@@ -81,7 +81,7 @@ export function demandsCard(model, reveal) {
     [ends[0].value, ends[1].value] = [filter.from, filter.to];
     table.node.hidden = !demands?.matches;
     table.set(demands?.demands ?? [], (d) => [d.from, d.to, [d.amount, model.quantity], ...(elastic ? [[rateOf(d), model.quantity]] : []),
-      d.split ? "ECMP" + (d.waypoints?.length ? ` via ${d.waypoints.join(", ")}` : "") : d.paths?.length ?? ""]);
+      d.split ? (model.details.kind === "segments-split" ? "segments" : "ECMP") + (d.waypoints?.length ? ` via ${d.waypoints.join(", ")}` : "") : d.paths?.length ?? ""]);
   });
   return {
     node,

@@ -31,10 +31,12 @@ function unfitSentence({ lower_bound }, ended) {
 
 // objectiveHeadline takes the result's own fields for a round that has ended the run.
 export function objectiveHeadline(kind, extra, round, { gap: stated, network }, ended) {
-  const scope = kind === "congestion" || extra.limits?.max_hops || extra.limits?.max_stretch ? "routing on allowed paths" : "routing";
-  if (kind === "congestion") {
+  const limited = kind === "congestion" || extra.limits?.max_hops || extra.limits?.max_stretch;
+  const allowed = kind === "segments-split" ? " within the limit on segments" : limited ? " on allowed paths" : "";
+  const scope = "routing" + allowed;
+  if (kind === "congestion" || kind === "segments-split") {
     const gap = gapOf(round);
-    return { scope, sentence: Number.isFinite(gap) ? `The routing is proven within ${percent(gap)} of the best on allowed paths.` : "There is no lower bound yet." };
+    return { scope, sentence: Number.isFinite(gap) ? `The routing is proven within ${percent(gap)} of the best${allowed}.` : "There is no lower bound yet." };
   }
   if (!objectives.has(kind)) return undefined;
   const { label, claim, rate } = objectives.get(kind);
