@@ -177,7 +177,7 @@ func (l *loader) open(path string) error {
 	}
 	before := len(l.parts)
 	err = l.read(file, path, info.Size())
-	if slices.ContainsFunc(l.parts[before:], func(p *part.Part) bool { return p.Finish != nil }) {
+	if slices.ContainsFunc(l.parts[before:], (*part.Part).IsPending) {
 		l.opened = append(l.opened, file)
 	} else {
 		file.Close()

@@ -95,3 +95,20 @@ func TestNothingIsIgnoredInSilence(t *testing.T) {
 		{"JSON under a comment", opts{}, files("// today\n{\n\"links\": [\n{\n\"from\": \"a\",\n\"to\": \"b\"}]}"), "f1:1: expected an object", ""},
 	})
 }
+
+func TestNodesNamedLikeHeadings(t *testing.T) {
+	for _, name := range []string{"TO", "Total", "All", "Note", "Day", "source"} {
+		named := strings.NewReplacer("X", name).Replace
+		links, want := named("from,to,capacity\nX,a-b,5\na-b,X,5\na-b,c,1\n"), named("X>a-b:5 a-b>X:5 a-b>c:1 | ")
+		checkReadings(t, []reading{
+			{name + " first", opts{}, files(links, named(",X,a-b\nX,0,1\na-b,2,0\n")), want + named("X>a-b=1 a-b>X=2"), ""},
+			{name + " last", opts{}, files(named(",c,a-b,X\nc,0,0,0\na-b,0,0,2\nX,0,1,0\n"), links), want + named("a-b>X=2 X>a-b=1"), ""},
+		})
+	}
+	checkReadings(t, []reading{
+		{"without a side", opts{}, files("from,to,capacity\nTO,MI,5\nMI,RM,5\n", "TO,MI,RM\n0,1,0\n0,0,2\n0,0,0\n"), "TO>MI:5 MI>RM:5 | TO>MI=1 MI>RM=2", ""},
+		{"a pivot table of counts", opts{}, files(ring, "Count of Traffic,Column Labels,\nRow Labels,B,C\nA,1,1\n"), ringRead + "A>B=1 A>C=1", "counts rows"},
+		{"supplies on nodes", opts{}, files(`{"directed":true,"graph":{"unit":"Gbps"},"nodes":[{"id":"a","demand":-5},{"id":"b"}],"edges":[{"source":"a","target":"b","capacity":1}]}`),
+			"a>b:1e+09 |", `ignored the attribute "demand" of nodes`},
+	})
+}

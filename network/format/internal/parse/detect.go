@@ -40,6 +40,8 @@ func read(p *part.Part) error {
 		return readJSON(p)
 	case starts(first, "<?xml", "<!", "<graphml", "<network", "<gexf", "<html"):
 		return readXML(p)
+	case starts(first, "Traffic Engineering Database"):
+		return p.File.Errorf(0, `this is FRR's TE database as text; add "json" to the show command`)
 	case counts(first, "Origin"):
 		return readTNTP(p)
 	case isMinCost(lines[:]):
@@ -101,7 +103,7 @@ func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 	var matrix *matrixShape // of the header last accepted, which is the one used
 	isSeries, chosen := false, choices(p)
 	table := p.File.TableByRows(func(cells, below [][]byte) bool {
-		if isList := isListHeader(cells, below, chosen); isList || isSeriesHeader(cells, chosen) {
+		if isList := isListHeader(cells, below, chosen); isList || !isSquare(cells, below) && isSeriesHeader(cells, chosen) {
 			matrix, isSeries = nil, !isList
 			return true
 		}

@@ -180,7 +180,7 @@ func (r *jsonReader) graph() error {
 		return r.json.Skip()
 	}
 	return r.json.Object(func(key []byte) error {
-		if string(key) == "demands" || string(key) == "name" && !r.seen["name"] {
+		if string(key) == "demands" || (string(key) == "name" || string(key) == "unit") && !r.seen[string(key)] {
 			return r.topField(key)
 		}
 		return r.json.Skip()

@@ -1,7 +1,6 @@
 package parse
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
@@ -92,7 +91,7 @@ func isListHeader(cells, below [][]byte, choices []*part.ColumnChoice) bool {
 	}
 	l := newLayout(cells[:min(len(cells), maxListColumns)], choices)
 	if l.listsPairs() && !l.has(fieldCapacity) && !l.has(fieldAmount) && l.of(fieldFrom).rank != rankChosen {
-		if len(below) > 0 && l.of(fieldFrom).rank >= rankLoose && slices.ContainsFunc(cells[1:], func(cell []byte) bool { return len(cell) > 0 && bytes.Equal(cell, below[0]) }) {
+		if isSquare(cells, below) && (l.of(fieldFrom).rank >= rankLoose || len(cells[0]) == 0) {
 			return false // a matrix of nodes such as Site A and Site B
 		}
 		// Not a row such as source,sink,10, but times may head the columns.

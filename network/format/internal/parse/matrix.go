@@ -46,7 +46,17 @@ func readMatrix(p *part.Part, table *textfile.Table, shape matrixShape) error {
 		return table.Err()
 	}
 	r := &matrixReader{Part: p, matrixShape: shape, table: table, first: shape.indent, folded: map[string]int{}}
-	r.header()
+	if !slices.ContainsFunc(table.Header, func(name string) bool { return namesTotal([]byte(name)) || namesRemarks(name) }) {
+		return r.read(func(string) bool { return false })
+	}
+	p.AfterNetwork = r.read
+	return nil
+}
+
+// read takes a name such as "Total" or "All" for a node if the network has it.
+func (r *matrixReader) read(isNode func(name string) bool) error {
+	p, table := r.Part, r.table
+	r.header(isNode)
 	for rows := 0; p.Err() == nil && table.Next(); {
 		if r.isCaption(rows) {
 			continue
@@ -64,7 +74,7 @@ func readMatrix(p *part.Part, table *textfile.Table, shape matrixShape) error {
 	return r.checkRows()
 }
 
-func (r *matrixReader) header() {
+func (r *matrixReader) header(isNode func(name string) bool) {
 	table := r.table
 	if r.noCorner {
 		table.Header = slices.Insert(table.Header, r.first, "")
@@ -77,7 +87,7 @@ func (r *matrixReader) header() {
 		r.first++
 	}
 	names := table.Header[r.first:]
-	for last := len(names) - 1; last > 0; last-- {
+	for last := len(names) - 1; last > 0 && !isNode(names[last]); last-- {
 		if namesTotal([]byte(names[last])) {
 			r.totals, r.isPivot = r.first+last, true
 		} else if names[last] == blankItem {
@@ -108,6 +118,8 @@ func (r *matrixReader) corner(text string) {
 	for i, cell := range r.table.Above {
 		if end, ok := endIn(string(cell)); ok && r.side == fieldNone && i > r.first {
 			r.side = otherEnd(end)
+		} else if starts(cell, "Count of ") {
+			r.File.Noticef(r.table.Line, "the pivot table holds %s, which counts rows and does not add their amounts", textfile.Quote(cell))
 		}
 	}
 	if r.AmountUnits.Implied == 0 {

@@ -30,12 +30,13 @@ func shapeOf(cells, below [][]byte, lenient bool) (shape matrixShape, ok bool) {
 	isFirst := func(cell []byte) bool { return bytes.Equal(cell, below[0]) }
 	words := len(slices.DeleteFunc(slices.Clone(below[1:]), func(cell []byte) bool { return !isWord(cell) }))
 	switch {
-	case words > 1, isPivotCorner(below[0]) && slices.ContainsFunc(below[1:], func(cell []byte) bool { return len(cell) > 0 }): // a title
+	case words > 1, !isSquare(cells, below) && isPivotCorner(below[0]) && slices.ContainsFunc(below[1:], func(cell []byte) bool { return len(cell) > 0 }): // a title
 		return shape, false
 	case len(below) == len(cells)+1 && isFirst(cells[0]):
 		shape.noCorner = true
 		return shape, true
-	case words == 0 && isPivotCorner(cells[0]) && !slices.ContainsFunc(cells[1:], namesValues) && len(below[0]) > 0:
+	case words == 0 && isPivotCorner(cells[0]) && !slices.ContainsFunc(cells[1:], namesValues) && len(below[0]) > 0 &&
+		(isWord(below[0]) || !isWord(cells[1])): // or else the corner is a node, such as TO
 		return shape, true
 	case len(cells) < 3 || len(cells[2]) == 0 || len(below[0]) == 0:
 		return shape, false
@@ -43,11 +44,16 @@ func shapeOf(cells, below [][]byte, lenient bool) (shape matrixShape, ok bool) {
 		return shape, true
 	case !isWord(cells[0]) || isWord(cells[1]) && !slices.ContainsFunc(cells[2:], isWord):
 		return shape, false // a list without its header: 1,2,10 or a,b,10
-	case slices.ContainsFunc(cells[1:], isFirst):
+	case isSquare(cells, below):
 		return shape, true
 	}
 	shape.noSide = !isWord(below[0])
 	return shape, lenient && words == 0 && len(below) == len(cells) && isWord(cells[1])
+}
+
+// isSquare reports whether a row starts with one of the header's names.
+func isSquare(header, row [][]byte) bool {
+	return len(header) > 1 && len(row) > 0 && len(row[0]) > 0 && slices.ContainsFunc(header[1:], func(cell []byte) bool { return bytes.Equal(cell, row[0]) })
 }
 
 // labelsSide reports whether a row starts with a word such as "From", to the left

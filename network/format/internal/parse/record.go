@@ -22,6 +22,7 @@ type record struct {
 	// weighted counts the links that have a weight, and unweighted is the line of
 	// the first that has none.
 	weighted, unweighted int
+	warnedOfNodes        bool
 }
 
 type attribute struct {
@@ -114,6 +115,12 @@ func (r *record) addNode() {
 
 // describe gives a node the attributes that the record has.
 func (r *record) describe(node *part.Node) {
+	for _, f := range [...]field{fieldCapacity, fieldAmount} {
+		if r.has(f) && !r.warnedOfNodes {
+			r.File.Noticef(r.line, "ignored the attribute %q of nodes", r.values[f].column.name)
+			r.warnedOfNodes = true
+		}
+	}
 	if r.has(fieldLabel) {
 		node.Label = string(r.lenient(fieldLabel))
 	}

@@ -54,7 +54,6 @@ func readWorkbook(a *archive, choices *part.Choices) (parts []*part.Part, err er
 		if err != nil {
 			return nil, err
 		} else if p != nil {
-			p.Container = a.file.Name
 			parts = append(parts, p)
 		}
 	}
@@ -138,11 +137,8 @@ func (b *workbook) readSheet(entry sheetEntry, choices *part.Choices) (*part.Par
 	expected := chosen || len(b.sheets) == 1 || namedForDemands(name)
 	err = readSheetTable(p, expected)
 	p.MayBeOtherData = !expected && p.Format == matrixFormat
-	if err = cmp.Or(p.Err(), err); err != nil && p.MayBeOtherData {
-		p = part.New(file, choices)
-		p.SkipReason, err = "it looks like a matrix, but is none: "+strings.TrimPrefix(err.Error(), b.file.Name), nil
-	}
-	return p, err
+	p.Container = b.file.Name
+	return p, p.SkipIfOtherData(cmp.Or(p.Err(), err))
 }
 
 // readSheetTable takes a sheet without a sure header for a matrix only if it is

@@ -52,6 +52,8 @@ type Part struct {
 	// Finish is set for a table whose header does not tell whether it lists links
 	// or demands. It reads the rows as the one or the other.
 	Finish func(asDemands bool) error
+	// AfterNetwork is set for a matrix whose reading depends on the network's nodes.
+	AfterNetwork func(isNode func(name string) bool) error
 	// LikelyDemands is set if such a table is more likely one of demands.
 	LikelyDemands bool
 	// MayBeOtherData is set for a sheet that has the shape of a matrix, but whose name
@@ -173,6 +175,9 @@ type ColumnChoice struct {
 func New(file *textfile.File, choices *Choices) *Part {
 	return &Part{File: file, Choices: choices, byName: map[string]int{}}
 }
+
+// IsPending reports whether rows are left for [ResolveTables] to read.
+func (p *Part) IsPending() bool { return p.Finish != nil || p.AfterNetwork != nil }
 
 // Err returns the first error in what was added.
 func (p *Part) Err() error { return p.err }

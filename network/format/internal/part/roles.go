@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 )
@@ -25,6 +26,38 @@ func ResolveTables(parts []*Part) error {
 			hasNetwork, p.Finish = true, nil
 		}
 	}
+	return readMatrices(parts)
+}
+
+func readMatrices(parts []*Part) error {
+	names := sync.OnceValue(func() map[string]bool {
+		names := map[string]bool{}
+		for _, p := range parts {
+			for i := 0; len(p.Links) > 0 && i < len(p.Nodes); i++ {
+				names[p.Nodes[i].ID], names[p.Nodes[i].Label] = true, true
+			}
+		}
+		return names
+	})
+	for _, p := range parts {
+		if p.AfterNetwork == nil {
+			continue
+		}
+		err := p.AfterNetwork(func(name string) bool { return names()[name] })
+		if err := p.SkipIfOtherData(cmp.Or(p.Err(), err)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// SkipIfOtherData turns an error in reading a sheet that may hold other data into
+// the reason to leave it out. It returns any other error.
+func (p *Part) SkipIfOtherData(err error) error {
+	if err == nil || !p.MayBeOtherData {
+		return err
+	}
+	*p = Part{File: p.File, Container: p.Container, SkipReason: "it looks like a matrix, but is none: " + strings.TrimPrefix(err.Error(), p.Container)}
 	return nil
 }
 
