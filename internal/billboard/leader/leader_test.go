@@ -14,8 +14,8 @@ import (
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
 )
 
-// A desk is an Env without faults. Package sim has those.
-type desk struct {
+// A fixture is an Env without faults. Package sim has those.
+type fixture struct {
 	*Leader
 	state *ledger.Ledger
 	now   time.Time
@@ -23,23 +23,23 @@ type desk struct {
 	told  []wire.Message
 }
 
-func (d *desk) Limits() Limits                   { return Limits{Room: 1 << 40} }
-func (d *desk) Broadcast(wire.Message)           {}
-func (d *desk) Publish(*wire.Event)              {}
-func (d *desk) Log(string, ...any)               {}
-func (d *desk) Tell(_ wire.Key, m wire.Message)  { d.told = append(d.told, m) }
-func (d *desk) Reply(_ uint64, r *wire.Reply)    { d.told = append(d.told, r) }
-func (d *desk) Go(work func() func(t time.Time)) { d.due = append(d.due, func() { work()(d.now) }) }
+func (d *fixture) Limits() Limits                   { return Limits{Room: 1 << 40} }
+func (d *fixture) Broadcast(wire.Message)           {}
+func (d *fixture) Publish(*wire.Event)              {}
+func (d *fixture) Log(string, ...any)               {}
+func (d *fixture) Tell(_ wire.Key, m wire.Message)  { d.told = append(d.told, m) }
+func (d *fixture) Reply(_ uint64, r *wire.Reply)    { d.told = append(d.told, r) }
+func (d *fixture) Go(work func() func(t time.Time)) { d.due = append(d.due, func() { work()(d.now) }) }
 
-func (d *desk) Propose(entry wire.Message, applied func(time.Time)) {
+func (d *fixture) Propose(entry wire.Message, applied func(time.Time)) {
 	d.due = append(d.due, func() {
 		d.state.Apply(d.state.Applied+1, entry)
 		applied(d.now)
 	})
 }
 
-// settle does all that is due, and returns what was sent to single processes.
-func (d *desk) settle() []wire.Message {
+// drain does all that is due, and returns what was sent to single processes.
+func (d *fixture) drain() []wire.Message {
 	for ; len(d.due) > 0; d.due = d.due[1:] {
 		d.due[0]()
 	}
@@ -48,15 +48,15 @@ func (d *desk) settle() []wire.Message {
 	return told
 }
 
-func (d *desk) from(agent byte, m wire.Message) []wire.Message {
+func (d *fixture) from(agent byte, m wire.Message) []wire.Message {
 	d.FromAgent(d.now, &wire.FromAgent{Key: wire.Key{agent}, Message: m})
-	return d.settle()
+	return d.drain()
 }
 
-// newDesk has a run whose two shards belong to the processes 1 and 2. 3 is idle.
-func newDesk(t testing.TB) (*desk, *ledger.Run) {
+// newFixture has a run whose two shards belong to the processes 1 and 2. 3 is idle.
+func newFixture(t testing.TB) (*fixture, *ledger.Run) {
 	state, _ := ledger.Open(ledger.Memory{})
-	d := &desk{state: state, now: time.Unix(1e9, 0)}
+	d := &fixture{state: state, now: time.Unix(1e9, 0)}
 	d.Leader = New(d.now, Config{}, d, state)
 	for agent := byte(1); agent <= 3; agent++ {
 		d.from(agent, &wire.Hello{Name: fmt.Sprint("a", agent), Cores: 1, Methods: stage.Methods()})
@@ -66,7 +66,7 @@ func newDesk(t testing.TB) (*desk, *ledger.Run) {
 		t.Fatal(err)
 	}
 	d.FromClient(d.now, &wire.Request{Message: s.Create})
-	d.settle()
+	d.drain()
 	return d, state.Run("r")
 }
 
@@ -75,7 +75,7 @@ func read(at wire.Extent) *wire.Read {
 }
 
 func TestAnAgentReachesOnlyItsOwnShards(t *testing.T) {
-	d, run := newDesk(t)
+	d, run := newFixture(t)
 	input, applied := run.Stage.Input, d.state.Applied
 	for _, part := range []int{0, 1} {
 		if told := d.from(1, read(input.Extent(part))); len(told) != 1 || wire.PartOf(told[0].(*wire.Data).Bytes) != input.Parts[part] {
@@ -105,7 +105,7 @@ func TestAnAgentReachesOnlyItsOwnShards(t *testing.T) {
 }
 
 func TestAPostCountsOnceAndOnlyForTheNoticeThatIsOut(t *testing.T) {
-	d, run := newDesk(t)
+	d, run := newFixture(t)
 	one := wire.AppendSum(nil, []int64{1})
 	post := func(turn, epoch int, sum []byte) *wire.Post {
 		return &wire.Post{Place: wire.Place{Run: "r", Turn: turn}, Epoch: epoch, Sum: sum}
@@ -125,13 +125,13 @@ func TestAPostCountsOnceAndOnlyForTheNoticeThatIsOut(t *testing.T) {
 }
 
 func TestANoticeIsRepeatedOnlyWhenPostsAreLaterThanUsual(t *testing.T) {
-	d, run := newDesk(t)
+	d, run := newFixture(t)
 	const usual = 400 * time.Millisecond
 	repeats := func(wait time.Duration) (n int) {
 		for range wait / TickEvery {
 			d.now = d.now.Add(TickEvery)
 			d.Tick(d.now)
-			n += len(d.settle())
+			n += len(d.drain())
 		}
 		return n
 	}
@@ -147,7 +147,7 @@ func TestANoticeIsRepeatedOnlyWhenPostsAreLaterThanUsual(t *testing.T) {
 }
 
 func TestOnlySilenceThatTheLeaderWitnessedCostsShards(t *testing.T) {
-	d, run := newDesk(t)
+	d, run := newFixture(t)
 	d.now = d.now.Add(time.Hour)
 	if d.Tick(d.now); len(d.Agents()) != 3 {
 		t.Fatal("a pause of the leader counted against its agents")
@@ -188,7 +188,7 @@ func TestShardsAreSpreadByCoresWithTheFewestMoves(t *testing.T) {
 // FuzzLeader sends whatever decodes, from an owner and from a client. The leader
 // must live, and the ledger must stay fit to store.
 func FuzzLeader(f *testing.F) {
-	_, run := newDesk(f)
+	_, run := newFixture(f)
 	blob := wire.BlobID{Place: run.Place(), Kind: wire.Update, Nonce: 1, Part: wire.PartOf([]byte{0})}
 	for _, m := range []wire.Message{
 		&wire.Post{Place: run.Place(), Epoch: 1, Sum: []byte{0, 1, 2}}, read(run.Stage.Input.Extent(1)), &wire.Put{Blob: blob, Data: []byte{0}},
@@ -203,16 +203,34 @@ func FuzzLeader(f *testing.F) {
 		if err != nil {
 			return
 		}
-		d, _ := newDesk(t)
+		d, _ := newFixture(t)
 		d.from(1, m)
 		d.from(2, m)
 		d.FromClient(d.now, &wire.Request{Message: m})
 		d.FromClient(d.now, &wire.Request{Message: &wire.AskRuns{}})
-		d.settle()
+		d.drain()
 		for _, run := range d.state.Runs() {
 			if err := wire.Unmarshal(wire.Marshal(run), new(ledger.Run)); err != nil {
 				t.Error(err)
 			}
 		}
 	})
+}
+
+func TestACancelledRunWaitsForProcessesThatReconnect(t *testing.T) {
+	d, run := newFixture(t)
+	d.FromClient(d.now, &wire.Request{Message: &wire.Cancel{Run: run.ID}})
+	wait := func(duration time.Duration) {
+		for range duration / TickEvery {
+			d.now = d.now.Add(TickEvery)
+			d.Tick(d.now)
+			d.drain()
+		}
+	}
+	if wait(3 * DefaultAgentTimeout); len(d.Agents()) > 0 || run.Error != "" {
+		t.Fatalf("with %d processes, the run has the error %q", len(d.Agents()), run.Error)
+	}
+	if wait(reconnectTime); run.Error == "" {
+		t.Error("the run waits for ever")
+	}
 }

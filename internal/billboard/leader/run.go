@@ -58,6 +58,8 @@ const (
 	uploadTimeout = 5 * time.Minute
 	// agentWait ends the wait for as many processes as a run expects.
 	agentWait = 30 * time.Second
+	// reconnectTime is how long lost processes may need to find the leader again.
+	reconnectTime = 12 * time.Second
 	// stopTimeout, and ten times its last round, ends a run that was told to stop
 	// and gets no further.
 	stopTimeout = time.Minute
@@ -214,7 +216,7 @@ func (l *Leader) reasonToFail(run *ledger.Run, rs *runState) string {
 	case run.Stop == "" || run.Phase > ledger.Collecting:
 	case run.Spec.Resumable:
 		// It waits for agents, since failing would lose all that it has done.
-	case stalled > l.config.AgentTimeout && len(l.able(run).list) == 0:
+	case stalled > l.config.AgentTimeout+reconnectTime && len(l.able(run).list) == 0:
 		return "it was stopped while no agent process was there to hand in its flows"
 	case min(stalled, l.uptime-rs.stopped) > stopTimeout+10*lastRound:
 		return "it was stopped, and then got no further: " + cmp.Or(rs.note, "its agent processes do not finish the round")

@@ -2,6 +2,7 @@ package clustertest
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os/exec"
@@ -34,7 +35,7 @@ func finishRun(ctx context.Context, client *coordinator.Client, in *network.Inst
 	}
 	run, err := client.Watch(ctx, id, coordinator.Watcher{})
 	if err != nil || run.State != record.Finished {
-		return id, fmt.Errorf("run %s is %s (%s%s): %w", id, run.State, run.Error, run.Note, err)
+		return id, errors.Join(fmt.Errorf("run %s is %s (%s%s)", id, run.State, run.Error, run.Note), err)
 	}
 	return id, nil
 }

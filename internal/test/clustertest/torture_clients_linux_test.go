@@ -269,7 +269,7 @@ func (r *usedRun) watch() error {
 	})
 	switch cause := context.Cause(ctx); {
 	case cause != nil && !errors.Is(cause, errWaits), cause == nil && (err != nil || run.State != record.Finished):
-		return fmt.Errorf("watching %s, which is %s (%s%s): %w", r.id, run.State, run.Error, run.Note, errors.Join(cause, err))
+		return errors.Join(fmt.Errorf("run %s is %s (%s%s)", r.id, run.State, run.Error, run.Note), cause, err)
 	case boards < len(want) && !r.cut:
 		return fmt.Errorf("run %s had %d of %d boards", r.id, boards, len(want))
 	}
