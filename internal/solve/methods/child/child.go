@@ -11,6 +11,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/algorithms/method"
 	"github.com/mcfboard/mcfboard/internal/base/parallel"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/outside"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -57,21 +58,39 @@ type stepper struct {
 }
 
 func (s *stepper) Step(c method.Commodity, b method.Board) (move method.Move, err error) {
+	err = s.StepAll(outside.Batch{Board: b, Agents: []method.Commodity{c}, Accept: func(m method.Move) error {
+		move = m
+		return nil
+	}})
+	return move, err
+}
+
+// StepAll sends all steps at once, so that the child never waits for us.
+func (s *stepper) StepAll(batch outside.Batch) (err error) {
 	if err := s.fail(nil); err != nil {
-		return move, err
+		return err
 	}
 	p := takeIdle(s)
 	if p == nil {
 		if p, err = start(s); err != nil {
-			return move, s.fail(err)
+			return s.fail(err)
 		}
 	}
-	if move, err = p.step(c, b); err != nil {
-		p.kill()
-		return move, s.fail(err)
+	accept, refused := batch.Accept, false
+	batch.Accept = func(move method.Move) error {
+		err := accept(move)
+		refused = err != nil
+		return err
 	}
-	keepIdle(p)
-	return move, nil
+	if err = p.step(batch); err == nil {
+		keepIdle(p)
+		return nil
+	}
+	// A move that is refused is one agent's fault, and says nothing of the others.
+	if p.kill(); refused {
+		return err
+	}
+	return s.fail(err)
 }
 
 // fail records an error, and returns the first.

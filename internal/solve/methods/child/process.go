@@ -24,6 +24,8 @@ type process struct {
 	stdout *os.File
 	lines  *bufio.Scanner
 	stderr lastWords
+	// unwritten has the text that is next for stdin.
+	unwritten chan []byte
 	// ended is closed once the child has exited.
 	ended chan struct{}
 
@@ -41,6 +43,7 @@ const (
 // start runs a child and sets it up.
 func start(s *stepper) (*process, error) {
 	p := &process{owner: s, cmd: exec.Command(s.command.Args[0], s.command.Args[1:]...), ended: make(chan struct{})}
+	p.unwritten = make(chan []byte, 2) // a child may answer its setup before it reads that
 	// Our own variables name keys and tokens.
 	p.cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "MCFBOARD_") })
 	p.cmd.SysProcAttr, p.cmd.Stderr, p.cmd.WaitDelay = ownGroup(), &p.stderr, exitTime
@@ -62,6 +65,7 @@ func start(s *stepper) (*process, error) {
 		killGroup(p.cmd.Process)
 		close(p.ended)
 	}()
+	go p.keepWriting()
 	if err := p.setUp(s.setup); err != nil {
 		p.kill()
 		return nil, err
@@ -73,13 +77,31 @@ func start(s *stepper) (*process, error) {
 // of the whole machine then counts as one of them.
 const timeoutTicks = 8
 
-// exchange writes text and reads a line. After an error the child must be killed.
-func (p *process) exchange(text []byte) ([]byte, error) {
+// write does not wait for the child, which may have to be read from first.
+func (p *process) write(text []byte) error {
+	select {
+	case p.unwritten <- text:
+		return nil
+	default:
+		return errors.New("it answers without reading its input")
+	}
+}
+
+func (p *process) keepWriting() {
+	for {
+		select {
+		case text := <-p.unwritten:
+			_, _ = p.stdin.Write(text) // a child that has left may still have said why
+		case <-p.ended:
+			return
+		}
+	}
+}
+
+// readLine waits for a line. After an error the child must be killed.
+func (p *process) readLine() ([]byte, error) {
 	answered := make(chan bool, 1)
-	go func() {
-		_, _ = p.stdin.Write(text) // a child that has left may still have said why
-		answered <- p.lines.Scan()
-	}()
+	go func() { answered <- p.lines.Scan() }()
 	timeout := p.owner.command.Timeout
 	ticker := time.NewTicker(max(timeout/timeoutTicks, time.Millisecond))
 	defer ticker.Stop()

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcfboard/mcfboard/algorithms/method"
+	"github.com/mcfboard/mcfboard/internal/solve/methods/outside"
 	"github.com/mcfboard/mcfboard/network"
 )
 
@@ -76,7 +77,10 @@ func (p *process) setUp(setup method.Setup) error {
 		m.Links = append(m.Links, link(l))
 	}
 	var reply setupReply
-	if err := p.ask(&reply, m); err != nil {
+	if err := p.send(m); err != nil {
+		return err
+	}
+	if err := p.receive(&reply); err != nil {
 		return err
 	}
 	if reply.Version != version {
@@ -86,29 +90,45 @@ func (p *process) setUp(setup method.Setup) error {
 }
 
 // step sends the board too, unless it is the last one that the child has seen.
-func (p *process) step(c method.Commodity, b method.Board) (method.Move, error) {
+func (p *process) step(batch outside.Batch) error {
 	var messages []any
-	if seen := p.board; b.Round != seen.Round || b.LowerBound != seen.LowerBound || !slices.Equal(b.Flow, seen.Flow) {
+	if b, seen := batch.Board, p.board; b.Round != seen.Round || b.LowerBound != seen.LowerBound || !slices.Equal(b.Flow, seen.Flow) {
 		messages = append(messages, boardMessage{Type: "board", Round: b.Round, Flow: b.Flow, Congestion: b.Congestion, LowerBound: b.LowerBound})
 		p.board = b
 	}
-	messages = append(messages, stepMessage{
-		Type: "step", Index: c.Index, From: c.From, To: c.To, Amount: c.Amount, Paths: c.Paths, Memory: append([]float64{}, c.Memory...),
-	})
-	var reply stepReply
-	err := p.ask(&reply, messages...)
-	return method.Move{Paths: reply.Paths, Lengths: reply.Lengths, Memory: reply.Memory}, err
+	for _, c := range batch.Agents {
+		messages = append(messages, stepMessage{
+			Type: "step", Index: c.Index, From: c.From, To: c.To, Amount: c.Amount, Paths: c.Paths, Memory: append([]float64{}, c.Memory...),
+		})
+	}
+	if err := p.send(messages...); err != nil {
+		return err
+	}
+	for range batch.Agents {
+		var reply stepReply
+		if err := p.receive(&reply); err != nil {
+			return err
+		}
+		if err := batch.Accept(method.Move{Paths: reply.Paths, Lengths: reply.Lengths, Memory: reply.Memory}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// ask sends messages, and reads the one line that answers the last.
-func (p *process) ask(reply any, messages ...any) error {
+func (p *process) send(messages ...any) error {
 	var text bytes.Buffer
 	for _, m := range messages {
 		if err := json.NewEncoder(&text).Encode(m); err != nil {
 			return err
 		}
 	}
-	line, err := p.exchange(text.Bytes())
+	return p.write(text.Bytes())
+}
+
+// receive reads one answer.
+func (p *process) receive(reply any) error {
+	line, err := p.readLine()
 	if err != nil {
 		return err
 	}

@@ -36,7 +36,7 @@ type adapter struct {
 	g     *graph.Graph
 	late  rounds.Asynchrony
 
-	stepper method.Stepper
+	stepper BatchStepper
 	// announcer is nil and sums is 0 in the simple form.
 	announcer method.Announcer
 	sums      int
@@ -50,9 +50,16 @@ func New(m method.Method, c rounds.Common) (rounds.Method, error) {
 		name: m.Name, g: c.Graph, late: rounds.AsynchronyOf(c.Options),
 		setup: method.Setup{Network: &net, Commodities: c.Commodities, TotalDemand: c.TotalDemand, Gap: c.Options.Gap, Seed: c.Options.Seed},
 	}
-	err := protect(func() (err error) {
-		if a.stepper, err = m.New(a.setup); err != nil || m.NewBoard == nil {
+	err := protect(func() error {
+		stepper, err := m.New(a.setup)
+		if err != nil {
 			return err
+		}
+		if a.stepper, _ = stepper.(BatchStepper); a.stepper == nil {
+			a.stepper = oneByOne{stepper}
+		}
+		if m.NewBoard == nil {
+			return nil
 		}
 		if a.announcer, err = m.NewBoard(a.setup); err != nil {
 			return err
