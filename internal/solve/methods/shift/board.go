@@ -43,7 +43,7 @@ func (m *method) First(prices []float64) *rounds.Board {
 	if prices != nil && m.g.Volume(prices) > 0 {
 		// What proved the last bound is likely to prove a good one now, and new
 		// demands should avoid it.
-		*memory.sharpness = lastSharpness
+		*memory.sharpness = usualSharpness
 		highest, volume := slices.Max(prices), m.g.Volume(prices)
 		for e, price := range prices {
 			n.probe[e] = price / highest

@@ -37,13 +37,16 @@ func (t *update) weigh(alpha float64) (weight []float64, volume, mean, toll floa
 	return weight, volume, mean / volume, toll
 }
 
-// tighten raises the sharpness, or once that is done moves the bias.
+// tighten raises the sharpness at first. Then it moves the bias, and lets the
+// sharpness follow the drive.
 func (t *update) tighten(drive, gap float64) {
-	if *t.sharpness < lastSharpness {
-		*t.sharpness = min(*t.sharpness*(1+drive), lastSharpness)
-	} else {
-		t.moveBias(t.old.head[atAlpha], drive*max(biasRate/(1+float64(t.Round)/biasHalving), leastBiasRate), gap)
+	if *t.sharpness < usualSharpness {
+		*t.sharpness = min(*t.sharpness*(1+drive), usualSharpness)
+		return
 	}
+	t.moveBias(t.old.head[atAlpha], drive*max(biasRate/(1+float64(t.Round)/biasHalving), leastBiasRate), gap)
+	growth := 1 + max(drive-steadyDrive, -mostSoftening)
+	*t.sharpness = min(max(*t.sharpness*growth, usualSharpness), mostSharpness)
 }
 
 // moveBias multiplies each link's multiplier by a power of its exponential. The

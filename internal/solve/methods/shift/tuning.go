@@ -8,10 +8,12 @@ package shift
 const (
 	// The sharpness is α·congestion. It stays low, since agents then take long
 	// steps, and the bias does the rest.
-	firstSharpness, lastSharpness = 3.5, 8
+	firstSharpness, usualSharpness, mostSharpness = 3.5, 8, 16
+	// It rises while the drive is above steadyDrive, and else falls by up to mostSoftening.
+	steadyDrive, mostSoftening = 0.55, 0.1
 	// biasRate is the most of the exponent that the bias takes on in a round. It has
 	// halved after biasHalving rounds, and falls no lower than leastBiasRate.
-	biasRate, biasHalving, leastBiasRate = 0.9, 40.0, 0.2
+	biasRate, biasHalving, leastBiasRate = 0.9, 60.0, 0.2
 	// A bias rises and falls by at most so much a round. Where few links are tight,
 	// more would turn the noise on the others into prices.
 	mostRise, mostFall = 0.25, 0.45
@@ -24,7 +26,7 @@ const (
 	warmBias = -2.0
 	// The average lengths span the last 1/averageSpan of the rounds, but at most
 	// longestAverage of them. They are probed below a softness of probeSoftness gaps.
-	averageSpan, longestAverage, probeSoftness = 12.0, 50.0, 6
+	averageSpan, longestAverage, probeSoftness = 8.0, 50.0, 12
 )
 
 // These are the parts of the gap that the least bias, the floor under all lengths
