@@ -129,7 +129,7 @@ func TestAStoppedDefaultReturnsItsBestFlow(t *testing.T) {
 	for name := range defaultGaps {
 		for seed := range uint64(6) {
 			in, best := testnet.Shaken(seed), math.Inf(1)
-			for rounds := 1; rounds <= 12; rounds++ {
+			for rounds := 1; rounds <= 30; rounds += 1 + rounds/10 {
 				r, err := algorithms.Solve(t.Context(), in, algorithms.Options{Algorithm: name, Gap: 1e-9, MaxRounds: rounds, NoShorten: true})
 				if err != nil {
 					t.Fatal(err)

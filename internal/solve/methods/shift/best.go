@@ -1,8 +1,13 @@
 package shift
 
+import "slices"
+
 // The board describes the best flow so far, which need not be the latest. So each
 // part that changes after a best round saves what it held then. Most parts hold one
 // path throughout, and save nothing.
+//
+// Where many links are tight, the latest flow circles about the optimum, and some
+// link is always too full. A blend of it with the best flow then beats both.
 
 // A saved is one path of a part in the best flow. Parts are numbered in their group.
 type saved struct {
@@ -33,10 +38,83 @@ func (w *workspace) save(old []saved, part int32, mine []share) []saved {
 	return rest
 }
 
-// best returns the group's list of saved shares, as far as it counts on this notice.
-func (g *group) best(n *notice) []saved {
-	if n.head[atBest] != 0 {
+// eachSaved calls visit with the saved and the present shares of each part that has both.
+func (g *group) eachSaved(visit func(best []saved, mine []share)) {
+	list, shares := g.saved, g.shares
+	for part := int32(0); len(list) > 0; part++ {
+		count := 1
+		for shares[count-1].more {
+			count++
+		}
+		best, rest, found := savedFor(list, part)
+		if found {
+			visit(best, shares[:count])
+		}
+		list, shares = rest, shares[count:]
+	}
+}
+
+// pruned appends a part's saved shares without the small ones on paths that it has
+// left, and scales up the others. Blends would otherwise keep every path for ever.
+func (m *method) pruned(out, best []saved, mine []share) []saved {
+	var total, kept float64
+	for _, s := range best {
+		total += s.flow
+	}
+	first, small := len(out), min(pruneShare*m.Options.Gap, mostPruned)*total
+	for _, s := range best {
+		if s.flow >= small || slices.ContainsFunc(mine, func(held share) bool { return held.path == s.path }) {
+			out = append(out, s)
+			kept += s.flow
+		}
+	}
+	if kept < total/2 {
+		return append(out[:first], best...)
+	}
+	for i := range out[first:] {
+		out[first+i].flow *= total / kept
+	}
+	return out
+}
+
+// postBest posts how the group's pruned best flow differs from its latest.
+func (m *method) postBest(w *workspace, g *group, p post) {
+	g.eachSaved(func(best []saved, mine []share) {
+		w.saved = m.pruned(w.saved[:0], best, mine)
+		for _, s := range w.saved {
+			w.load[s.path] += m.scale.Fix(s.flow)
+		}
+		for _, s := range mine {
+			w.load[s.path] -= m.scale.Fix(s.flow)
+		}
+	})
+	g.paths.spread(w.load, p.best)
+}
+
+// best returns a group's saved shares as they are on this notice.
+func (m *method) best(g *group, n *notice) (list []saved) {
+	blend := n.head[atBlend]
+	switch blend {
+	case 0:
+		return g.saved
+	case 1:
 		return nil
 	}
-	return g.saved
+	var latest []share
+	g.eachSaved(func(best []saved, mine []share) {
+		first := len(list)
+		list = m.pruned(list, best, mine)
+		for i := range list[first:] {
+			list[first+i].flow *= 1 - blend
+		}
+		latest, _ = take(latest[:0], mine, n.step)
+		for _, s := range latest {
+			if i := slices.IndexFunc(list[first:], func(old saved) bool { return old.path == s.path }); i >= 0 {
+				list[first+i].flow += blend * s.flow
+			} else {
+				list = append(list, saved{best[0].part, s.path, blend * s.flow})
+			}
+		}
+	})
+	return list
 }

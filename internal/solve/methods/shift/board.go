@@ -115,17 +115,10 @@ func (t *update) relieve(shortest float64) {
 		t.tighten(t.step(max(*t.paid-bound, 0)), gapBetween(*t.congestion, known))
 	}
 	*t.congestion = t.g.Congestion(t.flow)
-	if t.Round == 1 || *t.congestion < t.Congestion {
-		t.keep()
-	}
+	t.keepLeastCongested(known)
 	if !t.beginShortening() {
 		t.publish(gapBetween(*t.congestion, known))
 	}
-}
-
-// keep makes the latest flow the one that agents would hand in.
-func (t *update) keep() {
-	t.Flow, t.Congestion, t.notice.head[atBest] = t.flow, *t.congestion, 1
 }
 
 // pairsPerTree is about how many searches between two nodes cost as much as a tree.

@@ -31,8 +31,11 @@ const (
 	atSalt
 	// atCostScale is the rounds.Scale of post.cost.
 	atCostScale
-	// atBest is 1 if the flow after this notice's steps is the best so far.
-	atBest
+	// atBlend is how much of the flow after this notice's steps goes into the best
+	// flow: 0 leaves that as it is, and 1 replaces it.
+	atBlend
+	// atPostBest is 1 if agents post their best flow too.
+	atPostBest
 	// atPairwise is 1 if each agent searches from both its ends, and 0 if the
 	// agents of a source read one tree.
 	atPairwise
@@ -99,6 +102,8 @@ type post struct {
 	cost, probeCost *total
 	// flow is the flow on each link, and crowd the flow that wants to enter or leave it.
 	flow, crowd []int64
+	// best is the best flow less the latest, if the notice asks for it.
+	best []int64
 	// change holds, lane after lane, the proposed change of each link's flow.
 	change []int64
 	// crossing holds, order after order, how the demand across a prefix grows
@@ -110,12 +115,13 @@ type post struct {
 
 func (p post) lane(i int) []int64 { return p.change[i*len(p.flow):][:len(p.flow)] }
 
-func (m *method) Width() int { return 4 + (2+lanes)*m.g.Links + (orders+1)*m.g.Nodes }
+func (m *method) Width() int { return 4 + (3+lanes)*m.g.Links + (orders+1)*m.g.Nodes }
 
 func (m *method) post(v []int64) post {
 	return post{
 		cost: (*total)(cut(&v, 2)), probeCost: (*total)(cut(&v, 2)),
-		flow: cut(&v, m.g.Links), crowd: cut(&v, m.g.Links), change: cut(&v, lanes*m.g.Links),
+		flow: cut(&v, m.g.Links), crowd: cut(&v, m.g.Links), best: cut(&v, m.g.Links),
+		change:   cut(&v, lanes*m.g.Links),
 		crossing: cut(&v, orders*m.g.Nodes), leaving: cut(&v, m.g.Nodes),
 	}
 }

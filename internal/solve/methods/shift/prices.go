@@ -104,8 +104,9 @@ func (t *update) publish(gap float64) {
 	n.head[atMargin], n.head[atChance] = marginShare*gap, gap/2
 	n.head[atNegligible] = negligibleShare * gap * congestion
 	// The lengths swing about the optimal prices, so their average proves more.
-	// It is worth the agents' time once the softness no longer dominates the gap.
-	if !n.probing() && recent < 1 && *t.soft < probeSoftness*max(t.Options.Gap, gap/10)*mean {
+	// It is worth the agents' time once the softness no longer dominates the gap,
+	// and the less often the longer the average.
+	if due := t.Round%int(1+1/recent/probesPerSpan) == 0; due && !n.probing() && recent < 1 && *t.soft < probeSoftness*max(t.Options.Gap, gap/10)*mean {
 		highest := slices.Max(t.average)
 		for e, length := range t.average {
 			n.probe[e] = length / highest

@@ -63,6 +63,9 @@ func (s *shard) Step(vector []float64, sums []int64) {
 			s.m.stepGroup(w, g, n, metrics, p)
 		}
 		w.end(g, p)
+		if n.head[atPostBest] != 0 {
+			s.m.postBest(w, g, p)
+		}
 	}
 }
 
@@ -80,7 +83,7 @@ func (m *method) stepGroup(w *workspace, g *group, n *notice, metrics metrics, p
 	if !pairwise {
 		m.look(w, n, metrics, g.own, p)
 	}
-	shares, best, number := g.shares, g.best(n), int32(-1)
+	shares, best, number := g.shares, m.best(g, n), int32(-1)
 	for i := range g.own {
 		if pairwise {
 			m.look(w, n, metrics, g.own[i:i+1], p)
@@ -118,7 +121,7 @@ func (s *shard) Routes(vector []float64) [][]network.Path {
 	var mine, latest []share
 	var links []int32
 	for _, g := range s.groups {
-		paths, shares, best, number := make([]network.Path, 0, len(g.shares)), g.shares, g.best(n), int32(0)
+		paths, shares, best, number := make([]network.Path, 0, len(g.shares)), g.shares, s.m.best(&g, n), int32(0)
 		for i := range g.own {
 			mine = mine[:0]
 			for _, parts := s.m.divide(&g.own[i]); parts > 0; parts-- {

@@ -153,7 +153,7 @@ func FuzzRestore(f *testing.F) {
 	})
 }
 
-func TestBitsHoldWhereAgentsSearchFromBothEnds(t *testing.T) {
+func TestBitsHoldWhereAgentsSearchFromBothEndsAndFlowsAreBlended(t *testing.T) {
 	expander, err := generate.RandomRegular(120, 8, 1)
 	if err != nil {
 		t.Fatal(err)
@@ -171,7 +171,16 @@ func TestBitsHoldWhereAgentsSearchFromBothEnds(t *testing.T) {
 	if run.Step(); run.Board.Notice[atPairwise] == 0 {
 		t.Fatal("the agents share trees")
 	}
-	roundstest.Check(t, New, p, 8)
+	blends := 0
+	for range 20 {
+		if run.Step(); run.Board.Notice[atBlend] > 0 && run.Board.Notice[atBlend] < 1 {
+			blends++
+		}
+	}
+	if blends == 0 {
+		t.Fatal("no flows are blended")
+	}
+	roundstest.Check(t, New, p, 21)
 }
 
 func TestAWholeFatTreeIsSolvedByTheOpening(t *testing.T) {

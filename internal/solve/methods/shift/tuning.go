@@ -27,6 +27,8 @@ const (
 	// The average lengths span the last 1/averageSpan of the rounds, but at most
 	// longestAverage of them. They are probed below a softness of probeSoftness gaps.
 	averageSpan, longestAverage, probeSoftness = 8.0, 50.0, 12
+	// They are probed about probesPerSpan times in the rounds that they span.
+	probesPerSpan = 4
 )
 
 // These are the parts of the gap that the least bias, the floor under all lengths
@@ -48,4 +50,16 @@ const (
 	slackShare, receiverShare = 0.12, 0.8
 	// momentumShare is the part of its last change that a share proposes again.
 	momentumShare = 0.8
+)
+
+// The blends of the best flow with the latest.
+const (
+	// None is tried before this round, by which most networks are done.
+	firstBlend = 12
+	// Those tried have powers of blendRatio of the latest flow, down to leastBlend.
+	// One must close blendGain of that flow's gap.
+	blendRatio, leastBlend, blendGain = 0.75, 0.02, 0.3
+	// A path that a part has left is pruned from its best flow when it has less than
+	// pruneShare of the gap, or mostPruned, of the part.
+	pruneShare, mostPruned = 0.3, 0.01
 )
