@@ -141,3 +141,27 @@ func BenchmarkLoad(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkHeaderSearch has the files whose first rows cost most to rule out as
+// headers, beside a list of as many demands.
+func BenchmarkHeaderSearch(b *testing.B) {
+	const n = 100
+	var names, matrix, grid strings.Builder
+	row := strings.Repeat(" 12.5", n)[1:] + "\n"
+	for v := range n {
+		fmt.Fprintf(&names, ",%d", v)
+		fmt.Fprintf(&matrix, "%d,%s", v, strings.ReplaceAll(row, " ", ","))
+		grid.WriteString(row)
+	}
+	list := allPairs(n)["CSV"]
+	for _, c := range [][2]string{{"list", list[1]}, {"matrix", names.String() + "\n" + matrix.String()}, {"grid", grid.String()}} {
+		b.Run(c[0], func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				if _, _, err := format.LoadTexts(opts{}, false, list[0], c[1]); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

@@ -145,7 +145,16 @@ func RateUnit(size float64) network.Unit {
 // Unit returns the bit/s in a unit such as "G", "Mbps", "kbit/s" or "MiB/s".
 // A prefix may be in either case. "B" is a byte, except in "GBPS" and "GBit".
 func Unit(unit string) (float64, error) {
-	factor, rest := 1.0, unit
+	if size := UnitSize(unit); size > 0 {
+		return size, nil
+	} else if _, rest := cutPrefix(unit); rest == "B" || rest == "B/S" {
+		return 0, fmt.Errorf("the unit %s could mean bits or bytes; write bit/s or B/s", Quote(unit))
+	}
+	return 0, fmt.Errorf("%s is not a unit such as G, Mbps or kbit/s", Quote(unit))
+}
+
+func cutPrefix(unit string) (factor float64, rest string) {
+	factor, rest = 1.0, unit
 	if rest != "" {
 		if power := 1 + strings.IndexByte("kmgtp", rest[0]|0x20); power > 0 {
 			factor, rest = math.Pow10(3*power), rest[1:]
@@ -154,31 +163,27 @@ func Unit(unit string) (float64, error) {
 			}
 		}
 	}
+	return factor, rest
+}
+
+// UnitSize is [Unit], with 0 in place of an error.
+func UnitSize(unit string) float64 {
+	factor, rest := cutPrefix(unit)
 	switch rest {
 	case "B/s", "Bps":
-		return 8 * factor, nil
+		return 8 * factor
 	case "B", "B/S":
-		return 0, fmt.Errorf("the unit %s could mean bits or bytes; write bit/s or B/s", Quote(unit))
+		return 0
 	}
 	switch strings.ToLower(rest) {
 	case "bps", "b/s", "bit/s", "bits/s", "bit/sec", "bits/sec", "bit", "bits":
-		return factor, nil
+		return factor
 	case "byte/s", "bytes/s":
-		return 8 * factor, nil
+		return 8 * factor
 	case "", "b", "e", "be":
 		if factor > 1 {
-			return factor, nil
+			return factor
 		}
 	}
-	return 0, fmt.Errorf("%s is not a unit such as G, Mbps or kbit/s", Quote(unit))
-}
-
-// InUnit parses a capacity or an amount that is meant for an instance, and returns
-// what the instance holds for it. A bare number is in the instance's unit.
-func InUnit(text string, unit network.Unit) (float64, error) {
-	x, hasUnit, err := Quantity([]byte(text))
-	if !hasUnit {
-		x *= unit.Size()
-	}
-	return x, err
+	return 0
 }

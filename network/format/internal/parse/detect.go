@@ -103,9 +103,12 @@ func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 	var matrix *matrixShape // of the header last accepted, which is the one used
 	isSeries, chosen := false, choices(p)
 	table := p.File.TableByRows(func(cells, below [][]byte) bool {
-		if isList := isListHeader(cells, below, chosen); isList || !isSquare(cells, below) && isSeriesHeader(cells, chosen) {
-			matrix, isSeries = nil, !isList
-			return true
+		if len(cells) > 1 && (len(chosen) > 0 || slices.ContainsFunc(cells, hasLetters)) {
+			l := newLayout(cells[:min(len(cells), maxListColumns)], chosen)
+			if isList := l.isListHeader(cells, below); isList || !isSquare(cells, below) && l.isSeriesHeader() {
+				matrix, isSeries = nil, !isList
+				return true
+			}
 		}
 		shape, ok := shapeOf(cells, below, lenient)
 		if ok {
@@ -123,6 +126,9 @@ func tryTable(p *part.Part, lenient bool) (found bool, err error) {
 	}
 	return true, readTable(p, table)
 }
+
+// hasLetters reports whether a cell is more than a number, which is quick to tell.
+func hasLetters(cell []byte) bool { return len(bytes.Trim(cell, "0123456789+-.,eE \t")) > 0 }
 
 type openingLine struct {
 	text   []byte

@@ -22,7 +22,7 @@ type heading struct {
 // "Demand (Mbit/s)" and "Price per Gbps".
 func parseHeading(text string) heading {
 	const longest = 100
-	if len(text) > longest {
+	if len(text) > longest || !hasLetters([]byte(text)) {
 		return heading{}
 	}
 	text = norm.NFKC.String(text)
@@ -74,8 +74,7 @@ func headingWithUnit(name string) heading {
 func unitOf(f field, unit string) float64 {
 	switch f {
 	case fieldCapacity, fieldAmount, fieldNone:
-		size, _ := textfile.Unit(unit)
-		return size
+		return textfile.UnitSize(unit)
 	case fieldPrice: // "EUR/Gbps"
 		return rateIn(unit[strings.IndexByte(unit, '/')+1:])
 	case fieldDelay, fieldMaxDelay:
@@ -87,7 +86,7 @@ func unitOf(f field, unit string) float64 {
 // rateIn returns the data rate that a text such as "from/to (Mbps)" names, or 0.
 func rateIn(text string) float64 {
 	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" _()[]", r) }) {
-		if unit, err := textfile.Unit(word); err == nil && len(word) > 2 {
+		if unit := textfile.UnitSize(word); unit > 0 && len(word) > 2 {
 			return unit
 		}
 	}

@@ -150,7 +150,7 @@ func (r *jsonReader) setting(name string) error {
 		r.Title = string(text)
 	case "unit":
 		r.unit = string(text)
-		size, _ := textfile.Unit(r.unit)
+		size := textfile.UnitSize(r.unit)
 		r.CapacityUnits.Implied, r.AmountUnits.Implied = size, size
 	case "display_unit":
 		r.shownUnit = string(text)

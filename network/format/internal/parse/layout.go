@@ -85,11 +85,7 @@ func (l *layout) listsNodes() bool {
 const maxListColumns = 2000
 
 // isListHeader accepts the header of a list of links, demands or nodes.
-func isListHeader(cells, below [][]byte, choices []*part.ColumnChoice) bool {
-	if len(cells) < 2 {
-		return false
-	}
-	l := newLayout(cells[:min(len(cells), maxListColumns)], choices)
+func (l *layout) isListHeader(cells, below [][]byte) bool {
 	if l.listsPairs() && !l.has(fieldCapacity) && !l.has(fieldAmount) && l.of(fieldFrom).rank != rankChosen {
 		if isSquare(cells, below) && (l.of(fieldFrom).rank >= rankLoose || len(cells[0]) == 0) {
 			return false // a matrix of nodes such as Site A and Site B

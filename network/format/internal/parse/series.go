@@ -77,8 +77,7 @@ func splitPair(name string) (from, to string, ok bool) {
 
 // isSeriesHeader accepts columns of times beside columns that each name a pair of
 // nodes, or else beside one column for an end and several for the other end.
-func isSeriesHeader(cells [][]byte, choices []*part.ColumnChoice) bool {
-	l := newLayout(cells[:min(len(cells), maxListColumns)], choices)
+func (l *layout) isSeriesHeader() bool {
 	if !l.has(fieldSeries) || l.listsPairs() {
 		return false
 	}
