@@ -78,7 +78,7 @@ func (f *migrateFlags) runSteps(cmd *cobra.Command, in *network.Instance, by mig
 	case cmd.Context().Err() != nil:
 		return fmt.Errorf("%w by a signal", errStopped)
 	case migrate.Status(r.Status) == migrate.Unknown:
-		return fmt.Errorf("%w with no plan within the limit and no proof that there is none; raise --limit", errStopped)
+		return fmt.Errorf("%w with no plan within the limit and no proof that there is none; raise --limit, or else --timeout or --max-steps", errStopped)
 	}
 	return nil
 }

@@ -36,7 +36,11 @@ func weightsOf(r *network.Result) (weights []float64) {
 }
 
 func TestWorstCasesOfRandomNetworksVerify(t *testing.T) {
-	for seed := range uint64(60) {
+	seeds := uint64(60)
+	if testing.Short() {
+		seeds = 4
+	}
+	for seed := range seeds {
 		in := testnet.Random(seed)
 		other := testnet.Scaled(in, 1, 1.5)
 		other.Demands = other.Demands[len(other.Demands)/2:]
@@ -64,6 +68,9 @@ func TestWorstCasesOfRandomNetworksVerify(t *testing.T) {
 }
 
 func TestTuningForFailuresBeatsTuningForTheIntactNetwork(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its searches are slow under the race detector")
+	}
 	in := testnet.Example(t)
 	s := ecmp.Scenarios{Series: []*network.Instance{in}, Failures: failures.Set{EachLink: true}}
 	intact, err := ecmp.Optimize(t.Context(), in, ecmp.Options{MaxRounds: 10})

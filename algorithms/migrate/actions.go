@@ -3,6 +3,7 @@ package migrate
 import (
 	"encoding/csv"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 
@@ -58,17 +59,16 @@ func newAction(in *network.Instance, step int, verb Verb, e int) Action {
 func (p *Problem) Describe(plan *Plan) {
 	in := &network.Instance{Nodes: p.Nodes, Links: p.Links}
 	plan.Actions, plan.Links = p.actions(in, plan.Rounds), network.NewResult(in, nil, nil, 0).Links
-	after := make([]float64, len(p.Links))
+	highest := make([]float64, len(p.Links))
 	for _, flow := range p.Flows {
-		for _, e := range flow.Old {
-			plan.Links[e].Flow += flow.Amount
-		}
 		for _, e := range flow.New {
-			after[e] += flow.Amount
+			highest[e] += flow.Amount
 		}
 	}
-	for e, load := range after {
-		plan.Links[e].Flow = max(plan.Links[e].Flow, load)
+	// Without rounds the check fails, once it has noted the old loads.
+	_, _ = check(p, plan.Rounds, math.MaxFloat64, highest)
+	for e, load := range highest {
+		plan.Links[e].Flow = load
 	}
 }
 

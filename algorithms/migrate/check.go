@@ -56,22 +56,24 @@ func Check(p *Problem, rounds [][]Update, options Options) (peak float64, err er
 	if err := p.validateWith(options.Headroom); err != nil {
 		return 0, err
 	}
-	return check(p, rounds, 1+options.Headroom)
+	return check(p, rounds, 1+options.Headroom, make([]float64, len(p.Links)))
 }
 
 type checker struct {
 	*Problem
-	factor float64
-	flows  []*forwarding
-	byID   map[string]*forwarding
-	nodes  map[string]int
-	load   []float64
-	peak   float64
+	factor  float64
+	flows   []*forwarding
+	byID    map[string]*forwarding
+	nodes   map[string]int
+	load    []float64
+	highest []float64
+	peak    float64
 }
 
-func check(p *Problem, rounds [][]Update, factor float64) (float64, error) {
+// check raises highest to the worst load of each link.
+func check(p *Problem, rounds [][]Update, factor float64, highest []float64) (float64, error) {
 	c := checker{
-		Problem: p, factor: factor, load: make([]float64, len(p.Links)),
+		Problem: p, factor: factor, highest: highest, load: make([]float64, len(p.Links)),
 		byID: make(map[string]*forwarding, len(p.Flows)), nodes: make(map[string]int, len(p.Nodes)),
 	}
 	for v, node := range p.Nodes {
@@ -105,7 +107,7 @@ func check(p *Problem, rounds [][]Update, factor float64) (float64, error) {
 // overloaded also keeps track of the peak.
 func (c *checker) overloaded(e int32) bool {
 	capacity := c.Links[e].Capacity
-	if capacity > 0 {
+	if c.highest[e] = max(c.highest[e], c.load[e]); capacity > 0 {
 		c.peak = max(c.peak, c.load[e]/capacity)
 	}
 	return c.load[e] > capacity*c.factor*(1+network.Tolerance)

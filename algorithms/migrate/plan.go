@@ -34,7 +34,7 @@ type Plan struct {
 	// Rounds is empty unless the status is Feasible.
 	Rounds [][]Update `json:"rounds"`
 	// Actions and Links are set by [Problem.Describe]. They spell the rounds out, and
-	// give each link the higher of its old and new loads.
+	// give each link its highest load on the way.
 	Actions []Action           `json:"actions,omitempty"`
 	Links   []network.LinkFlow `json:"links,omitempty"`
 }

@@ -50,7 +50,7 @@ func Solve(ctx context.Context, p *Problem, options Options) (*Plan, error) {
 		}
 		plan.Status, plan.Rounds = Feasible, p.name(rounds)
 		var err error
-		if plan.Peak, err = check(p, plan.Rounds, factor); err != nil {
+		if plan.Peak, err = check(p, plan.Rounds, factor, make([]float64, len(p.Links))); err != nil {
 			return nil, fmt.Errorf("a bug: the %s plan fails its check: %s", plan.Method, err.Error())
 		}
 	}

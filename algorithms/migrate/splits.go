@@ -37,7 +37,14 @@ func PlanSplits(ctx context.Context, in *network.Instance, from, to Routes, opts
 		return s.result(Feasible)
 	}
 	maxSteps := min(cmp.Or(opts.MaxSteps, DefaultMaxSteps), max(16, mostActions/len(s.Proof.Tunnels)))
-	if found := schedule.Solve(ctx, problem, maxSteps); found != nil {
+	var found schedule.Schedule
+	if opts.Limit == 0 && s.Limit > 1 {
+		found = schedule.Solve(ctx, withoutNewOverload(problem), min(maxSteps, fewSteps))
+	}
+	if found == nil {
+		found = schedule.Solve(ctx, problem, maxSteps)
+	}
+	if found != nil {
 		s.follow(found)
 		return s.result(Feasible)
 	}
@@ -49,6 +56,27 @@ func PlanSplits(ctx context.Context, in *network.Instance, from, to Routes, opts
 
 // mostActions limits steps × tunnels, and so keeps a plan to about 2 GB of memory.
 const mostActions = 4_000_000
+
+// fewSteps is as many as it is worth to spare the links that are not overloaded.
+const fewSteps = 8
+
+// withoutNewOverload returns the problem in which each link has a limit of its own:
+// its capacity, or its load at the fuller end.
+func withoutNewOverload(p *schedule.Problem) *schedule.Problem {
+	strict, limits := &schedule.Problem{Limit: 1}, make([]float64, len(p.Old))
+	for e := range limits {
+		limits[e] = max(1, p.Old[e], p.New[e])
+		strict.Old, strict.New = append(strict.Old, p.Old[e]/limits[e]), append(strict.New, p.New[e]/limits[e])
+	}
+	for _, move := range p.Moves {
+		move = slices.Clone(move)
+		for i, c := range move {
+			move[i].By /= limits[c.Link]
+		}
+		strict.Moves = append(strict.Moves, move)
+	}
+	return strict
+}
 
 type splitter struct {
 	*draft

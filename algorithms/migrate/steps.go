@@ -85,7 +85,8 @@ type tunnel struct {
 // StepOptions steer [PlanSplits] and [PlanWeights]. A time limit comes from the context.
 type StepOptions struct {
 	// Limit is the highest utilization allowed. If it is 0, weights have none, and
-	// split ratios have 1 or the higher congestion of the two ends.
+	// split ratios have 1 or the higher congestion of the two ends. A few more steps
+	// are then taken if that keeps every link within its capacity or its load at an end.
 	Limit float64
 	// MaxSteps limits the steps of split ratios, and is [DefaultMaxSteps] if 0.
 	MaxSteps int

@@ -95,6 +95,26 @@ func TestFullLinks(t *testing.T) {
 	}
 }
 
+func TestTheDefaultLimitAddsNoOverload(t *testing.T) {
+	in, from, to := lanes(4, 1, []int32{0, 0, 1, 2}, []int32{0, 0, 2, 3})
+	for limit, want := range map[float64]float64{0: 1, 2: 2} {
+		if r, _ := planSplits(t, in, from, to, migrate.StepOptions{Limit: limit}); r.Links[2].Flow != want || r.Status != "feasible" {
+			t.Errorf("limit %v: %s, and a link that fits at both ends carries %v", limit, r.Status, r.Links[2].Flow)
+		}
+	}
+}
+
+func TestDescribeGivesTheLoadsOnTheWay(t *testing.T) {
+	in, _, _ := lanes(2, 1, nil, nil)
+	p := &migrate.Problem{Nodes: in.Nodes, Links: in.Links, Flows: []migrate.Flow{
+		{ID: "x", Amount: 0.25, Old: []int32{0}, New: []int32{1}}, {ID: "y", Amount: 0.5, Old: []int32{1}, New: []int32{0}},
+	}}
+	plan := must(migrate.Solve(t.Context(), p, migrate.Options{}))
+	if p.Describe(plan); len(plan.Actions) != 2 || max(plan.Links[0].Flow, plan.Links[1].Flow) != 0.75 {
+		t.Errorf("%+v", plan)
+	}
+}
+
 func randomWeights(in *network.Instance, random *rand.Rand) (weights []float64) {
 	for range in.Links {
 		weights = append(weights, float64(1+random.IntN(4)))

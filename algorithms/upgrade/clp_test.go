@@ -18,6 +18,7 @@ import (
 )
 
 func TestThePriceAgreesWithClp(t *testing.T) {
+	skipIfShort(t)
 	if _, err := exec.LookPath("clp"); err != nil {
 		testnet.Skip(t, "Clp is not installed")
 	}

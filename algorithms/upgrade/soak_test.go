@@ -14,6 +14,7 @@ import (
 var shaken = flag.Uint64("shaken", 16, "how many shaken networks to upgrade")
 
 func TestShakenNetworksConverge(t *testing.T) {
+	skipIfShort(t)
 	for seed := range *shaken {
 		in, random := testnet.Shaken(seed), rand.New(rand.NewPCG(seed, 2))
 		best, err := algorithms.Solve(t.Context(), in, algorithms.Options{NoShorten: true})

@@ -30,6 +30,12 @@ func plan(t testing.TB, series []*network.Instance, opts upgrade.Options) (*netw
 	return r, d
 }
 
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it solves many cases")
+	}
+}
+
 // triangle sends 15 from a to b, directly or by c, over links of 5 both ways.
 func triangle() *network.Instance {
 	in := &network.Instance{Nodes: []network.Node{{ID: "a"}, {ID: "b"}, {ID: "c"}}, Demands: []network.Demand{{From: 0, To: 1, Amount: 15}}}
@@ -103,6 +109,7 @@ func randomCase(seed uint64) ([]*network.Instance, upgrade.Requirements) {
 }
 
 func TestRandomCasesConvergeInAnyUnit(t *testing.T) {
+	skipIfShort(t)
 	for seed := range uint64(300) {
 		series, needs := randomCase(seed)
 		unit := math.Pow10(int(seed%3)*9 - 6)
@@ -119,6 +126,7 @@ func TestRandomCasesConvergeInAnyUnit(t *testing.T) {
 // TestModulesAgainstEveryPurchase tries all purchases that cost less than the
 // bound and than the plan, with the path LP as judge.
 func TestModulesAgainstEveryPurchase(t *testing.T) {
+	skipIfShort(t)
 	const module = 6
 	tried := 0
 	for seed := range uint64(60) {

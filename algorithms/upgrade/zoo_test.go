@@ -29,6 +29,7 @@ func zooCase(t testing.TB, name string, share float64) ([]*network.Instance, upg
 }
 
 func TestZooNetworksAreProvenWithinOnePercent(t *testing.T) {
+	skipIfShort(t)
 	for _, name := range []string{"Abilene", "Bics", "Geant2012", "Surfnet"} {
 		for _, share := range []float64{0.99, 0.6} {
 			series, opts := zooCase(t, name, share)
