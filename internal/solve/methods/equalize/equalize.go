@@ -41,6 +41,7 @@ type state struct {
 	// hard says that the last sweep used all its passes, and hardSweeps counts such.
 	hard       bool
 	hardSweeps int
+	mean       average
 	// work estimates the time spent, in visits to a link.
 	work int
 }

@@ -20,7 +20,8 @@ const (
 	shortenSharpness      = 32
 	// Without proof, shortening ends after workFactor times the work that the gap
 	// took and spareWork more. It gets as much again to return within the gap.
-	workFactor, spareWork = 2, 4e6
+	// A sweep counts as leastWork at least.
+	workFactor, spareWork, leastWork = 2, 4e6, 4e4
 )
 
 // A ceiling holds links to a utilization, by prices that are not relative to each
@@ -71,6 +72,7 @@ func (s *state) shorten() {
 			s.save(congestion)
 			cost = now
 		}
+		s.work = max(s.work, began+spent+leastWork)
 		spent = s.work - began
 		if !s.m.Polish(s.best) || cost <= floor.At(s.best)*(1+costGap) || spent > budget && congestion <= limit || spent > 2*budget {
 			return
@@ -85,6 +87,7 @@ func (s *state) impose(c *ceiling) {
 		ls.soften()
 	}
 	ls.sharpness, ls.ceiling, s.stale, s.hard = shortenSharpness, c, 0, false
+	s.mean = average{}
 	ls.reprice()
 	_, volume := ls.totals()
 	c.logToll = math.Log(tollShare * s.best * volume / c.cost / ls.toll)

@@ -104,21 +104,21 @@ func (s *state) settle(excess, gap float64) {
 	if s.hardSweeps > shortSweeps && ls.ceiling == nil {
 		passes, revive = min(usualPasses+morePasses*(s.hardSweeps-shortSweeps), mostPasses), longRevival
 	}
-	var mean average
 	for pass := range passes {
 		if passes > usualPasses && pass%averageSpacing == averageSpacing-1 {
-			mean.add(s)
+			s.mean.add(s)
 		}
 		easy := effort <= easyPasses && !s.hard && soft > aim && ls.sharpness < mostSharpness
 		if excess < soft && (easy || ls.sharpness < usualSharpness) {
 			ls.sharpen()
-			effort = 0
+			effort, s.mean = 0, average{}
 		} else if ls.sharpness >= usualSharpness && (soft > aim || s.hard) && soft > 0 {
 			ls.moveBias(biasRate*soft/(soft+excessDrag*excess), revive)
 		}
 		_, volume := ls.softness()
 		excess = ls.leniency * s.pass(s.minSaving(passShare*max(aim, soft)*volume)) / volume
 		if soft, _ = ls.softness(); soft <= aim && excess < settledShare*aim || s.m.Cancelled() {
+			s.mean = average{}
 			s.hard, s.hardSweeps = false, max(s.hardSweeps-easyCredit, 0)
 			return
 		}
@@ -126,7 +126,9 @@ func (s *state) settle(excess, gap float64) {
 		lean += math.Log((soft + settledShare*aim) / (excess + settledShare*aim))
 	}
 	s.hard, s.hardSweeps = true, min(s.hardSweeps+1, shortSweeps+mostPasses/morePasses)
-	mean.restart(s)
+	if !s.mean.endSweep(s) {
+		return
+	}
 	if lean = math.Exp(lean / float64(passes)); lean > tooSoft && ls.sharpness < mostSharpness {
 		ls.sharpen()
 	} else if lean < tooSharp && ls.sharpness > usualSharpness {
