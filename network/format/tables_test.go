@@ -3,6 +3,8 @@ package format_test
 import (
 	"strings"
 	"testing"
+
+	"github.com/mcfboard/mcfboard/network/format"
 )
 
 const (
@@ -111,4 +113,11 @@ func TestNodesNamedLikeHeadings(t *testing.T) {
 		{"supplies on nodes", opts{}, files(`{"directed":true,"graph":{"unit":"Gbps"},"nodes":[{"id":"a","demand":-5},{"id":"b"}],"edges":[{"source":"a","target":"b","capacity":1}]}`),
 			"a>b:1e+09 |", `ignored the attribute "demand" of nodes`},
 	})
+}
+
+func TestAttributesGoWithTheirDemands(t *testing.T) {
+	series, _, err := format.LoadTexts(opts{DropUnreachable: true}, false, abc, "from,to,demand,id,max_hops\nc,a,1,lost,2\na,b,1,,\n")
+	if err != nil || !series[0].DemandAttrs.IsZero() {
+		t.Errorf("got %+v: %v", series, err)
+	}
 }

@@ -109,6 +109,23 @@ func (m *Matrix) padAttributes() {
 	pad(&a.Paths, n, nil)
 }
 
+// withoutEmptyColumns drops those that spoke only of demands that were left out.
+func withoutEmptyColumns(a network.DemandAttributes) network.DemandAttributes {
+	a.ID, a.Priority, a.MaxHops, a.MaxDelay = unlessEmpty(a.ID), unlessEmpty(a.Priority), unlessEmpty(a.MaxHops), unlessEmpty(a.MaxDelay)
+	if !slices.ContainsFunc(a.Paths, func(paths [][]int32) bool { return paths != nil }) {
+		a.Paths = nil
+	}
+	return a
+}
+
+func unlessEmpty[T comparable](column []T) []T {
+	var zero T
+	if !slices.ContainsFunc(column, func(entry T) bool { return entry != zero }) {
+		return nil
+	}
+	return column
+}
+
 // placeLinkAttributes gives each link of the instance those of its row in the file.
 func (j *joiner) placeLinkAttributes() {
 	a := j.net.LinkAttrs

@@ -142,7 +142,7 @@ func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
 	instances := make([]*network.Instance, len(matrices))
 	for i, m := range matrices {
 		in := j.base
-		in.Demands, in.DemandAttrs = m.Demands, m.Attrs
+		in.Demands, in.DemandAttrs = m.Demands, withoutEmptyColumns(m.Attrs)
 		instances[i] = &in
 	}
 	return instances, nil
