@@ -73,6 +73,7 @@ func TestUnitsAroundTables(t *testing.T) {
 	checkReadings(t, []reading{
 		{"a title", opts{}, files(link, "Demands in Mbps\nfrom,to,demand\nA,B,500\n"), "A>B:1e+09 | A>B=5e+08", `as the title "Demands in Mbps" says`},
 		{"a row of units", opts{}, files("from,to,capacity,delay\n,,[Gbit/s],ms\nA,B,2,5\n"), "A>B:2e+09 |", ""},
+		{"a unit twice", opts{}, files("from,to,capacity (Gbps)\n,,Gbit/s\nA,B,2\n"), "A>B:2e+09 |", ""},
 		{"a heading of a pair", opts{}, files(link, "time,A->B (Mbps)\n8,2\n"), "A>B:1e+09 | A>B=2e+06", ""},
 		{"a row of units in a series", opts{}, files(link, "time,A->B\n,Mbps\n8,2\n"), "A>B:1e+09 | A>B=2e+06", ""},
 		{"a speed", opts{}, files("A End,Z End,Speed\nA,B,100G\n"), "A>B:1e+11 |", `took the column "Speed" for the capacity`},
@@ -89,6 +90,7 @@ func TestNothingIsIgnoredInSilence(t *testing.T) {
 		{"a status in a graph", opts{}, files("digraph { A -> B [capacity=5, status=down] }"), "A>B:5 |", `ignored the attribute "status"`},
 		{"a node's capacity", opts{}, files(ring, "name,lat,lon,capacity\nA,1,2,3\n"), strings.TrimSpace(ringRead), `ignored the column "capacity"`},
 		{"a road without a length", opts{}, files("from_node_id,to_node_id,capacity,length,free_speed\n1,2,9,2,60\n2,1,9,,60\n"), "1>2:9 2>1:9 |", "f1:3: this link has neither"},
+		{"a place", opts{}, files(ring, "name,lat,lon\nA,1,2 E\n"), strings.TrimSpace(ringRead), `left out a node's place, since "2 E"`},
 		{"circuits", opts{}, files("circuit,from,to,capacity\nc1,A,B,1\nC1,B,A,1\n"), "A>B:1 B>A:1 |", `"c1" and "C1" are two circuits`},
 		{"a space without width", opts{}, files("from,to,capacity\nA,B\u200bC,1\nBC,A,1\n"), "A>B\u200bC:1 BC>A:1 |", `"B\u200bC" and "BC" are two nodes`},
 		{"an accent", opts{}, files("from,to,capacity\nZürich,Zurich,1\n"), "Zürich>Zurich:1 |", "are two nodes"},

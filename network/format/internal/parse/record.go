@@ -21,8 +21,8 @@ type record struct {
 	maybeRelevant []*column // those that are relevant if this is a link or a demand
 	// weighted counts the links that have a weight, and unweighted is the line of
 	// the first that has none.
-	weighted, unweighted int
-	warnedOfNodes        bool
+	weighted, unweighted         int
+	warnedOfNodes, warnedOfPlace bool
 }
 
 type attribute struct {
@@ -143,6 +143,9 @@ func (r *record) describe(node *part.Node) {
 	north, errY := textfile.Number(textfile.Trim(y))
 	if errX == nil && errY == nil {
 		node.Position = &network.Point{X: east, Y: north}
+	} else if r.IsTable && !r.warnedOfPlace {
+		r.File.Noticef(r.line, "left out a node's place, since %v", cmp.Or(errX, errY))
+		r.warnedOfPlace = true
 	}
 }
 

@@ -33,7 +33,7 @@ func takeUnitRow(table *textfile.Table) {
 		return
 	}
 	for i, cell := range table.Cells[:len(table.Header)] {
-		if !isBlankAmount(cell) {
+		if c := l.all[i]; !isBlankAmount(cell) && (c.unit == 0 || c.unit != unitOf(c.field, unitIn(cell))) {
 			table.Header[i] += " (" + unitIn(cell) + ")"
 		}
 	}
