@@ -74,10 +74,14 @@ func normalized(r *network.Result) []float64 {
 	return prices
 }
 
+// leastMargin is how far below the bound a link that binds may be, however small
+// the gap. A link with a share s of the proof can be short of it by gap/s.
+const leastMargin = 0.01
+
 func binding(r *network.Result, prices []float64) []Link {
 	links := []Link{}
 	for e, link := range r.Links {
-		if prices[e] > 0 && link.Utilization()*(1+r.Gap+1e-6) >= r.LowerBound {
+		if prices[e] > 0 && link.Utilization()*(1+max(r.Gap+1e-6, leastMargin)) >= r.LowerBound {
 			links = append(links, newLink(r, e, link.Capacity*prices[e], r.LowerBound*prices[e]))
 		}
 	}

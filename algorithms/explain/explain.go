@@ -27,7 +27,7 @@ type Basis string
 // The bases.
 const (
 	// CongestionPrices are those of a least-congestion flow. A link binds if it is
-	// as full as the bound, within the gap, and has a price.
+	// as full as the bound, within the gap or 1%, and has a price.
 	CongestionPrices Basis = "congestion-prices"
 	// CapacityPrices are those of a maximum, fair or least-cost flow, and of its
 	// first class. A link binds if it has a price. Its Relief is a rate of the bound

@@ -104,6 +104,26 @@ func TestReliefIsTheSlopeOfTheOptimum(t *testing.T) {
 
 // In K(2,3) with Okamura and Seymour's demands every cut has room, and yet the
 // least congestion is 4/3.
+// The narrow link has a tenth of the cut, so it is ten times the gap short of the other.
+func TestEveryLinkOfATightCutBinds(t *testing.T) {
+	in := &network.Instance{
+		Nodes:   []network.Node{{ID: "a"}, {ID: "b"}},
+		Links:   []network.Link{{From: 0, To: 1, Capacity: 90}, {From: 0, To: 1, Capacity: 10}},
+		Demands: []network.Demand{{From: 0, To: 1, Amount: 100}},
+	}
+	r := network.NewResult(in, [][]network.Path{{{Links: []int32{0}, Flow: 90.009}, {Links: []int32{1}, Flow: 9.991}}}, []float64{1, 1}, 1)
+	why, err := explain.Explain(in, r)
+	if err != nil || len(why.Binding) != 2 {
+		t.Fatalf("got %+v, %v", why, err)
+	}
+	if err := r.SetExtra(why); err != nil {
+		t.Fatal(err)
+	}
+	if err := explain.Verify(in, r); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestNoCutNeedBeTight(t *testing.T) {
 	in := &network.Instance{Nodes: []network.Node{{ID: "a"}, {ID: "b"}, {ID: "x"}, {ID: "y"}, {ID: "z"}}}
 	for v := range 2 {

@@ -33,9 +33,11 @@ func Verify(in *network.Instance, r *network.Result) error {
 
 func verifyBinding(r *network.Result, stated []Link) error {
 	share := shares(r)
-	// isFull gives rounding the benefit of the doubt, by a factor near 1.
-	isFull := func(e int, doubt float64) bool {
-		return r.LowerBound > 0 && r.Links[e].Utilization()*(1+r.Gap+1e-6)*doubt >= r.LowerBound
+	// A link within the gap of the bound must be listed. One within leastMargin may
+	// be, since the first release left those out.
+	must, may := r.Gap+1e-6, max(r.Gap+1e-6, leastMargin)
+	isFull := func(e int, margin float64) bool {
+		return r.LowerBound > 0 && r.Links[e].Utilization()*(1+margin) >= r.LowerBound
 	}
 	listed, largest := map[int]bool{}, 0.0
 	for k, link := range stated {
@@ -43,7 +45,7 @@ func verifyBinding(r *network.Result, stated []Link) error {
 		if e < 0 || e >= len(r.Links) || listed[e] || link.From != r.Links[e].From || link.To != r.Links[e].To {
 			return fmt.Errorf("there is no link %d from %q to %q, or it is listed twice", e, link.From, link.To)
 		}
-		if !isFull(e, 1+network.Tolerance) || k > 0 && link.Share > stated[k-1].Share {
+		if !isFull(e, may+(1+may)*network.Tolerance) || k > 0 && link.Share > stated[k-1].Share {
 			return fmt.Errorf("link %d (%q to %q) does not bind, or is out of order", e, link.From, link.To)
 		}
 		if err := cmp.Or(
@@ -55,7 +57,7 @@ func verifyBinding(r *network.Result, stated []Link) error {
 		listed[e], largest = true, max(largest, share[e])
 	}
 	for e, link := range r.Links {
-		if !listed[e] && isFull(e, 1-network.Tolerance) && share[e] > largest/100*(1+network.Tolerance) {
+		if !listed[e] && isFull(e, must-(1+must)*network.Tolerance) && share[e] > largest/100*(1+network.Tolerance) {
 			return fmt.Errorf("link %d (%q to %q) binds, and is missing", e, link.From, link.To)
 		}
 	}
