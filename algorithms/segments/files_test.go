@@ -91,6 +91,7 @@ func challenge(t *testing.T, name string) ([]*network.Instance, segments.Options
 }
 
 func TestLoadsWithoutWaypointsAreTheOfficialCheckers(t *testing.T) {
+	skipIfShort(t)
 	text, err := os.ReadFile(testnet.SharedPath(t, "roadef/best.csv"))
 	if err != nil {
 		t.Fatal(err)
@@ -111,6 +112,7 @@ func TestLoadsWithoutWaypointsAreTheOfficialCheckers(t *testing.T) {
 }
 
 func TestTheFirstChallengeInstanceGetsTheBestKnownLoads(t *testing.T) {
+	skipIfShort(t)
 	series, opts := challenge(t, "setA-01")
 	opts.MaxRounds = 1000
 	_, d := optimize(t, opts, series...)

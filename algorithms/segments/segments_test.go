@@ -36,6 +36,13 @@ func ExampleOptimize() {
 	// Output: congestion 0.80, bound 0.80, waypoints [] and [c]
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it takes long under the race detector")
+	}
+}
+
 // optimize returns a verified result.
 func optimize(t *testing.T, opts segments.Options, series ...*network.Instance) (*network.Result, segments.Details) {
 	t.Helper()
@@ -114,6 +121,7 @@ func leastOfAll(options [][][]float64, load []float64) float64 {
 }
 
 func TestTinyNetworksGetTheOptimumOfAllChoices(t *testing.T) {
+	skipIfShort(t)
 	gained := 0
 	for seed := range uint64(80) {
 		in, weights, options := tiny(t, seed)

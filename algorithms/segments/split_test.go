@@ -54,6 +54,7 @@ func withWeights(in *network.Instance, weights []float64) *network.Instance {
 }
 
 func TestTheSplitProblemAndTheBoundMatchTheLP(t *testing.T) {
+	skipIfShort(t)
 	aboveFree := 0
 	for seed := range uint64(40) {
 		in, weights, options := tiny(t, seed)
