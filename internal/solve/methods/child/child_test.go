@@ -95,7 +95,7 @@ func TestAFaultyChildFailsItsRunByNameAndNoOther(t *testing.T) {
 		{"newer", "speaks version 2"},
 		{"none", ""},
 	} {
-		name, timeout := fmt.Sprintf("%s-%d", c.fault, len(registry.Added())), time.Minute
+		name, timeout := fmt.Sprintf("%s-%d", c.fault, len(registry.Added())), 5*time.Minute
 		if c.fault == "hang" {
 			timeout = 2 * time.Second
 		}

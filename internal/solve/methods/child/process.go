@@ -54,6 +54,7 @@ func start(s *stepper) (*process, error) {
 	}
 	p.stdout, p.cmd.Stdout, p.lines = stdout, childEnd, bufio.NewScanner(stdout)
 	p.lines.Buffer(nil, maxLine)
+	p.lines.Split(linesInOnePass())
 	if p.stdin, err = p.cmd.StdinPipe(); err == nil {
 		err = p.cmd.Start()
 	}
@@ -71,6 +72,20 @@ func start(s *stepper) (*process, error) {
 		return nil, err
 	}
 	return p, nil
+}
+
+// linesInOnePass is [bufio.ScanLines] without its search from the line's start after
+// every read, which takes quadratic time on a long line from a pipe.
+func linesInOnePass() bufio.SplitFunc {
+	searched := 0
+	return func(data []byte, atEOF bool) (int, []byte, error) {
+		if !atEOF && bytes.IndexByte(data[searched:], '\n') < 0 {
+			searched = len(data)
+			return 0, nil, nil
+		}
+		searched = 0
+		return bufio.ScanLines(data, atEOF)
+	}
 }
 
 // timeoutTicks cuts the wait for an answer into pieces. A pause of this process or
