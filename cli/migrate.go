@@ -102,7 +102,7 @@ func (f *migrateFlags) run(cmd *cobra.Command, args []string) error {
 	} else if f.check != "" {
 		f.by = migrate.Rules
 	}
-	if by := f.mechanism(cmd); by != migrate.Rules {
+	if by := f.mechanism(cmd, in); by != migrate.Rules {
 		return f.runSteps(cmd, in, by)
 	}
 	problem, err := f.singlePaths(cmd, in)

@@ -41,6 +41,16 @@ func (e *migrateEnd) load(in *network.Instance) (err error) {
 
 func (e *migrateEnd) isECMP() bool { return e.result == nil || e.result.Kind == ecmp.Kind }
 
+// linkDown returns a link that only the result has without capacity, or -1.
+func (e *migrateEnd) linkDown(in *network.Instance) int {
+	for i, link := range in.Links {
+		if e.result != nil && len(e.result.Links) == len(in.Links) && e.result.Links[i].Capacity == 0 && link.Capacity > 0 {
+			return i
+		}
+	}
+	return -1
+}
+
 func (e *migrateEnd) hasSinglePaths() bool {
 	return e.result != nil && !slices.ContainsFunc(e.result.Demands, func(routing network.Routing) bool {
 		return len(slices.DeleteFunc(slices.Clone(routing.Paths), func(path network.Path) bool { return path.Flow == 0 })) != 1
@@ -72,13 +82,13 @@ func (e *migrateEnd) linkWeights(in *network.Instance) ([]float64, error) {
 	} else if !e.isECMP() {
 		return nil, network.Invalidf("--%s %s does not route by weights alone; use --by splits", e.flag, e.source)
 	}
+	if i := e.linkDown(in); i >= 0 {
+		return nil, network.Invalidf("--%s %s has %s down, which no change of weights does; use --by splits", e.flag, e.source, in.LinkName(i))
+	}
 	weights, sameLinks := make([]float64, len(in.Links)), len(e.result.Links) == len(in.Links)
 	for i := 0; i < len(in.Links) && sameLinks; i++ {
 		link, own := e.result.Links[i], in.Links[i]
 		weights[i], sameLinks = link.Weight, link.From == in.Nodes[own.From].ID && link.To == in.Nodes[own.To].ID
-		if sameLinks && link.Capacity == 0 && own.Capacity > 0 {
-			return nil, network.Invalidf("--%s %s has %s down, which no change of weights does; use --by splits", e.flag, e.source, in.LinkName(i))
-		}
 	}
 	if !sameLinks {
 		return nil, network.Invalidf("--%s %s does not list the network's links in their order", e.flag, e.source)
@@ -87,8 +97,9 @@ func (e *migrateEnd) linkWeights(in *network.Instance) ([]float64, error) {
 }
 
 // mechanism returns --by, or else what suits the ends.
-func (f *migrateFlags) mechanism(cmd *cobra.Command) migrate.Mechanism {
-	bothResults, bothECMP := f.from.result != nil && f.to.result != nil, f.from.isECMP() && f.to.isECMP()
+func (f *migrateFlags) mechanism(cmd *cobra.Command, in *network.Instance) migrate.Mechanism {
+	bothResults := f.from.result != nil && f.to.result != nil
+	bothECMP := f.from.isECMP() && f.to.isECMP() && max(f.from.linkDown(in), f.to.linkDown(in)) < 0
 	switch {
 	case f.by != "":
 		return f.by

@@ -87,6 +87,9 @@ func (f *upgradeFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if opts.Target >= 10 && opts.Target <= 100 && r.Congestion < 10 {
+		notice(cmd, "--target %g allows %g times a link's capacity; for %g%%, write %g", opts.Target, opts.Target, opts.Target, opts.Target/100)
+	}
 	f.output.failLater(f.writeLinks(cmd, series[0], r))
 	err = f.output.emit(cmd, r, func(w io.Writer) error { return upgradeDescribe(w, series[0], r) })
 	if errors.Is(err, errStopped) && r.Status == network.Exhausted {
