@@ -17,10 +17,10 @@ const (
 // stallRounds is how many rounds in a row may fail to close a hundredth of the gap.
 const stallRounds = 1000
 
-// One pass over the flows does for a round if there are many targets. With few, the
-// multipliers can outrun the flows and circle for ever. So the passes double, up to
-// mostPasses, whenever slowRounds go by without such a gain.
-const slowRounds, mostPasses = 40, 64
+// One pass over the flows does for a round if there are many. With few, the multipliers
+// can outrun them and circle for ever. So the passes double whenever slowRounds go by
+// without such a gain, until a round visits flowsPerRound flows.
+const slowRounds, flowsPerRound = 40, 512
 
 // A lagrangian is the augmented Lagrangian of the constraints load ≤ capacity +
 // added. A round improves each scenario's flows with the purchases fixed, then
@@ -56,7 +56,7 @@ func (s *solver) solveFractional(ctx context.Context, gap float64) {
 		if open := s.best.Cost - s.best.Bound; open < 0.99*lastGap {
 			lastGain, lastGap = round, open
 		} else if (round-lastGain)%slowRounds == 0 {
-			l.passes = min(2*l.passes, mostPasses)
+			l.passes = min(2*l.passes, max(1, flowsPerRound/(len(s.Targets)*len(s.routings))))
 		}
 	}
 }
