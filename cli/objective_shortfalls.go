@@ -32,7 +32,7 @@ func saveShortfalls(path string, in *network.Instance, r *network.Result) error 
 	if err != nil {
 		return err
 	}
-	number := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+	number := func(x float64) string { return strconv.FormatFloat(in.Unit.Of(x), 'g', -1, 64) }
 	table := [][]string{{"demand", "id", "from", "to", "priority", "amount", "rate", "link", "cause"}}
 	for _, s := range shortfalls {
 		demand := r.Demands[s.Demand]
@@ -40,6 +40,12 @@ func saveShortfalls(path string, in *network.Instance, r *network.Result) error 
 			strconv.Itoa(s.Demand), display.Cell(in.DemandID(s.Demand)), display.Cell(demand.From), display.Cell(demand.To),
 			strconv.Itoa(in.Priority(s.Demand)), number(demand.Amount), number(s.Rate), strconv.Itoa(s.Link), display.Cell(causeOf(r, s)),
 		})
+	}
+	if in.Unit != "" {
+		table[0] = append(table[0], "unit")
+		for i := 1; i < len(table); i++ {
+			table[i] = append(table[i], display.Cell(string(in.Unit)))
+		}
 	}
 	return saveResult(path, func(w io.Writer) error { return csv.NewWriter(w).WriteAll(table) })
 }

@@ -1,6 +1,7 @@
 package dashboard
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/base/display"
 	"github.com/mcfboard/mcfboard/internal/view/watch"
@@ -22,25 +24,25 @@ const csvHeader = "run,algorithm,round,seconds,congestion,lower_bound,gap," +
 func WriteCSV(w io.Writer, archives []*watch.Archive) error {
 	header := strings.Split(csvHeader, ",")
 	if slices.ContainsFunc(archives, func(a *watch.Archive) bool { return hasValue(a.History.Run.Last.Sample()) }) {
-		header = append(header, "value", "bound")
+		header = append(header, "value", "bound", "unit")
 	}
 	rows := [][]string{header}
-	add := func(id, algorithm string, s network.Sample, cluster []string) {
+	add := func(a *watch.Archive, algorithm string, s network.Sample, cluster []string) {
 		row := make([]string, len(header))
-		copy(row, append(sampleCells(id, algorithm, s), cluster...))
-		if hasValue(s) && header[len(header)-1] == "bound" {
-			row[len(row)-2], row[len(row)-1] = exact(s.Value), exact(s.Bound)
+		copy(row, append(sampleCells(a.History.Run.ID, algorithm, s), cluster...))
+		if hasValue(s) && header[len(header)-1] == "unit" {
+			copy(row[len(row)-3:], valueCells(a, s))
 		}
 		rows = append(rows, row)
 	}
 	for _, a := range archives {
 		run := a.History.Run
 		for _, round := range a.History.Rounds {
-			add(run.ID, run.Options.Algorithm, round.Sample(), clusterCells(round))
+			add(a, run.Options.Algorithm, round.Sample(), clusterCells(round))
 		}
 		for _, curve := range a.History.Curves {
 			for _, s := range curve.Samples {
-				add(run.ID, curve.Algorithm, s, nil)
+				add(a, curve.Algorithm, s, nil)
 			}
 		}
 	}
@@ -48,6 +50,16 @@ func WriteCSV(w io.Writer, archives []*watch.Archive) error {
 }
 
 func hasValue(s network.Sample) bool { return s.Value != 0 || s.Bound != 0 }
+
+// valueCells returns a value and its bound, and the unit of the flows in them.
+func valueCells(a *watch.Archive, s network.Sample) []string {
+	info, err := cmp.Or(option.Objective(a.Kind), a.History.Run.Options.Objective).Info()
+	if err != nil || a.Network == nil {
+		return []string{exact(s.Value), exact(s.Bound), ""}
+	}
+	unit := a.Network.Unit
+	return []string{exact(info.InUnit(unit, s.Value)), exact(info.InUnit(unit, s.Bound)), display.Cell(string(unit))}
+}
 
 func exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
