@@ -135,7 +135,7 @@ func planningReport(p tab) {
 	p.reads(".fields div", "Node load1.25")
 	p.showsHostileNameAsText(".extra td")
 	p.sees(".legend", "Node load")
-	p.hovers("canvas", 0.5, 0.5, hostileName+" → b\nUtilisation50%, fullest\nFlow5\nCapacity10\nWeight77")
+	p.hovers("canvas", 0.5, 0.5, hostileName+" → b\nUtilization50%, fullest\nFlow5\nCapacity10\nWeight77")
 	p.redraws("a failure's link", func() { p.point(".extra tbody tr", 0.5, 0.5) })
 	p.sees(".extra tr", "2x\n3y")
 	p.click(".cards .extra th button")

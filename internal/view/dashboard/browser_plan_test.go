@@ -142,7 +142,7 @@ func crowdedMap(p tab) {
 	r := network.NewResult(in, nil, nil, 0)
 	r.Rounds, r.History = 3, []network.Sample{{Round: 1, Congestion: 2, LowerBound: 1}, {Round: 2, Congestion: 1.5, LowerBound: 1.2}}
 	p.openReport(watch.ArchiveOf("id", "name", r, in.Nodes))
-	p.sees(".legend", "Utilisation")
+	p.sees(".legend", "Utilization")
 	labels := p.drawing(".network").Labels
 	if len(labels) < 24 {
 		p.Errorf("only %d of 40 nodes are named", len(labels))

@@ -64,7 +64,7 @@ func agentMetrics() []metric[record.Agent] {
 func runMetrics() []metric[watch.Run] {
 	type r = watch.Run
 	return []metric[r]{
-		{"run_congestion", "Highest link utilisation.", func(x r) float64 { return x.Last.Congestion }},
+		{"run_congestion", "Highest link utilization.", func(x r) float64 { return x.Last.Congestion }},
 		{"run_lower_bound", "Proven lower bound on congestion.", func(x r) float64 { return x.Last.LowerBound }},
 		{"run_gap", "Congestion / lower bound - 1.", gapOrInfinity},
 		{"run_rounds_total", "Rounds so far.", func(x r) float64 { return float64(x.Last.Round) }},

@@ -17,7 +17,7 @@ const ramps = {
   },
 };
 
-// The ramp of overload ends at this utilisation.
+// The ramp of overload ends at this utilization.
 const overloadTop = 2;
 
 export const darkScheme = matchMedia("(prefers-color-scheme: dark)");
@@ -54,7 +54,7 @@ export function absolutePalette({ load, overloaded }) {
   return {
     top: 1,
     colourOf: (e) => loadColour(load[e]),
-    ramps: [["Utilisation", "0", "load", "100%"], ...(overloaded > 0 ? [[`Overloaded (${number(overloaded)})`, "", "overload", percent(overloadTop) + "+"]] : [])],
+    ramps: [["Utilization", "0", "load", "100%"], ...(overloaded > 0 ? [[`Overloaded (${number(overloaded)})`, "", "overload", percent(overloadTop) + "+"]] : [])],
   };
 }
 
@@ -63,7 +63,7 @@ export function relativePalette({ load, order }, top) {
   return {
     top,
     colourOf: (e) => rampColour(load[e] / top),
-    ramps: [["Utilisation", "0", "load", percent(top) + (load[order[0]] > top * 1.001 ? "+" : "")]],
+    ramps: [["Utilization", "0", "load", percent(top) + (load[order[0]] > top * 1.001 ? "+" : "")]],
   };
 }
 
@@ -72,7 +72,7 @@ export function changePalette({ change, order }) {
   return {
     top,
     colourOf: (e) => rampColour(0.5 + (change[e] || 0) / top / 2, "change"),
-    ramps: [["Change in utilisation", "−" + number(100 * top), "change", `+${number(100 * top)} points`]],
+    ramps: [["Change in utilization", "−" + number(100 * top), "change", `+${number(100 * top)} points`]],
   };
 }
 

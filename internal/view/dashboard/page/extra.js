@@ -29,7 +29,7 @@ const extraTitles = {
   cut_off: "Failures that cut demands off",
   ecmp_congestion: "Under ECMP",
   hashed_ecmp: "Hashed ECMP",
-  utilization: "Utilisation",
+  utilization: "Utilization",
 };
 // These columns only point at the map. These fields head the page, or tell a reader little.
 const quietColumns = new Set(["link", "links", "nodes", "tunnel"]);

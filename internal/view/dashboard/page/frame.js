@@ -4,7 +4,7 @@
 // order, the links with the most notable first; fullest, a set of links; and
 // overloaded, their number. A frame of changes also has before and change.
 
-// A link is among the fullest within this share of the highest utilisation.
+// A link is among the fullest within this share of the highest utilization.
 export const fullestMargin = 0.01;
 
 // isOverloaded allows for flows that are rounded to six digits.

@@ -35,7 +35,7 @@ function steered(x, last) {
     sentence: `These waypoints have at most ${percent(gap)} more congestion than the best with up to ${counted(x.max_segments, "segment")}` +
       (x.max_hops || x.max_stretch ? " and the same limits." : "."),
     figures: [
-      congestionFigure("congestion", "Congestion", last.congestion, "highest link utilisation"),
+      congestionFigure("congestion", "Congestion", last.congestion, "highest link utilization"),
       ["bound", "Lower bound", steady(bound), "no waypoints do better"],
       congestionFigure("ecmp_congestion", "Without waypoints", x.ecmp_congestion, "under the same weights"),
       ["steered", "Demands steered", count(x.steered), "have waypoints"],
@@ -79,7 +79,7 @@ function migrated({ by, limit, reason, actions = [], steps, old_congestion, new_
     sentence: sentences[status] ?? `No plan within ${aim} was found, nor a proof that there is none.`,
     map: planned ? "Highest load on the way" : "Higher load of the two ends", quiet: ["by", "reason", ...(planned ? [] : ["steps", "actions"])],
     gap: planned && bound ? gapOf({ congestion: last.congestion, lower_bound: bound }) : NaN,
-    figures: by === "rules" ? [["limit", "Limit", steady(limit), "on utilisation"]] : [
+    figures: by === "rules" ? [["limit", "Limit", steady(limit), "on utilization"]] : [
       congestionFigure("old_congestion", "Before", old_congestion, "congestion"),
       congestionFigure("congestion", "Peak", planned ? last.congestion : NaN, "on the way"),
       congestionFigure("new_congestion", "After", new_congestion, "congestion"),

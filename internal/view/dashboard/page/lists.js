@@ -21,7 +21,7 @@ export function changeCell({ change }, { top, colourOf }, e) {
 
 export function linksCard(model, topOf) {
   const { weights, sweep } = model.details;
-  const table = new Table(["Link", "Utilisation", ...(sweep ? ["Intact"] : []), "Flow", "Capacity", ...(weights ? ["Weight"] : [])], {
+  const table = new Table(["Link", "Utilization", ...(sweep ? ["Intact"] : []), "Flow", "Capacity", ...(weights ? ["Weight"] : [])], {
     rows: 8,
     minor: ["Flow", sweep && "Weight"],
     hover: (e) => model.set({ spot: e === null ? null : { links: [e], nodes: [] } }),

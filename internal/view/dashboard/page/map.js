@@ -21,7 +21,7 @@ export class NetworkMap {
   constructor(tip, pick) {
     Object.assign(this, { tip, pick });
     this.canvas = el("canvas", {
-      role: "img", "aria-label": "The network, with links coloured by utilisation",
+      role: "img", "aria-label": "The network, with links coloured by utilization",
       pointerdown: (event) => (this.drag = { from: this.pointOf(event), pan: this.pan }),
       pointermove: (event) => this.move(event),
       pointerleave: (event) => event.pointerType === "mouse" && hideTip(),

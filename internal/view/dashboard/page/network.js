@@ -20,7 +20,7 @@ function linkTip(model, e) {
   const { frame, weights, details: { prices, added } } = model;
   const marks = (isOverloaded(frame.load[e]) ? ", overloaded" : "") + (frame.fullest.has(e) ? ", " + fullestWord(model) : "");
   return [model.linkName(e), [
-    ["Utilisation", frame.capacity[e] > 0 ? percent(frame.load[e], 4) + marks : "out of service"],
+    ["Utilization", frame.capacity[e] > 0 ? percent(frame.load[e], 4) + marks : "out of service"],
     frame.change && ["Change", inPoints(frame.change[e]) + " points"],
     ["Flow", model.quantity(frame.flow[e])],
     ["Capacity", model.quantity(frame.capacity[e])],
@@ -84,7 +84,7 @@ export function networkCard(model, topOf) {
     const { added } = model.details;
     const halo = added ? new Set(frame.order.filter((e) => added[e] > 0)) : frame.fullest;
     const haloKey = legendKey(`${added ? "upgraded" : fullestWord(model)} (${count(halo.size)})`, "var(--muted)", "glow");
-    if (!added) haloKey.title = `Within ${percent(fullestMargin)} of the highest utilisation`;
+    if (!added) haloKey.title = `Within ${percent(fullestMargin)} of the highest utilization`;
     map.draw({ network, frame, halo, palette: model.palette(top), weights: model.weights, nodeShares, focus: focusOf(model) },
       loads && rampKey("Node load", "0", rampStops("load"), model.quantity(loads.highest)), halo.size > 0 && haloKey);
   });

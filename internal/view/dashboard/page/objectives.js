@@ -52,7 +52,7 @@ export function objectiveHeadline(kind, extra, round, { gap: stated, network }, 
       ["value", label, text(value), extra.classes && kind !== "max-flow" ? "of the first class" : kind === "equilibrium" ? "least at the equilibrium" : "within the capacities"],
       ["bound", rate ? "Upper bound" : "Lower bound", text(bound), `no ${scope} ${claim}`],
       ["gap", "Gap", percent(gap), extra.classes ? "the widest of any class" : "between the two"],
-      congestionFigure("congestion", "Congestion", round.congestion, "highest link utilisation"),
+      congestionFigure("congestion", "Congestion", round.congestion, "highest link utilization"),
     ],
   };
 }

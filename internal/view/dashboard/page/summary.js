@@ -31,7 +31,7 @@ function sentenceOf({ run, pinned, shown }, headline) {
 function figuresOf({ run, shown }, headline) {
   const [begun, target] = [shown.board > 0, targetOf(run)];
   const answer = headline?.figures ?? [
-    ["congestion", "Congestion", steady(shown.congestion), "highest link utilisation", isOverloaded(shown.congestion)],
+    ["congestion", "Congestion", steady(shown.congestion), "highest link utilization", isOverloaded(shown.congestion)],
     ["bound", "Lower bound", shown.lower_bound > 0 ? steady(shown.lower_bound) : "–", `no ${headline?.scope ?? "routing"} does better`],
     ["gap", "Gap", percent(gapOf(shown)), target ? `target ${percent(target)}` : "above the bound"],
     ["throughput", "Throughput", shown.congestion > 0 ? number(1 / shown.congestion, 4) + "×" : "–", "this much of every demand fits"],
