@@ -20,8 +20,8 @@ const (
 	shortenSharpness      = 32
 	// Without proof, shortening ends after workFactor times the work that the gap
 	// took and spareWork more. It gets as much again to return within the gap.
-	// A sweep counts as leastWork at least.
-	workFactor, spareWork, leastWork = 2, 4e6, 4e4
+	// Each of the two lasts mostSweeps at most, however little those do.
+	workFactor, spareWork, mostSweeps = 2, 4e6, 100
 )
 
 // A ceiling holds links to a utilization, by prices that are not relative to each
@@ -72,7 +72,7 @@ func (s *state) shorten() {
 			s.save(congestion)
 			cost = now
 		}
-		s.work = max(s.work, began+spent+leastWork)
+		s.work = max(s.work, began+spent+budget/mostSweeps)
 		spent = s.work - began
 		if !s.m.Polish(s.best) || cost <= floor.At(s.best)*(1+costGap) || spent > budget && congestion <= limit || spent > 2*budget {
 			return
