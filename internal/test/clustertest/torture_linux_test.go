@@ -147,8 +147,8 @@ func (s *schedule) probe() {
 		return err
 	})
 	s.logf("a new run took %v", took)
-	s.tally.mu.Lock()
-	defer s.tally.mu.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	s.waits = append(s.waits, took.Seconds())
 }
 
