@@ -30,8 +30,8 @@ func zooCase(t testing.TB, name string, share float64) ([]*network.Instance, upg
 
 func TestZooNetworksAreProvenWithinOnePercent(t *testing.T) {
 	skipIfShort(t)
-	for _, name := range []string{"Abilene", "Bics", "Geant2012", "Surfnet"} {
-		for _, share := range []float64{0.99, 0.6} {
+	for _, name := range []string{"Abilene", "Bics", "Geant2012", "Globalcenter"} {
+		for _, share := range []float64{0.99, 0.7} {
 			series, opts := zooCase(t, name, share)
 			for _, opts.Failures.EachLink = range []bool{false, true} {
 				if r, d := plan(t, series, opts); r.Status != network.Converged || r.Gap > 0.01 || d.Value == 0 {

@@ -19,8 +19,8 @@ const stallRounds = 1000
 
 // One pass over the flows does for a round if there are many. With few, the multipliers
 // can outrun them and circle for ever. So the passes double whenever slowRounds go by
-// without such a gain, until a round visits flowsPerRound flows.
-const slowRounds, flowsPerRound = 40, 512
+// without such a gain, up to mostPasses, or until a round visits flowsPerRound flows.
+const slowRounds, mostPasses, flowsPerRound = 40, 64, 8192
 
 // A lagrangian is the augmented Lagrangian of the constraints load ≤ capacity +
 // added. A round improves each scenario's flows with the purchases fixed, then
@@ -56,7 +56,7 @@ func (s *solver) solveFractional(ctx context.Context, gap float64) {
 		if open := s.best.Cost - s.best.Bound; open < 0.99*lastGap {
 			lastGain, lastGap = round, open
 		} else if (round-lastGain)%slowRounds == 0 {
-			l.passes = min(2*l.passes, max(1, flowsPerRound/(len(s.Targets)*len(s.routings))))
+			l.passes = min(2*l.passes, mostPasses, max(1, flowsPerRound/(len(s.Targets)*len(s.routings))))
 		}
 	}
 }
