@@ -85,6 +85,8 @@ type memory struct {
 	Recount  bool
 	Boldness float64
 	Crowd    []float64
+	// Updated is the round in which the multipliers last were.
+	Updated int
 }
 
 func (b *billboard) First(prices []float64) *rounds.Board {
@@ -128,6 +130,7 @@ const (
 	mostBoldness, boldnessGrowth, wholeStep = 64, 1.2, 0.9
 	// crowdMemory is how much of a link's crowd is still expected a round later.
 	crowdMemory = 0.7
+	longestWait = 30
 )
 
 // advance moves the flow by the best step along the change, and returns that step.
@@ -142,7 +145,11 @@ func (m *memory) advance(flow, change, crowd []float64, t *tally) float64 {
 		flow[e] = max(0, flow[e]+step*change[e])
 		m.Crowd[e] = max(crowd[e], crowd[e]+crowdMemory*(m.Crowd[e]-crowd[e]))
 	}
-	m.Control.tighten(flow, nil, t.sums[sumWaste])
+	// The multipliers wait for the flow to follow the prices, but not for ever.
+	if c := &m.Control; c.hard() && (t.sums[sumWaste] <= max(c.Lagrangian.imbalance(flow), c.negligible()) || c.Round-m.Updated >= longestWait) {
+		c.tighten(flow, nil)
+		m.Updated = c.Round
+	}
 	return step
 }
 

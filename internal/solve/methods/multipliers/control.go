@@ -19,8 +19,7 @@ type control struct {
 	Lagrangian lagrangian
 	// Price has each link's in the present survey.
 	Price []float64
-	// Updated is the Round in which the multipliers last were.
-	Round, Updated int
+	Round int
 	// Done says that there is nothing left to do, and Stalled that nothing helps.
 	Done, Stalled bool
 	// Mark is the gap when it last fell by a hundredth, in round Marked.
@@ -206,29 +205,19 @@ func (c *control) goal() float64 { return 0.99 * c.gap }
 // negligible is an amount of waste that hardly widens the gap.
 func (c *control) negligible() float64 { return c.Orders.Aim * c.Worth / 4 }
 
-// longestWait is how many rounds the multipliers wait for the flow at most.
-const longestWait = 3
-
-// tighten updates the multipliers if the flow has followed the prices well enough.
-// It returns the imbalance from before.
-func (c *control) tighten(flow, ceiling []float64, waste float64) (imbalance float64, updated bool) {
-	if !c.hard() {
-		return 0, false
-	}
-	imbalance = c.Lagrangian.imbalance(flow)
-	if waste > max(imbalance, c.negligible()) && c.Round-c.Updated < longestWait*c.pace.effort {
-		return imbalance, false
-	}
-	c.Updated = c.Round
+// tighten updates the multipliers. ceiling is nil, or has the most that each may be.
+func (c *control) tighten(flow, ceiling []float64) {
 	c.Lagrangian.update(flow, ceiling, c.tolerance())
 	c.rescale()
-	return imbalance, true
 }
 
 // tolerance is a violation of a link's target that does no harm.
 func (c *control) tolerance() float64 {
 	if c.Fit.Active {
 		return c.Orders.Aim * c.Lagrangian.Target / 4
+	}
+	if c.Cost.Loose {
+		return 1
 	}
 	if c.Levels.Rising {
 		// A level that is slow to settle needs the last of its overload gone.
@@ -255,7 +244,7 @@ func (c *control) rescale() {
 		l.scale(2/c.Worth, 0, c.concentration())
 	case !c.Elastic:
 		l.Floor, l.Target = 0, 1-max(0, min(c.Cost.Room, margin))/2
-		l.scale(1, c.Cost.Typical, 0)
+		l.scale(1, 0.3*c.Cost.Typical, 0)
 	case c.Name == option.ProportionalFair:
 		l.Target = 1 - margin/8
 		l.scale(2, 0, max(1, c.Classes[c.Orders.Class].Count/links))

@@ -1,6 +1,8 @@
 package multipliers
 
 import (
+	"math"
+
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -9,6 +11,11 @@ import (
 type costState struct {
 	// Feasible says that the answer fits.
 	Feasible bool
+	// Loose says that the routes are too far from the best for a fit to be of use.
+	// Stiff links would only keep the demands from finding them.
+	Loose bool
+	// Brimful says that some links seem to be full in every flow.
+	Brimful bool
 	// Room is a share of every capacity that the demands may not need.
 	Room float64
 	// Typical is the cost of a unit of demand, and Headroom that of [queues].
@@ -29,7 +36,7 @@ func (c *control) linkCost() linkCost {
 		return queues{c.g, c.Cost.Headroom}
 	case c.Name == option.Equilibrium:
 		return c.roads
-	case c.Cost.Room < network.Tolerance:
+	case c.Cost.Room < network.Tolerance || c.Cost.Brimful:
 		return capacities{c.g, brimful}
 	}
 	return capacities{c.g, 1}
@@ -59,7 +66,9 @@ func (c *control) openCost(t *tally) {
 }
 
 func (c *control) judgeCost(flow []float64, t *tally) {
-	best, cost, congestion := &c.Classes[0], c.linkCost(), c.g.Congestion(flow)
+	congestion := c.g.Congestion(flow)
+	c.findRoom(flow, congestion)
+	best, cost := &c.Classes[0], c.linkCost()
 	if fits := cost.fits(congestion); fits {
 		if value := c.costOf(flow); !c.Cost.Feasible || value <= best.Value {
 			c.Cost.Feasible, best.Value, c.Congestion, c.Orders.Keep = true, value, congestion, true
@@ -91,8 +100,38 @@ func (c *control) judgeCost(flow []float64, t *tally) {
 	if c.Done = gap <= c.goal(); !c.Done {
 		c.Stalled = c.progress(gap)
 	}
-	c.aimAt(gap, c.goal())
+	waste := t.sums[sumWaste] / c.Worth
+	c.Cost.Loose = c.hard() && waste > looseUntil*c.goal() && c.Round-c.Marked < looseRounds*c.pace.effort
+	c.aimAt(min(gap, waste+c.Lagrangian.imbalance(flow)/c.Worth), c.goal())
+	if c.Cost.Loose {
+		for e := range c.Lagrangian.Boost {
+			c.Lagrangian.Boost[e] = 1
+		}
+	}
 }
+
+// findRoom withdraws a margin that the demands cannot leave, since its prices would
+// grow without end.
+func (c *control) findRoom(flow []float64, congestion float64) {
+	if best := c.Classes[0].Prices; c.hard() && c.Cost.Feasible && c.Rent > doubtfulRent*(c.Worth+c.rent(best)) {
+		c.Cost.Room = min(c.Cost.Room, max(1-c.Congestion, (1-c.Lagrangian.Target)/4))
+		c.Lagrangian = newLagrangian(c.g)
+		copy(c.Lagrangian.Multiplier, best)
+	}
+	if !c.hard() || c.Round <= 2*c.pace.effort || math.Abs(congestion-1) > brimful-1 {
+		return
+	}
+	c.Cost.Brimful = true
+	for e, inverse := range c.g.Inverse {
+		if flow[e]*inverse >= 2-brimful {
+			c.Lagrangian.Reserved[e] = 1
+		}
+	}
+}
+
+// Links are loose until the waste is below looseUntil times the goal, or the gap has
+// stood still for looseRounds.
+const looseUntil, looseRounds = 3, 10
 
 // seekFit follows a round in which no flow has fitted yet.
 func (c *control) seekFit(flow []float64, t *tally) {

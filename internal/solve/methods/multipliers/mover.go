@@ -18,14 +18,17 @@ type mover struct {
 	// end where the routes that would relieve a link have yet to be found.
 	ceiling []float64
 
-	// moves are those worth trying. Their links and shares lie in the two arenas.
-	moves  []move
-	arena  []int32
-	shares []float32
-	ones   []float32
-	differ differ
+	// moves are those of the listed that are worth trying. Their links and shares lie
+	// in the two arenas.
+	listed, moves []move
+	arena         []int32
+	shares        []float32
+	ones          []float32
+	differ        differ
 	// work counts the links that moves have looked at.
 	work int
+	// waste is that of the last survey.
+	waste float64
 }
 
 // priced is a link's flow, its length there, and the length's derivative.
@@ -53,14 +56,17 @@ func newMover(s *sequential) *mover {
 const (
 	// The passes after a survey end once they leave wasteLeft of its waste, or have
 	// done workShare times its work.
-	wasteLeft, workShare = 0.05, 2.0
+	wasteLeft, workShare = 0.05, 2
 	mostPasses           = 200
-	// The moves are listed afresh after so many passes.
-	passesPerList = 10
+	// After so many passes, idle moves get another try, and all are listed afresh.
+	passesPerReview, passesPerList = 10, 40
+	// Loose links keep their multipliers while their imbalance is below looseShare of
+	// the waste.
+	looseShare = 0.1
 	// mostRise is the factor between a multiplier and its ceiling.
 	mostRise = 2.0
 	// A move is skipped if it stands to gain less than skipShare of the mean.
-	skipShare = 0.05
+	skipShare = 0.5
 	// A step may go past the minimum until the derivative has this part of its first size.
 	overshoot = 0.3
 )
@@ -68,7 +74,12 @@ const (
 // balance follows a survey that found so much waste.
 func (v *mover) balance(waste float64) {
 	v.pricing, v.base, v.gains, v.work = v.control.pricing(), v.baseLengths(), v.read(&v.Orders).gains, 0
-	imbalance, _ := v.tighten(v.flow, nil, waste)
+	v.waste = waste
+	var imbalance float64
+	if v.hard() {
+		imbalance = v.Lagrangian.imbalance(v.flow)
+		v.tighten(v.flow, nil)
+	}
 	for e, multiplier := range v.Lagrangian.Multiplier {
 		v.ceiling[e] = mostRise * max(multiplier, v.Lagrangian.Penalty[e]/v.Lagrangian.Boost[e])
 	}
@@ -83,6 +94,9 @@ func (v *mover) balance(waste float64) {
 	for passes := 0; ; {
 		if passes%passesPerList == 0 {
 			v.list()
+		}
+		if passes%passesPerReview == 0 {
+			v.moves = append(v.moves[:0], v.listed...)
 		}
 		left = v.pass(skipShare * min(left, waste) / float64(len(v.moves)+1))
 		if passes++; passes == mostPasses || passes >= 2 && v.work >= budget || v.cancelled() || v.settled(left, enough) {
@@ -101,12 +115,15 @@ func (v *mover) settled(left, enough float64) bool {
 		v.flow[e] = v.links[e].flow
 	}
 	v.work += 4 * len(v.links)
-	if left <= enough && left+v.Lagrangian.imbalance(v.flow) <= enough && (v.Fit.Active || v.Elastic || v.g.Congestion(v.flow) <= 1) {
+	imbalance := v.Lagrangian.imbalance(v.flow)
+	if v.Cost.Loose && imbalance <= looseShare*v.waste {
+		return left <= enough
+	}
+	if left+imbalance <= enough && (v.Fit.Active || v.Elastic || v.linkCost().fits(v.g.Congestion(v.flow))) {
 		return true
 	}
-	if _, updated := v.tighten(v.flow, v.ceiling, left); updated || v.Fit.Active {
-		v.reprice()
-	}
+	v.tighten(v.flow, v.ceiling)
+	v.reprice()
 	return false
 }
 
@@ -128,7 +145,7 @@ func (v *mover) reprice() {
 
 // list pairs each demand's largest column with each of its others.
 func (v *mover) list() {
-	v.moves, v.arena, v.shares = v.moves[:0], v.arena[:0], v.shares[:0]
+	v.listed, v.arena, v.shares = v.listed[:0], v.arena[:0], v.shares[:0]
 	for i := range v.demands {
 		d := &v.demands[i]
 		elastic := d.least < d.most
@@ -145,16 +162,16 @@ func (v *mover) list() {
 			if other := &d.columns[j]; other != largest {
 				lo := len(v.arena)
 				v.arena, v.shares = v.differ.append(v.arena, v.shares, largest, other)
-				v.moves = append(v.moves, move{d: d, from: largest, to: other, lo: int32(lo), hi: int32(len(v.arena))})
+				v.listed = append(v.listed, move{d: d, from: largest, to: other, lo: int32(lo), hi: int32(len(v.arena))})
 				v.work += len(largest.links) + len(other.links)
 			}
 		}
 		if elastic {
-			v.moves = append(v.moves, move{d: d, to: largest})
+			v.listed = append(v.listed, move{d: d, to: largest})
 		}
 		if elastic && len(d.columns) > 1 {
 			if cheapest := v.cheapest(d); cheapest != largest {
-				v.moves = append(v.moves, move{d: d, to: cheapest})
+				v.listed = append(v.listed, move{d: d, to: cheapest})
 			}
 		}
 	}

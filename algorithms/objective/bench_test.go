@@ -1,0 +1,70 @@
+//go:build unix
+
+package objective_test
+
+import (
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/option"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
+	"github.com/mcfboard/mcfboard/network"
+)
+
+// cpuTime returns that of this process, or of its children that have ended.
+func cpuTime(who int) time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(who, &usage) // it fails only for another who
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+// bench times the solve alone, and then checks its result.
+func (ref reference) bench(b *testing.B) {
+	in := ref.load(b)
+	var r *network.Result
+	before := cpuTime(syscall.RUSAGE_SELF)
+	for b.Loop() {
+		r = ref.solve(b, in)
+	}
+	b.ReportMetric((cpuTime(syscall.RUSAGE_SELF)-before).Seconds()/float64(b.N), "cpu-s/op")
+	b.ReportMetric(float64(r.Rounds), "rounds")
+	if r.Kind != "" {
+		ref.check(b, in, r)
+	}
+}
+
+func BenchmarkMinCost(b *testing.B) {
+	for _, ref := range minCosts(b) {
+		b.Run(ref.name, ref.bench)
+	}
+}
+
+func BenchmarkEquilibrium(b *testing.B) {
+	for _, ref := range equilibria(b) {
+		b.Run(ref.name, ref.bench)
+	}
+}
+
+// BenchmarkKdl sets other problems beside the plain one, all to 1%.
+func BenchmarkKdl(b *testing.B) {
+	in, _ := testnet.Shared(b, "Kdl")
+	load := reference{opts: algorithms.Options{NoShorten: true}}.solve(b, in).Congestion
+	for _, c := range []struct {
+		name string
+		load float64
+		opts algorithms.Options
+	}{
+		{"plain", 1, algorithms.Options{}},
+		{"plain-no-shorten", 1, algorithms.Options{NoShorten: true}},
+		{"hops-58", 1, algorithms.Options{MaxHops: 58}},
+		{"hops-70", 1, algorithms.Options{MaxHops: 70}},
+		{"proportional-as-given", load, algorithms.Options{Objective: option.ProportionalFair}},
+		{"proportional-2x", 2, algorithms.Options{Objective: option.ProportionalFair}},
+		{"proportional-10x", 10, algorithms.Options{Objective: option.ProportionalFair}},
+	} {
+		scaled := func(testing.TB) *network.Instance { return testnet.Scaled(in, 1, c.load/load) }
+		b.Run(c.name, reference{name: c.name, load: scaled, opts: c.opts}.bench)
+	}
+}
