@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/base/atomicfile"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format"
@@ -25,6 +26,7 @@ type convertFlags struct {
 	input                                  inputFlags
 	to, out, demandsOut, objective, result string
 	json                                   bool
+	limits                                 option.Options
 
 	written convertSummary
 }
@@ -68,6 +70,7 @@ file: NAME.demands for repetita, otherwise NAME.demands.csv.`,
 	markOutput(cmd, "out", ".json", ".csv", ".graph", ".graphml", ".dot", ".gv", ".mps", ".lp")
 	markOutput(cmd, "demands-out", ".csv", ".demands")
 	flags.StringVar(&f.objective, "objective", "congestion", "the LP's `objective`: congestion, max-flow, max-flow-uncapped or min-cost")
+	registerPathLimits(cmd, &f.limits)
 	flags.StringVar(&f.result, "result", "", "convert this result `file` instead of an instance")
 	flags.BoolVar(&f.json, "json", false, "with --out, print the files written and the notices as JSON")
 	return cmd
@@ -88,6 +91,8 @@ func (f *convertFlags) run(cmd *cobra.Command, args []string) error {
 		return network.Invalidf("--result goes with --to loads or --to paths, and they with it")
 	case !isLP && cmd.Flags().Changed("objective"):
 		return network.Invalidf("--objective applies only to --to mps and --to lp")
+	case !isLP && !f.limits.Plain():
+		return network.Invalidf("--max-hops and --max-stretch apply only to --to mps and --to lp")
 	case f.demandsOut != "" && (isLP || isTable || to == format.JSON):
 		return network.Invalidf("--demands-out does not apply to --to %s, which is one file", to)
 	case f.demandsOut == standardStream && f.out == "":
@@ -159,6 +164,9 @@ func (f *convertFlags) convertToLP(cmd *cobra.Command, args []string, to format.
 	}
 	in, err := f.input.load(cmd, args)
 	if err != nil {
+		return err
+	}
+	if in, err = f.limits.Limit(in); err != nil {
 		return err
 	}
 	objective := format.Objective(f.objective)

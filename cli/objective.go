@@ -17,13 +17,18 @@ import (
 func (f *solverFlags) registerProblem(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&f.opts.Objective), "objective", string(option.Congestion), "what to optimize: "+option.ObjectiveNames())
-	flags.IntVar(&f.opts.MaxHops, "max-hops", 0, "allow only paths of at most so many links")
-	flags.Float64Var(&f.opts.MaxStretch, "max-stretch", 0, "allow only paths whose delay is at most this `factor` times the least possible")
 	flags.IntVar(&f.opts.MaxSegments, "max-segments", 0, "split demands over lists of at most `K`-1 waypoints, with ECMP between them, in place of paths")
+	registerPathLimits(cmd, &f.opts)
 	flags.IntVar(&f.opts.MaxPaths, "max-paths", 0, "give each demand at most so many paths; not on a cluster")
 	flags.Float64Var(&f.opts.MinShare, "min-share", 0, "give no path less than this `part` of its demand's rate, such as 0.05; not on a cluster")
 	flags.Float64Var(&f.opts.TollFactor, "toll-factor", 0, "equilibrium: the time that a unit of toll is worth")
 	flags.Float64Var(&f.opts.DistanceFactor, "distance-factor", 0, "equilibrium: the time that a unit of length is worth")
+}
+
+// registerPathLimits adds the flags that say which paths every demand may take.
+func registerPathLimits(cmd *cobra.Command, opts *option.Options) {
+	cmd.Flags().IntVar(&opts.MaxHops, "max-hops", 0, "allow only paths of at most so many links")
+	cmd.Flags().Float64Var(&opts.MaxStretch, "max-stretch", 0, "allow only paths whose delay is at most this `factor` times the least possible")
 }
 
 // objectiveOf describes the objective of a result, unless it is least congestion.

@@ -15,14 +15,20 @@ func (in *Instance) Distances(length []float64) []float64 {
 	}
 	out := in.hops(false)
 	distances := make([]float64, len(in.Demands))
-	dist := make([]float64, len(in.Nodes))
+	dist, wanted := make([]float64, len(in.Nodes)), make([]bool, len(in.Nodes))
 	for source, demands := range bySource {
 		if len(demands) == 0 {
 			continue
 		}
-		in.dijkstra(out, source, length, dist)
+		targets := 0
 		for _, i := range demands {
-			distances[i] = dist[in.Demands[i].To]
+			if to := in.Demands[i].To; !wanted[to] {
+				wanted[to], targets = true, targets+1
+			}
+		}
+		in.dijkstra(out, source, length, dist, wanted, targets)
+		for _, i := range demands {
+			distances[i], wanted[in.Demands[i].To] = dist[in.Demands[i].To], false
 		}
 	}
 	return distances
@@ -56,14 +62,18 @@ func (in *Instance) Bound(prices []float64) float64 {
 	return paid / volume
 }
 
-func (in *Instance) dijkstra(out [][]hop, source int, length, dist []float64) {
+// dijkstra stops once it has settled the wanted nodes, of which there are so many.
+func (in *Instance) dijkstra(out [][]hop, source int, length, dist []float64, wanted []bool, targets int) {
 	for v := range dist {
 		dist[v] = math.Inf(1)
 	}
 	dist[source] = 0
 	queue := labels{{source, 0}}
-	for len(queue) > 0 {
+	for len(queue) > 0 && targets > 0 {
 		at := heap.Pop(&queue).(label)
+		if at.dist == dist[at.node] && wanted[at.node] {
+			targets--
+		}
 		if at.dist > dist[at.node] || at.node != source && in.Nodes[at.node].NoTransit {
 			continue
 		}

@@ -3,15 +3,20 @@
 package objective_test
 
 import (
+	"flag"
+	"fmt"
 	"syscall"
 	"testing"
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
 )
+
+var benchVerify = flag.Bool("verify", true, "verify the results of benchmarks, which can take longer than the solves")
 
 // cpuTime returns that of this process, or of its children that have ended.
 func cpuTime(who int) time.Duration {
@@ -30,8 +35,10 @@ func (ref reference) bench(b *testing.B) {
 	}
 	b.ReportMetric((cpuTime(syscall.RUSAGE_SELF)-before).Seconds()/float64(b.N), "cpu-s/op")
 	b.ReportMetric(float64(r.Rounds), "rounds")
-	if r.Kind != "" {
-		ref.check(b, in, r)
+	if ref.check(b, r); r.Kind != "" && *benchVerify {
+		if err := objective.Verify(in, r); err != nil {
+			b.Error(err)
+		}
 	}
 }
 
@@ -66,5 +73,30 @@ func BenchmarkKdl(b *testing.B) {
 	} {
 		scaled := func(testing.TB) *network.Instance { return testnet.Scaled(in, 1, c.load/load) }
 		b.Run(c.name, reference{name: c.name, load: scaled, opts: c.opts}.bench)
+	}
+}
+
+// BenchmarkMaxMin scores the rates against a sequence of LPs, and times both.
+func BenchmarkMaxMin(b *testing.B) {
+	needClp(b)
+	for _, name := range []string{"Abilene", "Geant2012"} {
+		for _, load := range maxMinLoads {
+			b.Run(fmt.Sprintf("%s-%gx", name, load), func(b *testing.B) {
+				in, ref := atLoad(b, name, load), reference{opts: algorithms.Options{Objective: option.MaxMinFair}}
+				var r *network.Result
+				before := cpuTime(syscall.RUSAGE_SELF)
+				for b.Loop() {
+					r = ref.solve(b, in)
+				}
+				own, before := (cpuTime(syscall.RUSAGE_SELF)-before).Seconds()/float64(b.N), cpuTime(syscall.RUSAGE_CHILDREN)
+				exact, programs := maxMinByLPs(b, in)
+				clp := (cpuTime(syscall.RUSAGE_CHILDREN) - before).Seconds()
+				b.ReportMetric(own, "cpu-s/op")
+				b.ReportMetric(clp, "clp-cpu-s")
+				b.ReportMetric(clp/own, "times-sooner")
+				b.ReportMetric(float64(programs), "LPs")
+				b.ReportMetric(score(r, exact), "score")
+			})
+		}
 	}
 }

@@ -5,19 +5,12 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/mcfboard/mcfboard/algorithms"
 	"github.com/mcfboard/mcfboard/algorithms/objective"
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/network"
-	"github.com/mcfboard/mcfboard/network/format"
 )
 
 // twoRoads has a cheap link of capacity 3 and a dear one of capacity 5.
@@ -168,76 +161,5 @@ func TestVerifyRefusesFalseResults(t *testing.T) {
 		if err := objective.Verify(in, r); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.kind, err, c.want)
 		}
-	}
-}
-
-// clp returns the optimum of the exported LP, or NaN if Clp finds it infeasible.
-func clp(t *testing.T, in *network.Instance, goal format.Objective, as format.Format) float64 {
-	t.Helper()
-	var text strings.Builder
-	path := filepath.Join(t.TempDir(), "problem."+string(as))
-	if err := format.WriteLP(&text, in, as, goal); err != nil {
-		t.Fatal(err)
-	}
-	if err := os.WriteFile(path, []byte(text.String()), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	out, err := exec.CommandContext(t.Context(), "clp", path, "-solve").CombinedOutput()
-	if strings.Contains(string(out), "PrimalInfeasible") {
-		return math.NaN()
-	}
-	match := regexp.MustCompile(`Optimal objective (\S+)`).FindSubmatch(out)
-	if err != nil || match == nil {
-		t.Fatalf("clp: %v\n%s", err, out)
-	}
-	optimum, err := strconv.ParseFloat(string(match[1]), 64)
-	if err != nil {
-		t.Fatal(err)
-	}
-	// MPS states a maximum as the minimum of its negation.
-	return math.Abs(optimum)
-}
-
-func TestClpAgreesOnEveryObjective(t *testing.T) {
-	if _, err := exec.LookPath("clp"); err != nil {
-		testnet.Skip(t, "clp is not installed")
-	}
-	instances := []*network.Instance{testnet.Example(t), testnet.Scaled(testnet.Example(t), 1, 2)}
-	for seed := range uint64(10) {
-		instances = append(instances, testnet.Random(seed))
-	}
-	for _, name := range []string{"Abilene", "Geant2012", "SiouxFalls"} {
-		t.Run(name, func(t *testing.T) {
-			in, _ := testnet.Shared(t, name)
-			agreeWithClp(t, in, format.MPS)
-		})
-	}
-	for _, in := range instances {
-		agreeWithClp(t, in, format.MPS)
-		agreeWithClp(t, in, format.LP)
-	}
-}
-
-func agreeWithClp(t *testing.T, in *network.Instance, as format.Format) {
-	t.Helper()
-	const gap = 1e-6
-	check := func(goal format.Objective, value float64) {
-		t.Helper()
-		want := clp(t, in, goal, as)
-		if math.IsNaN(want) != math.IsNaN(value) || math.Abs(value-want) > 2*gap*want {
-			t.Errorf("%s on %s: we get %v, and Clp gets %v from the %s file", goal, in.Name, value, want, as)
-		}
-	}
-	r, err := algorithms.Solve(t.Context(), in, algorithms.Options{Gap: gap})
-	if err != nil {
-		t.Fatal(err)
-	}
-	check(format.Congestion, r.Congestion)
-	for _, kind := range objective.Kinds() {
-		r, outcome := solve(t.Context(), t, in, kind, gap)
-		if r.Status == objective.Infeasible {
-			outcome.Value = math.NaN()
-		}
-		check(format.Objective(kind), outcome.Value)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms"
@@ -107,11 +108,8 @@ func (ref reference) solve(t testing.TB, in *network.Instance) *network.Result {
 	return r
 }
 
-func (ref reference) check(t testing.TB, in *network.Instance, r *network.Result) {
+func (ref reference) check(t testing.TB, r *network.Result) {
 	t.Helper()
-	if err := objective.Verify(in, r); err != nil {
-		t.Errorf("%s: %v", ref.name, err)
-	}
 	outcome, _ := objective.OutcomeOf(r)
 	if r.Status != network.Converged || ref.value > 0 && math.Abs(outcome.Value/ref.value-1) > ref.tolerance {
 		t.Errorf("%s: %s with a value of %.15g at a gap of %g, want %.15g", ref.name, r.Status, outcome.Value, r.Gap, ref.value)
@@ -120,8 +118,7 @@ func (ref reference) check(t testing.TB, in *network.Instance, r *network.Result
 
 func TestEquilibriaMatchTheBestKnown(t *testing.T) {
 	for _, ref := range equilibria(t) {
-		in := ref.load(t)
-		ref.check(t, in, ref.solve(t, in))
+		ref.check(t, solveAndVerify(t, ref.load(t), ref.opts))
 	}
 }
 
@@ -129,8 +126,26 @@ func TestMinCostsMatchThePublished(t *testing.T) {
 	quick := map[string]bool{"grid1": true, "grid6": true, "planar30": true, "planar100": true, "SUBWAY-308-0": true, "Winnipeg": true}
 	for _, ref := range minCosts(t) {
 		if quick[ref.name] {
-			in := ref.load(t)
-			ref.check(t, in, ref.solve(t, in))
+			ref.check(t, solveAndVerify(t, ref.load(t), ref.opts))
+		}
+	}
+}
+
+func TestGeantOnItsGivenPaths(t *testing.T) {
+	path := func(name string) string { return testnet.SharedPath(t, "geant/"+name) }
+	series, _, err := format.LoadSeries(format.Options{Paths: path("tunnels.txt")}, path("GEANT.json"), path("matrices.txt.gz"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	text, err := os.ReadFile(path("optima.txt"))
+	optima := strings.Fields(string(text))
+	if err != nil || len(optima) != len(series) {
+		t.Fatalf("%d optima for %d matrices: %v", len(optima), len(series), err)
+	}
+	for i, in := range series {
+		r := solveAndVerify(t, in, algorithms.Options{Gap: 1e-6})
+		if want, _ := strconv.ParseFloat(optima[i], 64); r.Status != network.Converged || math.Abs(r.Congestion/want-1) > 2e-6 {
+			t.Errorf("matrix %d: %s at a congestion of %v, want %v", i+1, r.Status, r.Congestion, want)
 		}
 	}
 }

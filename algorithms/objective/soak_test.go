@@ -44,7 +44,7 @@ func drawProblem(t testing.TB, seed uint64, info option.ObjectiveInfo) (*network
 	case limit == 0:
 		opts.MaxStretch = 1 + random.Float64()
 	case limit == 1 || info.Name == option.Congestion && limit > 2:
-		opts.MaxHops = int(slices.Max(in.Distances(slices.Repeat([]float64{1}, len(in.Links))))) + random.IntN(2)
+		opts.MaxHops = mostHopsNeeded(in) + random.IntN(2)
 	case limit == 2:
 		testnet.LimitPaths(in, random)
 	}
@@ -94,4 +94,9 @@ func soakOne(t *testing.T, seed uint64, in *network.Instance, opts algorithms.Op
 			seed, len(in.Links), len(in.Demands), in.DemandAttrs.Priority != nil, r.Status, r.Rounds, r.Gap)
 	}
 	return r.Rounds
+}
+
+// mostHopsNeeded returns the least limit on hops that leaves every demand a path.
+func mostHopsNeeded(in *network.Instance) int {
+	return int(slices.Max(in.Distances(slices.Repeat([]float64{1}, len(in.Links)))))
 }

@@ -97,6 +97,33 @@ func (o Options) Plain() bool {
 	return cmp.Or(o.Objective, Congestion) == Congestion && o.MaxHops == 0 && o.MaxStretch == 0 && o.MaxSegments == 0 && o.MaxPaths == 0 && o.MinShare == 0
 }
 
+// Limit returns the instance with MaxHops and MaxStretch made part of each demand's
+// own limits, for a use that takes no options. The error matches [network.ErrInvalid].
+func (o Options) Limit(in *network.Instance) (*network.Instance, error) {
+	if err := cmp.Or(o.checkProblem(), in.Validate()); err != nil {
+		return nil, err
+	}
+	limited := *in
+	if o.MaxHops > 0 {
+		limited.DemandAttrs.MaxHops = make([]int, len(in.Demands))
+		for i := range in.Demands {
+			limited.DemandAttrs.MaxHops[i] = min(o.MaxHops, cmp.Or(in.MaxHops(i), o.MaxHops))
+		}
+	}
+	if o.MaxStretch == 0 {
+		return &limited, nil
+	}
+	if len(in.Delays()) != len(in.Links) {
+		return nil, network.Invalidf("a limit on stretch needs the delays of the links, and the input has none")
+	}
+	limited.DemandAttrs.MaxDelay = in.Distances(in.Delays())
+	for i, least := range limited.DemandAttrs.MaxDelay {
+		most := max(o.MaxStretch*least, network.MinQuantity) // 0 would be no limit
+		limited.DemandAttrs.MaxDelay[i] = min(most, cmp.Or(in.MaxDelay(i), most))
+	}
+	return &limited, nil
+}
+
 // checkProblem checks the options that say which problem to solve.
 func (o Options) checkProblem() error {
 	finite := func(x float64) bool { return x >= 0 && x <= math.MaxFloat64 }

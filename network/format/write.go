@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format/internal/lp"
@@ -87,21 +88,27 @@ type Objective string
 
 // The objectives of [WriteLP].
 const (
-	Congestion      Objective = "congestion"        // the least congestion
-	MaxFlow         Objective = "max-flow"          // the most total flow, with demands as caps
-	MaxFlowUncapped Objective = "max-flow-uncapped" // the most total flow between the demands' ends
-	MinCost         Objective = "min-cost"          // the least sum of weight × flow, within capacities
+	Congestion      = Objective(option.Congestion)      // the least congestion
+	MaxFlow         = Objective(option.MaxFlow)         // the most total flow, with demands as caps
+	MaxFlowUncapped = Objective(option.MaxFlowUncapped) // the most total flow between the demands' ends
+	MinCost         = Objective(option.MinCost)         // the least sum of weight × flow, within capacities
 )
 
 // WriteLP writes the linear program of an instance as [MPS] or [LP], with one
-// flow variable for each source and link. Its optimum is in the instance's units.
+// flow variable for each source and link. A demand that limits its paths has one
+// for each allowed path instead. The optimum is in the instance's units.
 // MPS cannot maximize portably, so there a maximum flow has a minus sign.
 func WriteLP(w io.Writer, in *network.Instance, f Format, objective Objective) error {
 	goal, ok := map[Objective]lp.Goal{
 		Congestion: lp.Congestion, MaxFlow: lp.MaxFlow, MaxFlowUncapped: lp.MaxFlowUncapped, MinCost: lp.MinCost,
 	}[objective]
-	if !ok {
+	switch info, err := option.Objective(objective).Info(); {
+	case err == nil && !info.Linear:
+		return network.Invalidf("%s is not one linear program; choose congestion, max-flow, max-flow-uncapped or min-cost", objective)
+	case !ok:
 		return network.Invalidf("unknown objective %q; choose congestion, max-flow, max-flow-uncapped or min-cost", objective)
+	case info.Elastic && slices.ContainsFunc(in.DemandAttrs.Priority, func(priority int) bool { return max(priority, 1) != in.Priority(0) }):
+		return network.Invalidf("%s with priorities is not one linear program, but one for each class", objective)
 	}
 	if err := in.Validate(); err != nil {
 		return err
@@ -109,10 +116,12 @@ func WriteLP(w io.Writer, in *network.Instance, f Format, objective Objective) e
 	if len(in.Demands) == 0 {
 		return network.Invalidf("there is no linear program without demands")
 	}
-	switch model := lp.New(in, goal); f {
-	case MPS:
+	switch model, err := lp.New(in, goal); {
+	case err != nil:
+		return err
+	case f == MPS:
 		return buffered(w, model.MPS)
-	case LP:
+	case f == LP:
 		return buffered(w, model.CPLEX)
 	}
 	return network.Invalidf("cannot write a linear program as %q; the formats are mps and lp", f)

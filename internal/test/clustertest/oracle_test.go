@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/verify"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format"
 )
@@ -89,13 +90,13 @@ func longJob(t testing.TB) *job {
 func (j *job) checkResult(path string) {
 	j.t.Helper()
 	got := must(network.LoadResult(path))
-	if err := network.Verify(j.in, got); err != nil {
+	if _, err := verify.Result(context.Background(), j.in, got); err != nil {
 		j.t.Error(err)
 	}
 	essence := func(r *network.Result) map[string]any {
 		return map[string]any{
 			"status": r.Status, "rounds": r.Rounds, "congestion": r.Congestion, "lower bound": r.LowerBound,
-			"links": r.Links, "paths": r.Demands,
+			"links": r.Links, "paths": r.Demands, "gap": r.Gap,
 		}
 	}
 	for name, want := range essence(j.want) {

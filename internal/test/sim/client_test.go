@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
 	"github.com/mcfboard/mcfboard/internal/protocol/stage"
@@ -126,6 +127,9 @@ func (w *world) startClient(large bool) {
 		enlarge(rng, c.in)
 		c.opts.Algorithm, c.opts.MaxRounds, c.warmStart, spec.Shards = algorithms.DefaultBillboard, 6, true, 2
 	}
+	if c.opts.Algorithm == algorithms.DefaultBillboard && !large && w.chance(0.5) || method.WarmStart && !large && w.chance(0.2) {
+		c.drawProblem()
+	}
 	var series []change.Change
 	for net, n := (change.Network{Instance: c.in}), rng.IntN(4); n > 1; n-- {
 		next := c.randomChange()
@@ -143,6 +147,23 @@ func (w *world) startClient(large bool) {
 			c.upload(s.Create.Spec.Series.ID, s.Series, 0, c.steer)
 		})
 	})
+}
+
+// drawProblem picks any objective, and perhaps priorities and a limit on hops. That
+// allows every simple path, so that no change is refused for it.
+func (c *client) drawProblem() {
+	rng, all := c.w.rng, option.Objectives()
+	info := all[rng.IntN(len(all))]
+	c.opts = algorithms.Options{Algorithm: algorithms.DefaultBillboard, Objective: info.Name, Gap: 0.01, MaxRounds: 5 + rng.IntN(80)}
+	if info.Name == option.Congestion || c.w.chance(0.3) {
+		c.opts.MaxHops = len(c.in.Nodes) - 1
+	}
+	testnet.Attribute(c.in, rng)
+	if info.Elastic && info.Name != option.MaxFlowUncapped && c.w.chance(0.5) {
+		for i := range c.in.Demands {
+			c.in.DemandAttrs.Priority = append(c.in.DemandAttrs.Priority, 1+(c.in.Demands[i].From+c.in.Demands[i].To)%2)
+		}
+	}
 }
 
 // steer now and then sends a live update, or stops the run for a while.
@@ -193,7 +214,7 @@ func (c *client) check(state *ledger.Ledger) {
 			opts.MaxRounds = step.Rounds
 		}
 		opts.Progress = func(s network.Sample) {
-			if len(rounds) == 0 || rounds[0].Round != base+s.Round || rounds[0].Congestion != s.Congestion || rounds[0].LowerBound != s.LowerBound {
+			if len(rounds) == 0 || rounds[0].Round != base+s.Round || rounds[0].Congestion != s.Congestion || rounds[0].Sample().Gap() != s.Gap() || rounds[0].LowerBound != s.LowerBound {
 				t.Fatalf("step %d of %s: want %+v, have %+v", step.Step, opts.Algorithm, s, rounds[:min(1, len(rounds))])
 			}
 			rounds = rounds[1:]
@@ -204,7 +225,7 @@ func (c *client) check(state *ledger.Ledger) {
 		}
 		base += want.Rounds
 	}
-	if got := c.result(state, run); len(rounds) > 0 || !reflect.DeepEqual(got.Links, want.Links) || !reflect.DeepEqual(got.Demands, want.Demands) || got.LowerBound != want.LowerBound {
+	if got := c.result(state, run); len(rounds) > 0 || !reflect.DeepEqual(got.Links, want.Links) || !reflect.DeepEqual(got.Demands, want.Demands) || got.LowerBound != want.LowerBound || !reflect.DeepEqual(got.Extra, want.Extra) {
 		t.Fatalf("%s: the result differs from that of one process, with %d rounds left over", c.opts.Algorithm, len(rounds))
 	}
 }

@@ -9,6 +9,11 @@
 //	congestion  (least congestion only)
 //	n<s>_<v>    what enters v, less what leaves, is what s delivers there
 //	c<e>        the flow on e is at most its capacity (times the congestion)
+//
+// A demand that limits its paths has the path formulation instead:
+//
+//	p<i>_<k>    flow of i on its k-th allowed path
+//	r<i>        those flows add up to what i delivers
 package lp
 
 import (
@@ -42,14 +47,24 @@ type Model struct {
 	entering [][]int // usable links, by node
 	leaving  [][]int
 	usable   []int
+	// paths has the allowed ones of each demand in limited, and crossing the columns
+	// of those on each link.
+	limited  []int
+	paths    [][][]int32
+	crossing [][]name
 }
 
-// New returns the program of a valid instance that has demands.
-func New(in *network.Instance, goal Goal) *Model {
+// New returns the program of a valid instance that has demands. It fails if a
+// demand has no allowed path, or all have too many.
+func New(in *network.Instance, goal Goal) (*Model, error) {
 	n := len(in.Nodes)
 	m := &Model{in: in, goal: goal, demands: make([][]int, n), entering: make([][]int, n), leaving: make([][]int, n)}
 	for i, demand := range in.Demands {
-		m.demands[demand.From] = append(m.demands[demand.From], i)
+		if limitsPaths(in, i) {
+			m.limited = append(m.limited, i)
+		} else {
+			m.demands[demand.From] = append(m.demands[demand.From], i)
+		}
 	}
 	for v := range n {
 		if len(m.demands[v]) > 0 {
@@ -64,7 +79,7 @@ func New(in *network.Instance, goal Goal) *Model {
 		}
 	}
 	m.unit = m.chooseUnit()
-	return m
+	return m, m.listPaths()
 }
 
 // chooseUnit keeps flows and prices clear of the absolute tolerances of
@@ -105,6 +120,8 @@ func congestionName() name      { return name{"congestion", none, none} }
 func flowName(s, e int) name    { return name{"f", s, e} }
 func deliveryName(i int) name   { return name{"d", i, none} }
 func balanceName(s, v int) name { return name{"n", s, v} }
+func pathName(i, k int) name    { return name{"p", i, k} }
+func demandName(i int) name     { return name{"r", i, none} }
 func capacityName(e int) name   { return name{"c", e, none} }
 
 func (n name) append(b []byte) []byte {
@@ -148,6 +165,11 @@ func (m *Model) rows() iter.Seq[row] {
 				}
 			}
 		}
+		for _, i := range m.limited {
+			if !yield(m.demandRow(i)) {
+				return
+			}
+		}
 		for _, e := range m.usable {
 			r := m.capacityRow(e, terms[:0])
 			if terms = r.terms; len(terms) > 0 && !yield(r) {
@@ -186,6 +208,9 @@ func (m *Model) capacityRow(e int, terms []term) row {
 			r.terms = append(r.terms, term{flowName(s, e), 1})
 		}
 	}
+	for _, path := range m.crossing[e] {
+		r.terms = append(r.terms, term{path, 1})
+	}
 	if m.goal == Congestion {
 		r.terms, r.bound = append(r.terms, term{congestionName(), -r.bound}), 0
 	}
@@ -219,6 +244,13 @@ func (m *Model) columns() iter.Seq[column] {
 				}
 			}
 		}
+		for _, i := range m.limited {
+			for k := range m.paths[i] {
+				if !yield(m.pathColumn(i, k)) {
+					return
+				}
+			}
+		}
 		if m.goal == Congestion {
 			yield(m.congestionColumn())
 		}
@@ -241,6 +273,9 @@ func (m *Model) congestionColumn() column {
 func (m *Model) deliveryColumn(i int) column {
 	demand := m.in.Demands[i]
 	c := column{name: deliveryName(i), terms: []term{{balanceName(demand.From, demand.To), -1}}, costly: true, cost: m.unit}
+	if limitsPaths(m.in, i) {
+		c.terms[0].name = demandName(i)
+	}
 	if m.goal == MaxFlow {
 		c.upper = demand.Amount / m.unit
 	}

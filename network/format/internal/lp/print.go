@@ -52,6 +52,9 @@ func (m *Model) legend(p *printer, mark string) {
 		p.text(mark + " d<i> is the flow delivered for demand i.").end()
 	}
 	p.text(mark + " Row n<s>_<v> conserves that flow at node v. Row c<e> bounds link e.").end()
+	if len(m.limited) > 0 {
+		p.text(mark + " A demand i that limits its paths has p<i>_<k> for each allowed one, and row r<i> for their sum.").end()
+	}
 	p.text(fmt.Sprintf("%s Flows are in units of %g. The objective needs no rescaling.", mark, m.unit)).end()
 }
 
