@@ -55,12 +55,12 @@ func maxMinByLPs(t testing.TB, in *network.Instance) (rates []float64, programs 
 				program = fmt.Appendf(program, " level%d: d%d - t >= 0\n", i, i)
 			}
 		}
-		level := unit * clp(t, string(program)+"End\n", format.LP, "-printingOptions", "rows", "-solution", solution)
+		level := unit * clp(t, string(program)+"End\n", format.LP, "-printingOptions", "all", "-solution", solution)
 		duals, err := os.ReadFile(solution)
 		if err != nil || math.IsNaN(level) {
 			t.Fatalf("LP %d has no solution: %v", programs+1, err)
 		}
-		met := false
+		met, before := false, slices.Clone(rates)
 		for i, demand := range in.Demands {
 			if rates[i] < 0 && in.Priority(i) == class && demand.Amount <= level {
 				rates[i], met = demand.Amount, true
@@ -71,6 +71,9 @@ func maxMinByLPs(t testing.TB, in *network.Instance) (rates []float64, programs 
 			if dual, _ := strconv.ParseFloat(row[2], 64); !met && math.Abs(dual) > 1e-7 {
 				rates[i] = level
 			}
+		}
+		if slices.Equal(rates, before) {
+			t.Fatalf("LP %d settles no demand:\n%s", programs+1, duals)
 		}
 	}
 	return rates, programs

@@ -1,6 +1,7 @@
 package objective_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -17,7 +18,7 @@ import (
 var (
 	soakFrom  = flag.Uint64("soak.from", 0, "the first seed of TestSoak")
 	soakSeeds = flag.Uint64("soak.seeds", 7, "how many seeds TestSoak draws for each objective and method")
-	soakGap   = flag.Float64("soak.gap", 0, "the gap of TestSoak (default: 1e-4 for equalize, 0.01 for shift)")
+	soakGap   = flag.Float64("soak.gap", 0, "the gap of TestSoak (default: 1e-4 for equalize, 0.01 for shift and for max-min fairness)")
 )
 
 // drawProblem returns a network at a load around its capacity. Seeds take turns at
@@ -67,8 +68,9 @@ func TestSoak(t *testing.T) {
 				var rounds []int
 				for seed := *soakFrom; seed < *soakFrom+*soakSeeds; seed++ {
 					in, opts := drawProblem(t, seed, info)
-					if opts.Algorithm, opts.Gap = method.name, method.gap; *soakGap > 0 {
-						opts.Gap = *soakGap
+					opts.Algorithm, opts.Gap = method.name, cmp.Or(*soakGap, method.gap)
+					if info.Name == option.MaxMinFair && *soakGap == 0 {
+						opts.Gap = option.DefaultGap // a finer one makes for many more levels
 					}
 					rounds = append(rounds, soakOne(t, seed, in, opts))
 				}

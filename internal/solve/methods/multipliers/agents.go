@@ -122,13 +122,18 @@ func (a *agents) proposeRate(d *demand, n *notice, news *bulletin, p post, t *ta
 	if want*(marginal-length) <= 0 {
 		return
 	}
-	// The demand counts in the crowd with the most that it may move.
+	// The demand counts in the crowd with the most that it may move. If its gain is
+	// curved, that vanishes near the optimum, and its rate stands in.
 	most := min(math.Abs(want), cheapest.narrowest(a.g.Capacity))
 	if _, steep := g.(logarithmic); steep {
 		most = min(most, 0.5/marginal)
 	}
-	a.addAlong(p.crowd, cheapest.links, most)
-	change := clamp((marginal-length)/(fall+cheapest.length(news.Stiffness)/most), -most, most)
+	weight := most
+	if fall > 0 {
+		weight = max(most, rate)
+	}
+	a.addAlong(p.crowd, cheapest.links, weight)
+	change := clamp((marginal-length)/(fall+cheapest.length(news.Stiffness)/weight), -most, most)
 	if change > 0 {
 		cheapest.move += change
 	}

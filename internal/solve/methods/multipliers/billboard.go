@@ -146,9 +146,11 @@ func (m *memory) advance(flow, change, crowd []float64, t *tally) float64 {
 		m.Crowd[e] = max(crowd[e], crowd[e]+crowdMemory*(m.Crowd[e]-crowd[e]))
 	}
 	// The multipliers wait for the flow to follow the prices, but not for ever.
-	if c := &m.Control; c.hard() && (t.sums[sumWaste] <= max(c.Lagrangian.imbalance(flow), c.negligible()) || c.Round-m.Updated >= longestWait) {
-		c.tighten(flow, nil)
-		m.Updated = c.Round
+	if c := &m.Control; c.hard() {
+		if follows := c.follows(t.sums[sumWaste], c.Lagrangian.imbalance(flow)); follows || c.Round-m.Updated >= longestWait {
+			c.tighten(flow, nil, follows)
+			m.Updated = c.Round
+		}
 	}
 	return step
 }

@@ -22,6 +22,8 @@ type control struct {
 	Round int
 	// Done says that there is nothing left to do, and Stalled that nothing helps.
 	Done, Stalled bool
+	// Unsettled says that a class was left before its last max-min level.
+	Unsettled bool
 	// Mark is the gap when it last fell by a hundredth, in round Marked.
 	Mark   float64
 	Marked int
@@ -163,7 +165,7 @@ func (c *control) open(flow []float64, t *tally) {
 	case c.Fit.Active:
 		c.beginFit(flow)
 	default:
-		c.openCost(t)
+		c.openCost(flow, t)
 	}
 	c.rescale()
 }
@@ -205,9 +207,20 @@ func (c *control) goal() float64 { return 0.99 * c.gap }
 // negligible is an amount of waste that hardly widens the gap.
 func (c *control) negligible() float64 { return c.Orders.Aim * c.Worth / 4 }
 
+// follows reports whether a flow has followed the prices so far that what is left
+// of the links' violations is the multipliers' doing.
+func (c *control) follows(waste, imbalance float64) bool {
+	return waste <= max(imbalance, c.negligible())
+}
+
 // tighten updates the multipliers. ceiling is nil, or has the most that each may be.
-func (c *control) tighten(flow, ceiling []float64) {
-	c.Lagrangian.update(flow, ceiling, c.tolerance())
+// Unless the flow follows, penalties only fall, since larger ones would slow it more.
+func (c *control) tighten(flow, ceiling []float64, follows bool) {
+	tolerance := math.Inf(1)
+	if follows {
+		tolerance = c.tolerance()
+	}
+	c.Lagrangian.update(flow, ceiling, tolerance)
 	c.rescale()
 }
 

@@ -52,7 +52,10 @@ func (c *control) costOf(flow []float64) (sum float64) {
 	return sum
 }
 
-func (c *control) openCost(t *tally) {
+func (c *control) openCost(flow []float64, t *tally) {
+	if congestion := c.g.Congestion(flow); c.linkCost().fits(congestion) {
+		c.Cost.Feasible, c.Classes[0].Value, c.Congestion = true, c.costOf(flow), congestion
+	}
 	if c.Cost.Typical = t.sums[sumPaid] / c.TotalDemand; c.Cost.Typical == 0 {
 		c.Cost.Typical = 1
 		for _, base := range c.base {
@@ -70,7 +73,8 @@ func (c *control) judgeCost(flow []float64, t *tally) {
 	c.findRoom(flow, congestion)
 	best, cost := &c.Classes[0], c.linkCost()
 	if fits := cost.fits(congestion); fits {
-		if value := c.costOf(flow); !c.Cost.Feasible || value <= best.Value {
+		// A brimful flow can cost less than the bound.
+		if value := c.costOf(flow); !c.Cost.Feasible || math.Abs(value-best.Bound) <= math.Abs(best.Value-best.Bound) {
 			c.Cost.Feasible, best.Value, c.Congestion, c.Orders.Keep = true, value, congestion, true
 		}
 	} else if !c.Cost.Feasible && congestion < c.Congestion {
@@ -117,6 +121,9 @@ func (c *control) findRoom(flow []float64, congestion float64) {
 		c.Cost.Room = min(c.Cost.Room, max(1-c.Congestion, (1-c.Lagrangian.Target)/4))
 		c.Lagrangian = newLagrangian(c.g)
 		copy(c.Lagrangian.Multiplier, best)
+	}
+	if c.Cost.Brimful && c.Round-c.Marked > looseRounds*c.pace.effort {
+		c.Cost.Room = 0
 	}
 	if !c.hard() || c.Round <= 2*c.pace.effort || math.Abs(congestion-1) > brimful-1 {
 		return

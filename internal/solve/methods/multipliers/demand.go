@@ -294,6 +294,7 @@ func (d *demand) tallyLevel(n *notice, t *tally, rate, candidate float64) {
 	if k < n.Class {
 		return
 	}
+	t.sums[sumTrial] += min(d.Amount/n.trial(), 1) * d.distance
 	if d.Amount <= n.Secured {
 		t.sums[sumSurplus] -= d.Amount * d.distance
 	} else {

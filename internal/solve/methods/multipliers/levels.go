@@ -25,7 +25,7 @@ type levels struct {
 const (
 	// A level has settled once each rate is within residualShare widths of its
 	// response, and the waste is within signalShare of the squared shortfalls.
-	residualShare, signalShare = 0.125, 0.05
+	residualShare, signalShare = 0.125, 0.5
 	// A demand is frozen if it is freezeShare widths short.
 	freezeShare = 0.25
 	// levelRounds is the most rounds that a level gets to settle.
@@ -69,7 +69,7 @@ func (c *control) beginRising() {
 	o, l := &c.Orders, &c.Levels
 	best := &c.Classes[o.Class]
 	l.Rising, l.Passed, l.Stride, l.Margin = true, best.Value, c.width(), c.goal()/16
-	o.Secure = max(best.Bound, math.SmallestNonzeroFloat64)
+	o.Restart, o.Secure = true, max(best.Bound, math.SmallestNonzeroFloat64)
 	best.Allowed = max(c.goal(), 1.5*c.classGap(o.Class, best.Value, best.Bound))
 	if o.Class < len(c.Classes)-1 {
 		best.Allowed /= 2
@@ -105,7 +105,8 @@ func (c *control) judgeLevel(flow []float64, t *tally) {
 		c.keep(now, flow)
 		c.pass(t)
 	case rounds >= c.pace.patience:
-		c.Done, c.Stalled = true, true
+		c.Unsettled = true
+		c.endClass()
 	}
 }
 

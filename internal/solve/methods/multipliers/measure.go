@@ -35,6 +35,9 @@ func (m *model) measureClasses(p *solver.Problem, r *network.Result, routes [][]
 			prices = rescaled(k, own.Weight, prices, m.rent(prices), demands)
 		}
 		own.Value, own.Bound = m.measureClass(k, own, m.rent(prices), demands)
+		if full := m.unpriced(k, own, demands); full.Bound < own.Bound {
+			own, prices = full, make([]float64, len(prices))
+		}
 		gap = max(gap, gapOf(own.Value+own.Offset, own.Bound+own.Offset))
 		if k == 0 || m.Name == option.MaxFlow {
 			f.Value, f.Bound = f.Value+own.Value, f.Bound+own.Bound
@@ -51,6 +54,19 @@ func (m *model) measureClasses(p *solver.Problem, r *network.Result, routes [][]
 		}
 	}
 	return gap
+}
+
+// unpriced returns class k with the bound of its amounts alone, which takes no prices.
+func (m *model) unpriced(k int, f classFields, demands []rated) classFields {
+	if m.Name == option.MaxFlowUncapped {
+		return f
+	}
+	for i := range demands {
+		demands[i].distance = 0
+	}
+	f.Weight = 0
+	f.Value, f.Bound = m.measureClass(k, f, 0, demands)
+	return f
 }
 
 // rated is a demand with the rate that it gets, and its distance under some prices.

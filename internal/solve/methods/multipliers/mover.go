@@ -78,7 +78,7 @@ func (v *mover) balance(waste float64) {
 	var imbalance float64
 	if v.hard() {
 		imbalance = v.Lagrangian.imbalance(v.flow)
-		v.tighten(v.flow, nil)
+		v.tighten(v.flow, nil, v.eager() || v.follows(waste, imbalance))
 	}
 	for e, multiplier := range v.Lagrangian.Multiplier {
 		v.ceiling[e] = mostRise * max(multiplier, v.Lagrangian.Penalty[e]/v.Lagrangian.Boost[e])
@@ -122,9 +122,19 @@ func (v *mover) settled(left, enough float64) bool {
 	if left+imbalance <= enough && (v.Fit.Active || v.Elastic || v.linkCost().fits(v.g.Congestion(v.flow))) {
 		return true
 	}
-	v.tighten(v.flow, v.ceiling)
+	if v.eager() || v.follows(left, imbalance) {
+		v.tighten(v.flow, v.ceiling, true)
+	} else if !v.Fit.Active {
+		return false
+	}
 	v.reprice()
 	return false
+}
+
+// eager reports whether the multipliers change after every pass, however far the flow
+// lags. That is quickest for a least cost, as long as it makes progress.
+func (v *mover) eager() bool {
+	return !v.Elastic && !v.Fit.Active && v.Round-v.Marked < looseRounds
 }
 
 // surveyWork estimates the work of a survey, in links looked at.

@@ -45,6 +45,10 @@ func (o *orders) movesFlow() bool { return o.Restart || o.Secure > 0 }
 // span is the rate that shortfalls are relative to.
 func (o *orders) span() float64 { return o.Level + o.Offset[o.Class] }
 
+// trial is a second level to try a bound for. Reach alone proves little where the
+// amounts behind the lowest bottleneck are far below it.
+func (o *orders) trial() float64 { return (o.Secured + o.Reach) / 2 }
+
 // markups are the factors on the prices that are tried for a bound on capped flow.
 // Without one, a demand far above the capacities would spoil the bound until its
 // distance was 1 almost exactly.

@@ -95,6 +95,11 @@ func (c *control) proofOf(t *tally) (proof class, markup float64) {
 		}
 	case option.MaxMinFair:
 		proof.Slope, proof.Secured, proof.Reach = t.sums[sumSlope], o.Secured, o.Reach
+		trial := proof
+		trial.Dual, trial.Slope, trial.Secured, trial.Reach = c.Rent, t.sums[sumTrial], 0, o.trial()
+		if paid := t.sums[sumPaid]; c.boundOf(o.Class, &trial, nil, paid) < c.boundOf(o.Class, &proof, nil, paid) {
+			proof = trial
+		}
 	default:
 	}
 	return proof, markup
@@ -245,7 +250,7 @@ func (c *control) steerRates(flow []float64, t *tally, bound, lastGap float64) {
 func (c *control) endClass() {
 	o := &c.Orders
 	if o.Class == len(c.Classes)-1 {
-		c.Done, c.Stalled = true, c.sample().Gap() > c.gap
+		c.Done, c.Stalled = true, c.sample().Gap() > c.gap || c.Unsettled
 		return
 	}
 	o.Class++

@@ -115,6 +115,11 @@ func (m *model) result(p *solver.Problem, routes [][]network.Path, last proof, s
 			flow[e] = link.Flow
 		}
 		f.Value, f.Bound = (&control{model: m}).costOf(flow), last.Bound
+		if last.Bound == 0 { // no round has proven more than prices of 0 do
+			for i, distance := range m.distances(p, m.base) {
+				f.Bound += p.Commodities[i].Amount * distance
+			}
+		}
 		r.Gap = gapOf(f.Value, f.Bound)
 	default:
 		r.LowerBound, r.Gap = last.Bound, network.Sample{Congestion: r.Congestion, LowerBound: last.Bound}.Gap()

@@ -17,6 +17,8 @@ const (
 	// sumSlope is how fast Σ rate·distance grows with the max-min level, sumSignal
 	// is Σ rate's shortfall·distance, and sumOpen counts the demands that want more.
 	sumSlope
+	// sumTrial is sumSlope for the levels up to the orders' trial.
+	sumTrial
 	sumSignal
 	sumOpen
 	// sumRise, and the two after it, are the derivative of all gains along the
