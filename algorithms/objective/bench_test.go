@@ -56,20 +56,17 @@ func BenchmarkEquilibrium(b *testing.B) {
 
 // BenchmarkKdl sets other problems beside the plain one, all to 1%.
 func BenchmarkKdl(b *testing.B) {
-	in, _ := testnet.Shared(b, "Kdl")
-	load := reference{opts: algorithms.Options{NoShorten: true}}.solve(b, in).Congestion
+	in, optimum := testnet.Shared(b, "Kdl")
+	load := optimum.High
 	for _, c := range []struct {
 		name string
 		load float64
 		opts algorithms.Options
 	}{
 		{"plain", 1, algorithms.Options{}},
-		{"plain-no-shorten", 1, algorithms.Options{NoShorten: true}},
 		{"hops-58", 1, algorithms.Options{MaxHops: 58}},
-		{"hops-70", 1, algorithms.Options{MaxHops: 70}},
 		{"proportional-as-given", load, algorithms.Options{Objective: option.ProportionalFair}},
 		{"proportional-2x", 2, algorithms.Options{Objective: option.ProportionalFair}},
-		{"proportional-10x", 10, algorithms.Options{Objective: option.ProportionalFair}},
 	} {
 		scaled := func(testing.TB) *network.Instance { return testnet.Scaled(in, 1, c.load/load) }
 		b.Run(c.name, reference{name: c.name, load: scaled, opts: c.opts}.bench)

@@ -186,7 +186,7 @@ func (d *demand) survey(n *notice, finder paths.Finder, t *tally) {
 	}
 	rate, candidate, spent, held := d.price(n)
 	if d.distance = held; held > d.nearest || n.Baseless {
-		if d.distance = finder.Distance(d.Demand); d.distance < held*(1-1e-14) && d.wantsRoute(n, rate) {
+		if d.distance = finder.Distance(d.Demand); d.distance < held*(1-n.leastSaving()) && d.wantsRoute(n, rate) {
 			d.hold(finder.Route())
 		}
 	}

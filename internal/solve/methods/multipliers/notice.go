@@ -80,4 +80,13 @@ func (m *model) read(o *orders) *notice {
 	return n
 }
 
+// leastSaving is the part of its length that a new route must save. It can be tied to
+// the aim where all that the demands pay is about what the objective is worth.
+func (n *notice) leastSaving() float64 {
+	if n.Baseless || n.Name == option.ProportionalFair && len(n.priorities) == 1 {
+		return max(n.Aim/8, 1e-14)
+	}
+	return 1e-14
+}
+
 func (n *notice) measure(class int) gain { return n.measures[class] }

@@ -36,6 +36,9 @@ func Solve(ctx context.Context, p *solver.Problem) (*network.Result, error) {
 		return nil, err
 	}
 	history := newHistory(p)
+	if p, err = m.withPlainStart(ctx, p); err != nil {
+		return nil, err
+	}
 	thins := p.Options.MaxPaths > 0 || p.Options.MinShare > 0
 	if thins {
 		m.gap = max(m.gap*reserve, finestGap)
