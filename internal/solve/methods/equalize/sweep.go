@@ -48,6 +48,8 @@ const (
 	// A sweep has morePasses for each hard one beyond shortSweeps, up to mostPasses.
 	// A sweep that ends early makes up for easyCredit hard ones.
 	shortSweeps, morePasses, mostPasses, easyCredit = 20, 10, 600, 3
+	// In long sweeps, staleHalving stale ones halve the bias rate, down to leastBiasRate.
+	staleHalving, leastBiasRate = 3, 0.01
 	// One in averageSpacing of a long sweep's passes counts towards its average.
 	averageSpacing = 4
 	// revival is the most that a multiplier gains by addition, per unit of rate. In a
@@ -100,9 +102,10 @@ func (s *state) settle(excess, gap float64) {
 	}
 	// effort counts the passes at this sharpness, and lean sums log(softness/excess).
 	effort, lean := easyPasses, 0.0
-	passes, revive := usualPasses, revival
+	passes, rate, revive := usualPasses, biasRate, revival
 	if s.hardSweeps > shortSweeps && ls.ceiling == nil {
 		passes, revive = min(usualPasses+morePasses*(s.hardSweeps-shortSweeps), mostPasses), longRevival
+		rate = max(rate/(1+float64(s.stale)/staleHalving), leastBiasRate)
 	}
 	for pass := range passes {
 		if passes > usualPasses && pass%averageSpacing == averageSpacing-1 {
@@ -113,7 +116,7 @@ func (s *state) settle(excess, gap float64) {
 			ls.sharpen()
 			effort, s.mean = 0, average{}
 		} else if ls.sharpness >= usualSharpness && (soft > aim || s.hard) && soft > 0 {
-			ls.moveBias(biasRate*soft/(soft+excessDrag*excess), revive)
+			ls.moveBias(rate*soft/(soft+excessDrag*excess), revive)
 		}
 		_, volume := ls.softness()
 		excess = ls.leniency * s.pass(s.minSaving(passShare*max(aim, soft)*volume)) / volume
