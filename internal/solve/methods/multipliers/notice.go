@@ -65,7 +65,8 @@ type notice struct {
 func (m *model) read(o *orders) *notice {
 	n := &notice{model: m, orders: o}
 	for k := range m.priorities {
-		var measure, g gain = linear{1}, nil
+		var g gain
+		var measure gain = linear{1}
 		switch m.Name {
 		case option.ProportionalFair:
 			measure = logarithmic{o.Offset[k]}
