@@ -138,7 +138,9 @@ func TestTheAbileneSeriesNeedsHalfTheRoundsOfColdStarts(t *testing.T) {
 		series = series[:40]
 	}
 	r := newRig(t, 1, 2)
-	job := coordinator.Job{Shards: 2}
+	// The rounds that count are those to the gap.
+	opts := algorithms.Options{NoShorten: true}
+	job := coordinator.Job{Shards: 2, Options: opts}
 	for i, in := range series[1:] {
 		job.Series = append(job.Series, change.Matrix(fmt.Sprint(i+2), in))
 	}
@@ -150,7 +152,7 @@ func TestTheAbileneSeriesNeedsHalfTheRoundsOfColdStarts(t *testing.T) {
 		if s.Congestion > 1.01*optimum || s.Congestion < optimum*(1-1e-6) || s.LowerBound > optimum*(1+1e-6) || s.Status != network.Converged {
 			t.Errorf("matrix %d has the optimum %v, and the step is %+v", s.Step+1, optimum, s)
 		}
-		warm, cold, steps = warm+s.Rounds, cold+r.alone(series[s.Step], algorithms.Options{}).Rounds, steps+1
+		warm, cold, steps = warm+s.Rounds, cold+r.alone(series[s.Step], opts).Rounds, steps+1
 	}}))(t)
 	r.ok(network.Verify(series[len(series)-1], r.finish(id)))
 	if t.Logf("%d rounds, against %d from cold starts", warm, cold); 2*warm > cold || steps != len(series) {
