@@ -43,7 +43,8 @@ const firstPause = 2 * time.Millisecond
 
 // New returns a host that steps its shards on so many cores.
 func New(env Env, id wire.AgentID, name string, cores int) *Host {
-	return &Host{env: env, id: id, hello: wire.Hello{Name: name, Cores: cores, Methods: stage.Methods(), Version: build.Version()}, pause: firstPause}
+	hello := wire.Hello{Name: name, Cores: cores, Methods: stage.Methods(), Version: build.Version(), Level: wire.Scalable}
+	return &Host{env: env, id: id, hello: hello, pause: firstPause}
 }
 
 // Tick shows that the process lives, repeats unanswered requests, and returns

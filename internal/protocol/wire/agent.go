@@ -39,7 +39,15 @@ type Hello struct {
 	Methods []Method `wire:"1"`
 	// Version is its build's.
 	Version string `wire:"2,optional"`
+	// Level is how much of the protocol it knows.
+	Level Level `wire:"3,optional"`
 }
+
+// A Level counts the additions to the protocol that an agent process knows.
+type Level int
+
+// Scalable processes expand a model of the demands.
+const Scalable Level = 1
 
 // A Method is one revision of a billboard algorithm.
 type Method struct {
