@@ -163,39 +163,65 @@ const (
 	firstPing, firstPause, lastPause = time.Millisecond, 200 * time.Millisecond, 500 * time.Millisecond
 	// explainAfter is longer than a failover takes.
 	explainAfter = 1500 * time.Millisecond
+	// overtakeTime is how far a ping's answer may be ahead of an earlier request's.
+	overtakeTime = 50 * time.Millisecond
 )
 
 // call sends a request to the leader until it is answered.
 func (c *Client) call(ctx context.Context, m wire.Message) (*wire.Reply, error) {
-	pause := firstPause
 	if m == nil {
-		pause = firstPing
-	} else if !c.answered.Load() {
+		return c.repeat(ctx, nil, firstPing)
+	}
+	if !c.answered.Load() {
 		if _, err := c.call(ctx, nil); err != nil {
 			return nil, err
 		}
 	}
+	return c.repeat(ctx, m, firstPause)
+}
+
+// repeat sends a request again only once a later ping has been answered. Messages keep
+// their order, so it is then lost and not merely slow; copies would choke a slow link.
+func (c *Client) repeat(ctx context.Context, m wire.Message, pause time.Duration) (*wire.Reply, error) {
 	request, replies, end := c.open(m, 1)
 	defer end()
+	var reply *wire.Reply
+	silent := func(wait time.Duration) bool {
+		if reply == nil {
+			select {
+			case reply = <-replies:
+			case <-ctx.Done():
+			case <-time.After(wait):
+			}
+		}
+		return reply == nil && ctx.Err() == nil
+	}
 	for explained := time.Now(); ; pause = min(pause+pause/4, lastPause) {
 		if !c.replies.IsValid() {
 			return nil, errors.New("the connection to the cluster is closed")
 		}
 		bus.Send(c.conn, bus.Leader, request)
-		select {
-		case reply := <-replies:
+		if silent(pause) && m != nil {
+			if _, err := c.repeat(ctx, nil, firstPause); err != nil && len(replies) == 0 {
+				return nil, err
+			}
+			silent(overtakeTime)
+		}
+		if reply == nil && time.Since(explained) > explainAfter {
+			// Explaining may move the connection, which loses all that is on the link.
+			if bus.Drain(ctx, c.conn); silent(overtakeTime) {
+				if err := c.explain(ctx, m); err != nil {
+					return nil, err
+				}
+			}
+			explained = time.Now()
+		}
+		if reply != nil {
 			c.answered.Store(true)
 			c.setOutage("")
 			return reply, replyError(reply)
-		case <-ctx.Done():
+		} else if ctx.Err() != nil {
 			return nil, c.unanswered(ctx)
-		case <-time.After(pause):
-		}
-		if time.Since(explained) > explainAfter {
-			if err := c.explain(ctx, m); err != nil {
-				return nil, err
-			}
-			explained = time.Now()
 		}
 	}
 }

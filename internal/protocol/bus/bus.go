@@ -3,8 +3,10 @@
 package bus
 
 import (
+	"context"
 	"crypto/aes"
 	"crypto/cipher"
+	"errors"
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
@@ -48,6 +50,22 @@ func Reply(conn *nats.Conn, client uint64, reply *wire.Reply) {
 // A server that answers may still be cut off from the leader.
 func NextServer(conn *nats.Conn) bool {
 	return len(conn.Servers()) > 1 && conn.IsConnected() && conn.ForceReconnect() == nil
+}
+
+// fragmentTime is more than a fragment takes on a link of 1 Mbit/s.
+const fragmentTime = 5 * time.Second
+
+// Drain waits until all that is on its way between a connection and its server has
+// arrived, or nothing more does. It tells a link that is full from a silent leader.
+func Drain(ctx context.Context, conn *nats.Conn) {
+	for ctx.Err() == nil && conn.IsConnected() {
+		before := conn.Stats().InBytes
+		try, cancel := context.WithTimeout(ctx, fragmentTime)
+		err := conn.FlushWithContext(try)
+		if cancel(); !errors.Is(err, context.DeadlineExceeded) || conn.Stats().InBytes == before {
+			return
+		}
+	}
 }
 
 func publish(conn *nats.Conn, subject string, data []byte) {
