@@ -44,6 +44,9 @@ type process struct {
 	mu         sync.Mutex
 	host       *host.Host
 	unanswered time.Duration
+	// While draining is set, a ping to the server is on its way and unanswered stands
+	// still. drained says that one has come back since unanswered was 0.
+	draining, drained bool
 }
 
 // Serve hosts agents on all cores until ctx ends. It then hands its shards back
@@ -86,18 +89,32 @@ const (
 	// leader answers. It is longer than a failover takes.
 	leaderTimeout      = 1500 * time.Millisecond
 	repeatWarningAfter = 30 * time.Second
+	// drainAfter leaves the leader two heartbeats to answer on a link that is clear.
+	drainAfter = leaderTimeout - 2*wire.Heartbeat
 )
 
 // tick returns when to call it next, and whether leaderTimeout has run out.
 func (p *process) tick() (wait time.Duration, abandoned bool) {
 	p.do(func(now time.Time) {
 		if abandoned = p.unanswered > leaderTimeout; abandoned {
-			p.unanswered = 0
+			p.unanswered, p.drained = 0, false
 		}
-		wait = p.host.Tick(now)
-		p.unanswered += wait
+		if p.unanswered > drainAfter && !p.draining && !p.drained {
+			p.draining = true
+			go p.drain()
+		}
+		if wait = p.host.Tick(now); !p.draining {
+			p.unanswered += wait
+		}
 	})
 	return wait, abandoned
+}
+
+// drain waits for all that is on the link to the server. The leader's answers may be
+// behind a large message, which a move to the next server would lose each time.
+func (p *process) drain() {
+	bus.Drain(context.Background(), p.Conn)
+	p.do(func(time.Time) { p.draining, p.drained = false, p.unanswered > drainAfter })
 }
 
 // goodbyeTimeout is how long a process that stops waits for its last message to leave.
@@ -130,7 +147,7 @@ func (p *process) receive(m wire.Message) {
 	}
 	p.do(func(now time.Time) {
 		if personal {
-			p.unanswered = 0
+			p.unanswered, p.drained = 0, false
 		}
 		idle := p.host.Idle()
 		if p.host.Receive(now, m); !idle && p.host.Idle() {

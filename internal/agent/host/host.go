@@ -37,6 +37,8 @@ type Host struct {
 	// leader has answered, so that a new cluster does not wait for a heartbeat.
 	nextHello time.Time
 	pause     time.Duration
+
+	line
 }
 
 const firstPause = 2 * time.Millisecond
@@ -51,13 +53,18 @@ func New(env Env, id wire.AgentID, name string, cores int) *Host {
 // when to call it next.
 func (h *Host) Tick(now time.Time) time.Duration {
 	if !now.Before(h.nextHello) {
-		h.env.Send(&h.hello)
+		h.sayHello(now)
 		h.nextHello, h.pause = now.Add(h.pause), min(2*h.pause, wire.Heartbeat)
 	}
 	for _, r := range h.runs {
 		r.advance(now)
 	}
 	return h.nextHello.Sub(now)
+}
+
+func (h *Host) sayHello(now time.Time) {
+	h.stamp(now, &h.hello)
+	h.env.Send(&h.hello)
 }
 
 // Idle reports whether the host has part in no run.
@@ -68,13 +75,14 @@ func (h *Host) Idle() bool { return len(h.runs) == 0 }
 func (h *Host) Receive(now time.Time, message wire.Message) {
 	switch m := message.(type) {
 	case *wire.NewLeader:
-		h.env.Send(&h.hello)
+		h.sayHello(now)
 		for _, r := range h.runs {
 			r.retryAll()
 			r.advance(now)
 		}
 	case *wire.Welcome:
 		h.pause = wire.Heartbeat
+		h.welcomed(now, m)
 		h.drop(func(r *run) bool {
 			return !slices.Contains(m.Runs, r.notice.Run) && (m.Index >= r.notice.Index || r.rolledBack(now))
 		})
@@ -83,11 +91,11 @@ func (h *Host) Receive(now time.Time, message wire.Message) {
 	case *wire.Setup:
 		h.deliver(now, m.Run, func(r *run) { r.takeSetup(m) })
 	case *wire.Data:
-		h.deliver(now, m.Blob.Run, func(r *run) { r.takeData(m) })
+		h.deliver(now, m.Blob.Run, func(r *run) { r.takeData(now, m) })
 	case *wire.Replay:
 		h.deliver(now, m.Run, func(r *run) { r.takeReplay(m) })
 	case *wire.Stored:
-		h.deliver(now, m.Blob.Run, func(r *run) { r.takeStored(m) })
+		h.deliver(now, m.Blob.Run, func(r *run) { r.takeStored(now, m) })
 	}
 }
 

@@ -7,13 +7,6 @@ import (
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
-const (
-	// askAgainAfter is how long a request may go unanswered.
-	askAgainAfter = 300 * time.Millisecond
-	// window limits the chunks of one run that are on their way in each direction.
-	window = 32
-)
-
 // transfers are the requests of a run that wait for the leader's answers.
 type transfers struct {
 	// asked is when a setup or past notices were last asked for.
@@ -23,42 +16,46 @@ type transfers struct {
 
 	downloads map[wire.Extent]*download
 	uploads   []*upload
+	down, up  window
 }
+
+// A chunkRequest is one for the next chunk of a blob. Its times are zero until it is sent.
+type chunkRequest struct{ firstSent, sent time.Time }
 
 type download struct {
 	wire.Download
-	asked time.Time
+	chunkRequest
 }
 
 type upload struct {
 	blob wire.BlobID
 	data []byte
 	have int
-	sent time.Time
+	chunkRequest
 }
+
+func (u *upload) nextSize() int { return min(wire.ChunkSize, len(u.data)-u.have) }
 
 // retryAll makes every request due again.
 func (t *transfers) retryAll() {
 	t.asked = time.Time{}
 	for _, d := range t.downloads {
-		d.asked = time.Time{}
+		d.chunkRequest = chunkRequest{}
 	}
 	for _, u := range t.uploads {
-		u.sent = time.Time{}
+		u.chunkRequest = chunkRequest{}
 	}
 }
 
-// due reports whether a request that was last sent at some time is to go now.
-func due(now time.Time, sent *time.Time) bool {
-	if !sent.IsZero() && now.Sub(*sent) < askAgainAfter {
-		return false
+func (r *run) chunkDue(now time.Time, c *chunkRequest) bool {
+	if c.firstSent.IsZero() {
+		c.firstSent = now
 	}
-	*sent = now
-	return true
+	return r.host.due(now, &c.sent)
 }
 
 func (r *run) ask(now time.Time, m wire.Message) {
-	if due(now, &r.asked) {
+	if r.host.due(now, &r.asked) {
 		r.host.env.Send(m)
 	}
 }
@@ -68,7 +65,7 @@ func (r *run) fetch(now time.Time, extents []wire.Extent) [][]byte {
 	if r.downloads == nil {
 		r.downloads = map[wire.Extent]*download{}
 	}
-	data, open := make([][]byte, len(extents)), 0
+	data, open, bytes := make([][]byte, len(extents)), 0, 0
 	for i, extent := range extents {
 		d := r.downloads[extent]
 		if d == nil {
@@ -78,7 +75,8 @@ func (r *run) fetch(now time.Time, extents []wire.Extent) [][]byte {
 		if data[i] = d.Bytes; d.Done() {
 			continue
 		}
-		if open++; open <= window && due(now, &d.asked) {
+		open, bytes = open+1, bytes+min(wire.ChunkSize, d.Size-len(d.Bytes))
+		if r.down.holds(open, bytes) && r.chunkDue(now, &d.chunkRequest) {
 			r.host.env.Send(d.Next())
 		}
 	}
@@ -88,13 +86,14 @@ func (r *run) fetch(now time.Time, extents []wire.Extent) [][]byte {
 	return data
 }
 
-func (r *run) takeData(m *wire.Data) {
+func (r *run) takeData(now time.Time, m *wire.Data) {
 	for extent, d := range r.downloads {
 		if d.Done() || *d.Next() != m.Read {
 			continue
 		}
 		if d.Add(m.Bytes) {
-			d.asked = time.Time{}
+			r.down.adapt(len(m.Bytes), now.Sub(d.firstSent))
+			d.chunkRequest = chunkRequest{}
 		} else {
 			// A checkpoint is gone once there is a later one.
 			r.setup = nil
@@ -118,20 +117,25 @@ func (r *run) sendUploads(now time.Time) {
 	r.uploads = slices.DeleteFunc(r.uploads, func(u *upload) bool {
 		return r.notice.Owners[u.blob.Shard] != r.host.id || u.blob.Kind == wire.Routes && !r.notice.Collect
 	})
-	for _, u := range r.uploads[:min(window, len(r.uploads))] {
-		if due(now, &u.sent) {
+	bytes := 0
+	for i, u := range r.uploads {
+		if bytes += u.nextSize(); !r.up.holds(i+1, bytes) {
+			return
+		}
+		if r.chunkDue(now, &u.chunkRequest) {
 			r.host.env.Send(u.blob.Chunk(u.data, u.have))
 		}
 	}
 }
 
-func (r *run) takeStored(m *wire.Stored) {
+func (r *run) takeStored(now time.Time, m *wire.Stored) {
 	i := slices.IndexFunc(r.uploads, func(u *upload) bool { return u.blob == m.Blob })
-	switch {
-	case i < 0 || m.Have < 0:
-	case m.Have >= m.Blob.Size:
+	if i < 0 || m.Have < 0 || m.Have == r.uploads[i].have && m.Have < m.Blob.Size {
+		return
+	}
+	u := r.uploads[i]
+	r.up.adapt(u.nextSize(), now.Sub(u.firstSent))
+	if u.have, u.chunkRequest = m.Have, (chunkRequest{}); m.Have >= m.Blob.Size {
 		r.uploads = slices.Delete(r.uploads, i, i+1)
-	case m.Have != r.uploads[i].have:
-		r.uploads[i].have, r.uploads[i].sent = m.Have, time.Time{}
 	}
 }

@@ -40,12 +40,35 @@ func (l *Leader) hello(now time.Time, key wire.Key, m *wire.Hello) {
 			welcome.Runs = append(welcome.Runs, run.ID)
 		}
 	}
+	if from := l.members.byID[key.ID()]; from != nil && m.Sent != 0 {
+		from.echo, welcome.Sent, welcome.Echo = m.Echo, l.uptime, m.Sent
+	}
 	l.env.Tell(key, welcome)
 	if joined {
 		l.env.Log("agent process joined", "agent", clip(m.Name, maxNameLength), "version", record.VersionName(clip(m.Version, maxNameLength)))
 		l.forgetCrash(key.ID())
 		l.advanceAll(now)
 	}
+}
+
+// smallNotice is the most numbers in a notice whose repeats cannot fill a slow link.
+const smallNotice = 2048
+
+// mayRepeat reports whether to send the notice that is out to a silent owner again,
+// and records that. A large one goes only once the last copy has arrived or is lost:
+// on a slow link, copies and the posts that answer them would pile up without end.
+func (l *Leader) mayRepeat(g *gather, to *member) bool {
+	if len(g.notice.Numbers) <= smallNotice || to.hello.Sent == 0 {
+		return true
+	}
+	if to.echo <= max(g.announced, g.repeated[to.id]) {
+		return false
+	}
+	if g.repeated == nil {
+		g.repeated = map[wire.AgentID]time.Duration{}
+	}
+	g.repeated[to.id] = l.uptime
+	return true
 }
 
 // ownedBy returns a run if the process owns any of its shards, or else nil.

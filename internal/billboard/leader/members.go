@@ -15,6 +15,8 @@ type member struct {
 	cores int
 	key   wire.Key
 	hello *wire.Hello
+	// echo is Leader.uptime at the last Welcome that is known to have reached it.
+	echo time.Duration
 	// heard is Leader.uptime at its last message.
 	heard   time.Duration
 	compute time.Duration

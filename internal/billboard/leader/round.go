@@ -22,6 +22,8 @@ type gather struct {
 	repeat, pause time.Duration
 	// checked is members.version when the owners were last found alive.
 	checked int
+	// repeated has Leader.uptime at the last repeat of a large notice to an owner.
+	repeated map[wire.AgentID]time.Duration
 
 	// missing has the owners that have not posted.
 	missing map[wire.AgentID]bool
@@ -81,7 +83,7 @@ func (l *Leader) remind(run *ledger.Run, g *gather) {
 		}
 	}
 	for _, m := range l.members.list {
-		if m.present() && g.missing[m.id] {
+		if m.present() && g.missing[m.id] && l.mayRepeat(g, m) {
 			l.env.Tell(m.key, g.notice)
 		}
 	}

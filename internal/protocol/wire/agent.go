@@ -41,6 +41,11 @@ type Hello struct {
 	Version string `wire:"2,optional"`
 	// Level is how much of the protocol it knows.
 	Level Level `wire:"3,optional"`
+	// Sent is the time on the process's own clock, and Echo the Sent of the last
+	// Welcome that it has had. Messages keep their order, so an echo shows that all
+	// that was sent before has arrived or is lost.
+	Sent time.Duration `wire:"5,optional"`
+	Echo time.Duration `wire:"6,optional"`
 }
 
 // A Level counts the additions to the protocol that an agent process knows.
@@ -74,6 +79,10 @@ type Goodbye struct{}
 type Welcome struct {
 	Index uint64
 	Runs  []string
+	// Sent is the time on the leader's own clock, and Echo the Hello's Sent. Both are
+	// zero if that is.
+	Sent time.Duration `wire:"1,optional"`
+	Echo time.Duration `wire:"2,optional"`
 }
 
 // NewLeader is a new leader's request to send everything unanswered again.

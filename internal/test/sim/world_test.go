@@ -26,6 +26,8 @@ type world struct {
 
 	// The chances that a message is lost, repeated or very late.
 	drop, repeat, delay float64
+	// links has those that are limited, by the name of their receiver.
+	links map[string]*link
 	// faults counts what has happened, by kind.
 	faults map[string]int
 
@@ -101,6 +103,9 @@ func (w *world) send(to string, m wire.Message, deliver func(wire.Message)) {
 		if w.chance(w.delay) {
 			w.fault("reorder")
 			delay = w.upTo(time.Second)
+		}
+		if l := w.links[to]; l != nil {
+			delay = l.carry(w.now, len(data))
 		}
 		w.after(delay, func() {
 			w.digest = wire.Checksum(w.digest^uint32(w.now.UnixNano()), data[:len(data)-4])
