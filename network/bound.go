@@ -38,28 +38,39 @@ func (in *Instance) Distances(length []float64) []float64 {
 // prove: Σ amount·distance / Σ capacity·price. Every routing pays at least the
 // numerator, and one of congestion U pays at most U times the denominator.
 func (in *Instance) Bound(prices []float64) float64 {
-	// The ratio ignores a common factor. Removing it rules out overflow, which
-	// would otherwise let huge prices prove an infinite bound.
-	scaled := slices.Clone(prices)
-	var highest, paid, volume float64
+	lengths, volume := in.scalePrices(prices)
+	if volume == 0 {
+		return 0
+	}
+	return in.paid(lengths) / volume
+}
+
+// scalePrices returns the prices over the highest, and Σ capacity·length for those.
+// The bound ignores a common factor. Removing it rules out overflow, which would
+// otherwise let huge prices prove an infinite bound.
+func (in *Instance) scalePrices(prices []float64) (lengths []float64, volume float64) {
+	lengths = slices.Clone(prices)
+	var highest float64
 	for e, link := range in.Links {
 		if link.Capacity > 0 {
 			highest = max(highest, prices[e])
 		}
 	}
-	if highest == 0 {
-		return 0
-	}
 	for e, link := range in.Links {
-		if link.Capacity > 0 {
-			scaled[e] /= highest
-			volume += link.Capacity * scaled[e]
+		if link.Capacity > 0 && highest != 0 {
+			lengths[e] /= highest
+			volume += link.Capacity * lengths[e]
 		}
 	}
-	for i, distance := range in.Distances(scaled) {
+	return lengths, volume
+}
+
+// paid returns Σ amount·distance.
+func (in *Instance) paid(lengths []float64) (paid float64) {
+	for i, distance := range in.Distances(lengths) {
 		paid += in.Demands[i].Amount * distance
 	}
-	return paid / volume
+	return paid
 }
 
 // dijkstra stops once it has settled the wanted nodes, of which there are so many.

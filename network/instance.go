@@ -94,23 +94,35 @@ func (in *Instance) Validate() error {
 			return Invalidf("%s: weight %g is negative or not finite", in.describeLink(e), link.Weight)
 		}
 	}
-	for i, demand := range in.Demands {
-		switch {
-		case !in.hasNode(demand.From) || !in.hasNode(demand.To):
-			return Invalidf("demand %d joins nodes %d and %d, but there are %d nodes", i, demand.From, demand.To, len(in.Nodes))
-		case demand.From == demand.To:
-			return Invalidf("%s starts where it ends", in.describeDemand(i))
-		case !isQuantity(demand.Amount):
-			return Invalidf("%s: amount %g is not between %g and %g", in.describeDemand(i), demand.Amount, MinQuantity, MaxQuantity)
-		}
+	if err := in.validateDemands(0); err != nil {
+		return err
 	}
 	if err := cmp.Or(in.validateLinkAttributes(), in.validateDemandAttributes()); err != nil {
 		return err
 	}
 	if lost := in.Unreachable(); len(lost) > 0 {
-		return Invalidf("%s has no path (demands without one: %d)", in.describeDemand(lost[0]), len(lost))
+		return noPath(in.describeDemand(lost[0]), len(lost))
 	}
 	return nil
+}
+
+// validateDemands takes the number by which to call the first.
+func (in *Instance) validateDemands(first int) error {
+	for i, demand := range in.Demands {
+		switch {
+		case !in.hasNode(demand.From) || !in.hasNode(demand.To):
+			return Invalidf("demand %d joins nodes %d and %d, but there are %d nodes", first+i, demand.From, demand.To, len(in.Nodes))
+		case demand.From == demand.To:
+			return Invalidf("%s starts where it ends", in.describe(demand, first+i))
+		case !isQuantity(demand.Amount):
+			return Invalidf("%s: amount %g is not between %g and %g", in.describe(demand, first+i), demand.Amount, MinQuantity, MaxQuantity)
+		}
+	}
+	return nil
+}
+
+func noPath(first string, count int) error {
+	return Invalidf("%s has no path (demands without one: %d)", first, count)
 }
 
 func (in *Instance) hasNode(v int) bool { return v >= 0 && v < len(in.Nodes) }
@@ -125,6 +137,8 @@ func (in *Instance) describeLink(e int) string {
 	return fmt.Sprintf("link %d (%q to %q)", e, in.Nodes[in.Links[e].From].ID, in.Nodes[in.Links[e].To].ID)
 }
 
-func (in *Instance) describeDemand(i int) string {
-	return fmt.Sprintf("demand %d (%q to %q)", i, in.Nodes[in.Demands[i].From].ID, in.Nodes[in.Demands[i].To].ID)
+func (in *Instance) describeDemand(i int) string { return in.describe(in.Demands[i], i) }
+
+func (in *Instance) describe(demand Demand, index int) string {
+	return fmt.Sprintf("demand %d (%q to %q)", index, in.Nodes[demand.From].ID, in.Nodes[demand.To].ID)
 }

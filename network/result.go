@@ -150,8 +150,7 @@ func NewResult(in *Instance, paths [][]Path, prices []float64, lowerBound float6
 		Links:      make([]LinkFlow, len(in.Links)),
 		Demands:    make([]Routing, len(in.Demands)),
 	}
-	// The pieces do not depend on the number of cores, so neither do the sums.
-	sums := make([][]float64, min(1+len(in.Demands)/demandsPerPiece, mostPieces))
+	sums := make([][]float64, piecesOf(len(in.Demands)))
 	parallel.For(parallel.Workers(), len(sums), func(_, piece int) {
 		sums[piece] = r.route(in, paths, piece*len(in.Demands)/len(sums), (piece+1)*len(in.Demands)/len(sums))
 	})
@@ -174,7 +173,17 @@ func NewResult(in *Instance, paths [][]Path, prices []float64, lowerBound float6
 	return r
 }
 
-const demandsPerPiece, mostPieces = 1 << 13, 32
+// piecesOf returns in how many pieces the flows of so many demands are summed. That
+// does not depend on the number of cores, so neither do the sums.
+func piecesOf(demands int) int { return min(1+demands>>13, 32) }
+
+func addFlows(flow []float64, paths []Path) {
+	for _, path := range paths {
+		for _, e := range path.Links {
+			flow[e] += path.Flow
+		}
+	}
+}
 
 // route fills in the demands from lo up to hi, and returns their link flows.
 func (r *Result) route(in *Instance, paths [][]Path, lo, hi int) []float64 {
@@ -186,11 +195,7 @@ func (r *Result) route(in *Instance, paths [][]Path, lo, hi int) []float64 {
 			continue
 		}
 		r.Demands[i].Paths = paths[i]
-		for _, path := range paths[i] {
-			for _, e := range path.Links {
-				flow[e] += path.Flow
-			}
-		}
+		addFlows(flow, paths[i])
 	}
 	return flow
 }

@@ -37,7 +37,10 @@ func LoadResult(path string) (*Result, error) {
 // ReadResult reads what [Result.Write] or [Result.WriteSummary] wrote, which may
 // be gzipped. Errors give name and the line, and match [ErrInvalid]. Only [Verify]
 // tells whether the content is true.
-func ReadResult(r io.Reader, name string) (*Result, error) {
+func ReadResult(r io.Reader, name string) (*Result, error) { return readResult(r, name, nil) }
+
+// readResult passes the routings so far through drain after each, unless that is nil.
+func readResult(r io.Reader, name string, drain func([]Routing) []Routing) (*Result, error) {
 	r, err := unzipped(bufio.NewReaderSize(r, 1<<16))
 	if err != nil {
 		return nil, Invalidf("%s: %w", name, err)
@@ -46,7 +49,7 @@ func ReadResult(r io.Reader, name string) (*Result, error) {
 	own := fieldsByTag(&Result{})
 	keys := jsonkeys.Checker{Within: func(key string) bool { return key == "links" || key == "demands" || own[key] != nil }}
 	decoder := json.NewDecoder(io.TeeReader(text, &keys))
-	result, err := decodeResult(decoder)
+	result, err := decodeResult(decoder, drain)
 	if err == nil {
 		if line, err := keys.Err(); err != nil {
 			return nil, Invalidf("%s:%d: %w", name, line, err)
@@ -83,7 +86,7 @@ func (c *lineCounter) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func decodeResult(d *json.Decoder) (*Result, error) {
+func decodeResult(d *json.Decoder, drain func([]Routing) []Routing) (*Result, error) {
 	if err := expect(d, '{', "a result, which is a JSON object"); err != nil {
 		return nil, err
 	}
@@ -102,9 +105,9 @@ func decodeResult(d *json.Decoder) (*Result, error) {
 		case seen[key]:
 			err = errors.New("it appears twice")
 		case key == "links":
-			r.Links, err = decodeList[LinkFlow](d)
+			r.Links, err = decodeList[LinkFlow](d, nil)
 		case key == "demands":
-			r.Demands, err = decodeList[Routing](d)
+			r.Demands, err = decodeList(d, drain)
 		case known[key] != nil:
 			err = d.Decode(known[key])
 		default:
@@ -154,17 +157,19 @@ func fieldsByTag(r *Result) map[string]any {
 }
 
 // decodeList decodes an array item by item, so that its text is never held whole.
-func decodeList[T any](d *json.Decoder) ([]T, error) {
+func decodeList[T any](d *json.Decoder, drain func([]T) []T) ([]T, error) {
 	if err := expect(d, '[', "a list"); err != nil {
 		return nil, err
 	}
 	list := []T{}
-	for d.More() {
+	for i := 0; d.More(); i++ {
 		var item T
 		if err := d.Decode(&item); err != nil {
-			return nil, fmt.Errorf("item %d: %w", len(list), jsonerr.Plain(err))
+			return nil, fmt.Errorf("item %d: %w", i, jsonerr.Plain(err))
 		}
-		list = append(list, item)
+		if list = append(list, item); drain != nil {
+			list = drain(list)
+		}
 	}
 	return list, expect(d, ']', "the end of the list")
 }

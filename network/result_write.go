@@ -2,6 +2,7 @@ package network
 
 import (
 	"bufio"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -44,7 +45,11 @@ func (r *Result) WriteSummary(w io.Writer) error {
 
 // Write writes the whole result as JSON, one link or demand a line. It streams,
 // so it needs little memory beyond the result.
-func (r *Result) Write(w io.Writer) error {
+func (r *Result) Write(w io.Writer) error { return r.Stream().Write(w) }
+
+// Write is [Result.Write].
+func (s *ResultStream) Write(w io.Writer) error {
+	r := s.Summary
 	head, err := r.openObject()
 	if err != nil {
 		return err
@@ -62,12 +67,17 @@ func (r *Result) Write(w io.Writer) error {
 	}
 	put([]byte("],\n\"demands\":["))
 	names := quotedNames{}
-	for i, routing := range r.Demands {
-		line, err := appendRouting(appendItemStart(out.AvailableBuffer(), i), routing, names)
-		if err != nil {
-			return fmt.Errorf("demand %d: %w", i, err)
+	if err := s.Each(context.Background(), func(block []Routing, first int) error {
+		for i, routing := range block {
+			line, err := appendRouting(appendItemStart(out.AvailableBuffer(), first+i), routing, names)
+			if err != nil {
+				return fmt.Errorf("demand %d: %w", first+i, err)
+			}
+			put(line)
 		}
-		put(line)
+		return out.Flush()
+	}); err != nil {
+		return err
 	}
 	put([]byte("]}\n"))
 	return out.Flush()

@@ -35,15 +35,22 @@ func verifyRouting(in *Instance, r *Result) error {
 		return err
 	}
 	for i, routing := range r.Demands {
-		var routed float64
-		for _, path := range routing.Paths {
-			routed += path.Flow
-		}
-		if !near(routed, in.Demands[i].Amount) {
-			return fmt.Errorf("%s: its paths carry %v, not %v", in.describeDemand(i), routed, in.Demands[i].Amount)
+		if err := verifyRouted(in, in.Demands[i], i, routing); err != nil {
+			return err
 		}
 	}
 	return VerifyCertificate(in, r)
+}
+
+func verifyRouted(in *Instance, demand Demand, index int, routing Routing) error {
+	var routed float64
+	for _, path := range routing.Paths {
+		routed += path.Flow
+	}
+	if !near(routed, demand.Amount) {
+		return fmt.Errorf("%s: its paths carry %v, not %v", in.describe(demand, index), routed, demand.Amount)
+	}
+	return nil
 }
 
 // VerifyPaths is the part of [Verify] that holds for any objective: the result
@@ -53,23 +60,42 @@ func VerifyPaths(in *Instance, r *Result) error {
 	if err := verifySubject(in, r); err != nil {
 		return err
 	}
-	flow := make([]float64, len(in.Links))
-	visitedBy := make([]int, len(in.Nodes))
-	serial := 0
+	paths := newPathCheck(in)
 	for i, routing := range r.Demands {
-		for j, path := range routing.Paths {
-			serial++
-			if err := verifyPath(in, in.Demands[i], path, visitedBy, serial); err != nil {
-				return fmt.Errorf("%s, path %d: %w", in.describeDemand(i), j, err)
-			}
-			for _, e := range path.Links {
-				flow[e] += path.Flow
-			}
+		if err := paths.add(in.Demands[i], i, routing); err != nil {
+			return err
 		}
 	}
+	return paths.addUpTo(r)
+}
+
+// A pathCheck follows paths, and sums their flows.
+type pathCheck struct {
+	net       *Instance
+	flow      []float64
+	visitedBy []int
+	serial    int
+}
+
+func newPathCheck(net *Instance) *pathCheck {
+	return &pathCheck{net: net, flow: make([]float64, len(net.Links)), visitedBy: make([]int, len(net.Nodes))}
+}
+
+func (c *pathCheck) add(demand Demand, index int, routing Routing) error {
+	for j, path := range routing.Paths {
+		c.serial++
+		if err := verifyPath(c.net, demand, path, c.visitedBy, c.serial); err != nil {
+			return fmt.Errorf("%s, path %d: %w", c.net.describe(demand, index), j, err)
+		}
+	}
+	addFlows(c.flow, routing.Paths)
+	return nil
+}
+
+func (c *pathCheck) addUpTo(r *Result) error {
 	for e, link := range r.Links {
-		if !near(flow[e], link.Flow) {
-			return fmt.Errorf("%s: the paths put %v on it, but its stated flow is %v", in.describeLink(e), flow[e], link.Flow)
+		if !near(c.flow[e], link.Flow) {
+			return fmt.Errorf("%s: the paths put %v on it, but its stated flow is %v", c.net.describeLink(e), c.flow[e], link.Flow)
 		}
 	}
 	return nil
@@ -131,6 +157,11 @@ func VerifyCertificate(in *Instance, r *Result) error {
 	if err := verifySubject(in, r); err != nil {
 		return err
 	}
+	return verifyFigures(in, r, in.Bound(r.Prices()))
+}
+
+// verifyFigures takes the bound that the prices prove.
+func verifyFigures(in *Instance, r *Result, bound float64) error {
 	var congestion float64
 	for _, link := range r.Links {
 		congestion = max(congestion, link.Utilization())
@@ -138,7 +169,7 @@ func VerifyCertificate(in *Instance, r *Result) error {
 	if !near(congestion, r.Congestion) {
 		return fmt.Errorf("the link flows give congestion %v, but the result states %v", congestion, r.Congestion)
 	}
-	if bound := in.Bound(r.Prices()); !near(bound, r.LowerBound) {
+	if !near(bound, r.LowerBound) {
 		return fmt.Errorf("the prices prove a lower bound of %v, but the result states %v", bound, r.LowerBound)
 	}
 	if gap := (Sample{Congestion: r.Congestion, LowerBound: r.LowerBound}).Gap(); !near(1+gap, 1+r.Gap) {
@@ -152,9 +183,21 @@ func verifySubject(in *Instance, r *Result) error {
 	if err := in.Validate(); err != nil {
 		return err
 	}
-	if len(r.Links) != len(in.Links) || len(r.Demands) != len(in.Demands) {
-		return fmt.Errorf("the result has %d links and %d demands, but the instance has %d and %d",
-			len(r.Links), len(r.Demands), len(in.Links), len(in.Demands))
+	if err := verifyLinks(in, len(in.Demands), r, len(r.Demands)); err != nil {
+		return err
+	}
+	for i, demand := range in.Demands {
+		if err := verifyEnds(in, demand, i, r.Demands[i]); err != nil {
+			return err
+		}
+	}
+	return verifyIDs(in, len(in.Demands), r)
+}
+
+// verifyLinks compares the numbers of demands too.
+func verifyLinks(in *Instance, demands int, r *Result, routings int) error {
+	if len(r.Links) != len(in.Links) || routings != demands {
+		return fmt.Errorf("the result has %d links and %d demands, but the instance has %d and %d", len(r.Links), routings, len(in.Links), demands)
 	}
 	for e, link := range in.Links {
 		switch got := r.Links[e]; {
@@ -168,26 +211,28 @@ func verifySubject(in *Instance, r *Result) error {
 			return fmt.Errorf("%s has no capacity, but carries %v", in.describeLink(e), got.Flow)
 		}
 	}
-	for i, demand := range in.Demands {
-		if got := r.Demands[i]; got.From != in.Nodes[demand.From].ID || got.To != in.Nodes[demand.To].ID || !near(got.Amount, demand.Amount) {
-			return fmt.Errorf("%s has amount %v, but the result lists %q to %q with %v", in.describeDemand(i), demand.Amount, got.From, got.To, got.Amount)
-		}
+	return nil
+}
+
+func verifyEnds(in *Instance, demand Demand, index int, got Routing) error {
+	if got.From != in.Nodes[demand.From].ID || got.To != in.Nodes[demand.To].ID || !near(got.Amount, demand.Amount) {
+		return fmt.Errorf("%s has amount %v, but the result lists %q to %q with %v", in.describe(demand, index), demand.Amount, got.From, got.To, got.Amount)
 	}
-	return verifyIDs(in, r)
+	return nil
 }
 
 // verifyIDs compares the ids of links and demands where both sides have them.
-func verifyIDs(in *Instance, r *Result) error {
+func verifyIDs(in *Instance, demands int, r *Result) error {
 	for e, link := range r.Links {
 		if link.ID != "" && len(in.LinkAttrs.ID) == len(in.Links) && link.ID != in.LinkID(e) {
 			return fmt.Errorf("%s has the id %q in the result", in.describeLink(e), link.ID)
 		}
 	}
-	if r.DemandIDs != nil && len(r.DemandIDs) != len(in.Demands) {
-		return fmt.Errorf("the result has %d demands, but %d ids for them", len(in.Demands), len(r.DemandIDs))
+	if r.DemandIDs != nil && len(r.DemandIDs) != demands {
+		return fmt.Errorf("the result has %d demands, but %d ids for them", demands, len(r.DemandIDs))
 	}
 	for i, id := range r.DemandIDs {
-		if len(in.DemandAttrs.ID) == len(in.Demands) && id != in.DemandID(i) {
+		if len(in.DemandAttrs.ID) == demands && id != in.DemandID(i) {
 			return fmt.Errorf("%s has the id %q, but %q in the result", in.describeDemand(i), in.DemandID(i), id)
 		}
 	}

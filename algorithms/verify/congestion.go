@@ -25,8 +25,8 @@ func checkCongestion(_ context.Context, in *network.Instance, r *network.Result)
 	if err := network.Verify(in, r); err != nil {
 		return nil, err
 	}
-	if r.Status == network.Converged && r.LowerBound == 0 && r.Congestion > 0 {
-		return nil, errors.New("the result has converged, but has no lower bound")
+	if err := checkConverged(r); err != nil {
+		return nil, err
 	}
 	var why explain.Explanation
 	if err := cmp.Or(r.DecodeExtra(&why), explain.Verify(in, r)); err != nil {
@@ -43,16 +43,45 @@ func checkCongestion(_ context.Context, in *network.Instance, r *network.Result)
 	return checked, nil
 }
 
-func countPaths(r *network.Result) (paths int) {
-	for _, routing := range r.Demands {
-		paths += len(routing.Paths)
+func checkConverged(r *network.Result) error {
+	if r.Status == network.Converged && r.LowerBound == 0 && r.Congestion > 0 {
+		return errors.New("the result has converged, but has no lower bound")
 	}
+	return nil
+}
+
+// Stream is [Result] for an instance and a result that need not fit in memory. It
+// reads both whole unless the result is a least-congestion flow without an explanation.
+func Stream(ctx context.Context, in *network.Stream, result *network.ResultStream) (*Report, error) {
+	r, k := result.Summary, congestionKind()
+	if in.InMemory() || r.Kind != "" || r.Extra["binding_links"] != nil || r.Extra["sparsest_cut"] != nil {
+		instance, err := in.Instance(ctx)
+		if err == nil {
+			r, err = result.Result()
+		}
+		if err != nil {
+			return nil, err
+		}
+		return Result(ctx, instance, r)
+	}
+	if err := k.admits(r); err != nil {
+		return nil, err
+	} else if err := cmp.Or(network.VerifyStream(ctx, in, result), checkConverged(r)); err != nil {
+		return nil, err
+	}
+	return &Report{Checked: []string{routedClaim(result.Len()), loadsClaim(r), boundClaim(r)}, Unchecked: unchecked(in.Network(), r, k)}, nil
+}
+
+func countPaths(r *network.Result) int {
+	_, paths := r.Stream().Len()
 	return paths
 }
 
 // pathsClaim, loadsClaim and boundClaim say what [network.Verify] checks.
-func pathsClaim(r *network.Result) string {
-	return fmt.Sprintf("%s routed in full, on %s", display.Count(len(r.Demands), "demand"), display.Count(countPaths(r), "valid path"))
+func pathsClaim(r *network.Result) string { return routedClaim(r.Stream().Len()) }
+
+func routedClaim(demands, paths int) string {
+	return fmt.Sprintf("%s routed in full, on %s", display.Count(demands, "demand"), display.Count(paths, "valid path"))
 }
 
 func loadsClaim(r *network.Result) string {

@@ -52,11 +52,8 @@ func Series(ctx context.Context, series []*network.Instance, r *network.Result) 
 	if !known {
 		return nil, network.Invalidf("%w %q", ErrUnknownKind, r.Kind)
 	}
-	if err := verifyKeys(r, k); err != nil {
+	if err := k.admits(r); err != nil {
 		return nil, err
-	}
-	if !slices.Contains(commonStatuses, r.Status) && !slices.Contains(k.statuses, r.Status) {
-		return nil, fmt.Errorf("%s cannot have the status %q", describeKind(r.Kind), r.Status)
 	}
 	checked, err := k.run(ctx, series, r)
 	if err == nil {
@@ -66,6 +63,17 @@ func Series(ctx context.Context, series []*network.Instance, r *network.Result) 
 		return nil, err
 	}
 	return &Report{Checked: checked, Unchecked: unchecked(series[0], r, k)}, nil
+}
+
+// admits checks a result's keys and status.
+func (k kind) admits(r *network.Result) error {
+	if err := verifyKeys(r, k); err != nil {
+		return err
+	}
+	if !slices.Contains(commonStatuses, r.Status) && !slices.Contains(k.statuses, r.Status) {
+		return fmt.Errorf("%s cannot have the status %q", describeKind(r.Kind), r.Status)
+	}
+	return nil
 }
 
 func (k kind) run(ctx context.Context, series []*network.Instance, r *network.Result) ([]string, error) {

@@ -14,14 +14,25 @@ import (
 
 // LoadTexts is Load or LoadSeries for files in memory, called f1, f2 and so on.
 func LoadTexts(opts Options, series bool, texts ...string) ([]*network.Instance, []string, error) {
-	return all(load(opts, series, func(l *loader) error {
+	return all(load(opts, series, gatherTexts(texts)))
+}
+
+func gatherTexts(texts []string) func(*loader) error {
+	return func(l *loader) error {
 		for i, text := range texts {
 			if err := l.read(strings.NewReader(text), fmt.Sprint("f", i+1), 0); err != nil {
 				return err
 			}
 		}
 		return nil
-	}))
+	}
+}
+
+// StreamTexts is LoadStream for such files, with so many demands in a block.
+func StreamTexts(opts Options, block int, texts ...string) ([]*network.Stream, []string, error) {
+	l := new(loader)
+	l.choices.Block = block
+	return l.join(opts, false, gatherTexts(texts))
 }
 
 // Unpacked returns the content of a file, which may be gzipped.

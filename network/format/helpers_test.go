@@ -41,6 +41,7 @@ func save(t testing.TB, texts ...string) (paths []string) {
 func outcome(t testing.TB, opts format.Options, texts ...string) (brief, notices, failure string) {
 	t.Helper()
 	series, list, err := format.LoadTexts(opts, false, texts...)
+	checkStream(t, opts, 1, texts...)
 	if err != nil {
 		if !errors.Is(err, network.ErrInvalid) {
 			t.Errorf("the error %q does not match ErrInvalid", err)

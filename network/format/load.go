@@ -10,6 +10,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/mcfboard/mcfboard/internal/base/spool"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
@@ -65,6 +66,18 @@ type Options struct {
 // and the line, and matches [network.ErrInvalid].
 func Load(opts Options, paths ...string) (in *network.Instance, notices []string, err error) {
 	return first(load(opts, false, files(paths)))
+}
+
+// LoadStream is [Load] for demands that may not fit in memory. Many are kept in a
+// temporary file, or as their model, unless they have attributes. Each file is read
+// through what watch returns for it, unless that is nil; its size is 0 if unknown.
+func LoadStream(opts Options, watch func(r io.Reader, name string, size int64) io.Reader, paths ...string) (in *network.Stream, notices []string, err error) {
+	l := &loader{choices: part.Choices{Block: spool.Block}, watch: watch}
+	streams, notices, err := l.join(opts, false, files(paths))
+	if err != nil {
+		return nil, nil, err
+	}
+	return streams[0], notices, nil
 }
 
 // LoadSeries is [Load] for a series of matrices: the lines of a YATES file, the

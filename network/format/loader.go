@@ -2,6 +2,7 @@ package format
 
 import (
 	"cmp"
+	"context"
 	"io"
 	"os"
 	"slices"
@@ -19,15 +20,32 @@ type loader struct {
 	choices part.Choices
 	parts   []*part.Part
 	opened  []*os.File
+	// watch, unless it is nil, stands between each file and its reader.
+	watch func(r io.Reader, name string, size int64) io.Reader
 }
 
-// load joins what gather reads.
+// load joins what gather reads, in memory.
 func load(opts Options, series bool, gather func(*loader) error) (*Input, error) {
-	l := &loader{choices: part.Choices{Sheets: lines(opts.Sheets), PathLimits: opts.PathLimits, Transpose: opts.Transpose}}
+	l := new(loader)
+	streams, notices, err := l.join(opts, series, gather)
+	if err != nil {
+		return nil, err
+	}
+	input := &Input{Series: make([]*network.Instance, len(streams)), Notices: notices, Files: l.readings()}
+	for i, s := range streams {
+		if input.Series[i], err = s.Instance(context.Background()); err != nil {
+			return nil, err
+		}
+	}
+	return input, nil
+}
+
+func (l *loader) join(opts Options, series bool, gather func(*loader) error) ([]*network.Stream, []string, error) {
+	l.choices.Sheets, l.choices.PathLimits, l.choices.Transpose = lines(opts.Sheets), opts.PathLimits, opts.Transpose
 	defer l.close()
 	rules, unit, err := opts.rules()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	for _, step := range []func() error{
 		func() error { return l.choose(opts.Columns) },
@@ -38,7 +56,7 @@ func load(opts Options, series bool, gather func(*loader) error) (*Input, error)
 		l.checkChoices,
 	} {
 		if err := step(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	for _, p := range l.parts {
@@ -46,11 +64,7 @@ func load(opts Options, series bool, gather func(*loader) error) (*Input, error)
 			p.Assume(unit)
 		}
 	}
-	instances, notices, err := part.Join(l.parts, rules, series)
-	if err != nil {
-		return nil, err
-	}
-	return &Input{Series: instances, Notices: notices, Files: l.readings()}, nil
+	return part.Join(l.parts, rules, series)
 }
 
 // rules also returns the bit/s in opts.Unit, or 0.
@@ -187,6 +201,9 @@ func (l *loader) open(path string) error {
 
 // read takes the size of the stream, or 0 if that is unknown.
 func (l *loader) read(r io.Reader, name string, size int64) error {
+	if l.watch != nil {
+		r = l.watch(r, name, size)
+	}
 	file, err := textfile.NewAny(name, r)
 	if err != nil {
 		return err

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/mcfboard/mcfboard/internal/base/textfile"
-	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format/internal/part"
 )
 
@@ -223,19 +222,30 @@ func (r *matrixReader) orient() {
 	if !r.Choices.Transpose {
 		r.File.Noticef(0, "the matrix names its targets down the side; read its sources along the top")
 	}
-	demands := r.Matrices[0].Demands
-	for i, d := range demands {
-		demands[i].From, demands[i].To = d.To, d.From
-	}
+	r.Matrices[0].Edit(func(m *part.Matrix) {
+		for i, d := range m.Demands {
+			m.Demands[i].From, m.Demands[i].To = d.To, d.From
+		}
+	})
 }
 
 // noteTriangle tells of a matrix that fills just one side of its diagonal, as
 // people do when each amount flows both ways.
 func (r *matrixReader) noteTriangle() {
 	const leastSize = 4
-	demands := r.Matrices[0].Demands
-	if r.size >= leastSize && len(demands) == r.size*(r.size-1)/2 &&
-		!slices.ContainsFunc(demands, func(d network.Demand) bool { return (d.From < d.To) != (demands[0].From < demands[0].To) }) {
+	m, above := &r.Matrices[0], 0
+	if r.size < leastSize || m.Len() != r.size*(r.size-1)/2 {
+		return
+	}
+	r.Fail(m.Each(func(block *part.Matrix) error {
+		for _, d := range block.Demands {
+			if d.From < d.To {
+				above++
+			}
+		}
+		return nil
+	}))
+	if above == 0 || above == m.Len() {
 		r.File.Noticef(0, "only one side of the diagonal has amounts; each is a demand in one direction, whether or not the links are undirected")
 	}
 }

@@ -82,7 +82,11 @@ type Class struct {
 
 // Classify gives the last demand of a matrix its attributes.
 func (p *Part) Classify(matrix int, c Class) {
-	a, n := &p.Matrices[matrix].Attrs, len(p.Matrices[matrix].Demands)
+	m := &p.Matrices[matrix]
+	if c.ID != "" || c.Priority != 0 || c.MaxHops != 0 || c.MaxDelay != 0 || len(c.Paths) > 0 {
+		m.hold()
+	}
+	a, n := &m.Attrs, len(m.Demands)
 	if c.ID != "" {
 		setLast(&a.ID, n, c.ID, "")
 	}

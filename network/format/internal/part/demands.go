@@ -23,11 +23,12 @@ func (j *joiner) resolveDemands() error {
 				return err
 			}
 			for i := range p.Matrices {
-				m := &p.Matrices[i]
-				renumber(m.Demands, place)
-				if !p.Positional { // an ID and a label may have turned out to be one node
-					p.selves += m.drop(func(i int) bool { return m.Demands[i].From == m.Demands[i].To })
-				}
+				p.Matrices[i].Edit(func(m *Matrix) {
+					renumber(m.Demands, place)
+					if !p.Positional { // an ID and a label may have turned out to be one node
+						p.selves += m.drop(func(i int) bool { return m.Demands[i].From == m.Demands[i].To })
+					}
+				})
 			}
 		}
 		switch zeros, selves := Count(p.zeros, "demand", "demands"), Count(p.selves, "demand", "demands"); {
@@ -62,6 +63,8 @@ func (m *Matrix) drop(unwanted func(i int) bool) int {
 	return all - kept
 }
 
+func (m *Matrix) dropEmpty() { m.drop(func(i int) bool { return m.Demands[i].Amount == 0 }) }
+
 func (m *Matrix) line(i int) int {
 	if m.Lines == nil {
 		return 0
@@ -78,13 +81,16 @@ func (j *joiner) mergeDemands(matrices []partMatrix) {
 			continue
 		}
 		var n int
-		if m.Attrs.IsZero() {
+		switch {
+		case m.count > 0:
+			n = m.mergeBlocks(merger, m.part.Choices.Block)
+		case m.Attrs.IsZero():
 			n = merger.merge(m.Demands)
-		} else {
+		default:
 			n = m.mergeByClass()
 		}
 		if n > 0 {
-			m.drop(func(i int) bool { return m.Demands[i].Amount == 0 })
+			m.dropEmpty()
 			merged, where = merged+n, m.part
 		}
 	}
@@ -141,12 +147,16 @@ func isAscending(demands []network.Demand) bool {
 // checkDemands refuses or drops the demands that no solver could route.
 func (j *joiner) checkDemands(matrices []partMatrix) error {
 	for _, m := range matrices {
-		if err := cmp.Or(j.checkAmounts(m), j.checkLimits(m)); err != nil {
+		if err := m.Each(func(block *Matrix) error { return j.checkAmounts(partMatrix{block, m.part}) }); err != nil {
+			return err
+		} else if err := j.checkLimits(m); err != nil {
 			return err
 		}
 	}
 	lost, total, where := j.dropUnreachable(matrices)
 	switch all := Count(total, "demand", "demands"); {
+	case matrices[0].err != nil:
+		return matrices[0].err
 	case lost.count > 0 && !j.DropUnreachable:
 		return where.File.Errorf(lost.line, "no path for %d of %s (%s); leave them out with --drop-unreachable%s", lost.count, all, &lost, j.directionHint())
 	case lost.count > 0 && lost.count == total && !j.AllowNoDemands:
@@ -162,6 +172,26 @@ func (j *joiner) checkDemands(matrices []partMatrix) error {
 // dropUnreachable removes the demands without a path. It returns them, the number
 // of demands before, and the part that has the first.
 func (j *joiner) dropUnreachable(matrices []partMatrix) (lost examples, total int, where *Part) {
+	m := matrices[0]
+	if m.count == 0 {
+		total, where = j.dropFrom(matrices, &lost)
+		return lost, total, where
+	}
+	// Only a single matrix streams. It is rewritten only if it must be.
+	net, cutOff := j.base, false
+	m.err = cmp.Or(m.err, m.Each(func(block *Matrix) error {
+		net.Demands = block.Demands
+		cutOff = cutOff || len(net.Unreachable()) > 0
+		return nil
+	}))
+	if total = m.Len(); cutOff {
+		m.Edit(func(block *Matrix) { j.dropFrom([]partMatrix{{block, m.part}}, &lost) })
+	}
+	return lost, total, m.part
+}
+
+// dropFrom is dropUnreachable for the demands in memory.
+func (j *joiner) dropFrom(matrices []partMatrix, lost *examples) (total int, where *Part) {
 	all := j.base // one search serves a whole series
 	all.Demands, where = slices.Clip(matrices[0].Demands), matrices[0].part
 	for _, m := range matrices[1:] {
@@ -184,7 +214,7 @@ func (j *joiner) dropUnreachable(matrices []partMatrix) (lost examples, total in
 			return true
 		})
 	}
-	return lost, total, where
+	return total, where
 }
 
 // checkAmounts catches a sum or a product that has left the allowed range.

@@ -1,6 +1,10 @@
 package part
 
-import "github.com/mcfboard/mcfboard/network"
+import (
+	"cmp"
+
+	"github.com/mcfboard/mcfboard/network"
+)
 
 // gravity returns out-capacity(s) × in-capacity(t) / total capacity for every
 // ordered pair of nodes, or of those in a file of hosts.
@@ -17,20 +21,33 @@ func (j *joiner) gravity() (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	sources, targets := positive(out, ends), positive(into, ends)
-	pairs := int64(len(sources)) * int64(len(targets))
-	if pairs > MaxDemands {
-		return nil, j.net.File.Errorf(0, "gravity would make about %d demands, more than the limit of %d", pairs, MaxDemands)
+	g, block, limit := &network.Gravity{Total: total}, j.net.Choices.Block, int64(MaxDemands)
+	g.Sources, g.Out = positive(out, ends)
+	g.Targets, g.In = positive(into, ends)
+	if block > 0 {
+		limit = MaxStreamed
 	}
-	demands := make([]network.Demand, 0, pairs)
-	for _, s := range sources {
-		for _, t := range targets {
+	pairs := int64(len(g.Sources)) * int64(len(g.Targets))
+	if pairs > limit {
+		return nil, j.net.File.Errorf(0, "gravity would make about %d demands, more than the limit of %d", pairs, limit)
+	}
+	// A file of hosts may give an order that a model cannot have.
+	if block > 0 && g.Validate(len(j.base.Nodes)) == nil && g.Len() > block {
+		return &Matrix{blocks: blocks{model: g.Stream(&j.base), count: g.Len()}}, nil
+	}
+	m := &Matrix{Demands: make([]network.Demand, 0, cmp.Or(int64(block), pairs))}
+	for i, s := range g.Sources {
+		for k, t := range g.Targets {
 			if s != t {
-				demands = append(demands, network.Demand{From: s, To: t, Amount: out[s] * into[t] / total})
+				m.Demands = append(m.Demands, network.Demand{From: s, To: t, Amount: g.Out[i] * g.In[k] / total})
 			}
 		}
+		if block > 0 && len(m.Demands) > block {
+			m.store(m)
+			m.Demands = m.Demands[:0]
+		}
 	}
-	return &Matrix{Demands: demands}, nil
+	return m, nil
 }
 
 // gravityEnds returns the nodes that send and receive.
@@ -50,11 +67,11 @@ func (j *joiner) gravityEnds() ([]int, error) {
 	return all, nil
 }
 
-func positive(values []float64, among []int) (indices []int) {
+func positive(values []float64, among []int) (indices []int, theirs []float64) {
 	for _, i := range among {
 		if values[i] > 0 {
-			indices = append(indices, i)
+			indices, theirs = append(indices, i), append(theirs, values[i])
 		}
 	}
-	return indices
+	return indices, theirs
 }

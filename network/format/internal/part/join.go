@@ -41,7 +41,7 @@ type joiner struct {
 // Join builds an instance for each matrix of the parts, or for the one that the
 // rules choose. Unless series is set, there must be just one. The instances
 // share their nodes and links. Join uses up the parts.
-func Join(parts []*Part, rules Rules, series bool) ([]*network.Instance, []string, error) {
+func Join(parts []*Part, rules Rules, series bool) ([]*network.Stream, []string, error) {
 	j := &joiner{Rules: rules}
 	if err := j.assignRoles(parts); err != nil {
 		return nil, nil, err
@@ -106,7 +106,7 @@ func (j *joiner) choose(series bool) ([]partMatrix, error) {
 	return all, nil
 }
 
-func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
+func (j *joiner) buildInstances(series bool) ([]*network.Stream, error) {
 	matrices, err := j.choose(series)
 	if err != nil {
 		return nil, err
@@ -135,15 +135,16 @@ func (j *joiner) buildInstances(series bool) ([]*network.Instance, error) {
 		return nil, err
 	}
 	if j.routes != nil {
+		if matrices[0].hold(); matrices[0].err != nil {
+			return nil, matrices[0].err
+		}
 		if err := j.applyRoutes(matrices); err != nil {
 			return nil, err
 		}
 	}
-	instances := make([]*network.Instance, len(matrices))
+	instances := make([]*network.Stream, len(matrices))
 	for i, m := range matrices {
-		in := j.base
-		in.Demands, in.DemandAttrs = m.Demands, withoutEmptyColumns(m.Attrs)
-		instances[i] = &in
+		instances[i] = m.stream(j.base)
 	}
 	return instances, nil
 }

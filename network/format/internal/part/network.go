@@ -20,8 +20,8 @@ func (j *joiner) buildNetwork() error {
 		return err
 	}
 	j.placeLinks(place)
-	for _, m := range j.net.Matrices {
-		renumber(m.Demands, place)
+	for i := range j.net.Matrices {
+		j.net.Matrices[i].Edit(func(block *Matrix) { renumber(block.Demands, place) })
 	}
 	for _, p := range j.places {
 		j.addPlaces(p)

@@ -15,7 +15,8 @@ import (
 const (
 	MaxNodes    = 1_000_000
 	MaxLinks    = 10_000_000
-	MaxDemands  = 50_000_000 // in all matrices together
+	MaxDemands  = 50_000_000 // in memory, in all matrices together
+	MaxStreamed = math.MaxInt32
 	MaxMatrices = 1_000_000
 	MaxName     = 1024 // bytes
 )
@@ -127,8 +128,10 @@ func NewLink(from, to, line int) Link {
 	return Link{Link: network.Link{From: from, To: to, Capacity: math.NaN(), Weight: 1}, Line: line}
 }
 
-// A Matrix is one set of demands. Lines[i] is the line of Demands[i].
+// A Matrix is one set of demands. Demands has the last of them, and all unless they
+// stream. Lines[i] is the line of Demands[i].
 type Matrix struct {
+	blocks
 	Demands []network.Demand
 	Lines   []int32
 	// Attrs may be shorter than Demands until the parts are joined. Until then,
@@ -145,6 +148,8 @@ type Choices struct {
 	Sheets     []string
 	PathLimits bool
 	Transpose  bool
+	// Block, unless it is 0, is how many demands of a matrix stay in memory.
+	Block int
 	// Seen lists the sheets of the workbooks so far, whether chosen or not.
 	Seen []string
 }
@@ -209,7 +214,7 @@ func (p *Part) AddMatrix(size, line int) int {
 		p.Failf(line, "there are more matrices than the limit of %d", MaxMatrices)
 		return 0
 	}
-	size = min(size, int(p.File.Size/8))
+	size = min(size, int(p.File.Size/8), cmp.Or(p.Choices.Block, size))
 	p.Matrices = append(p.Matrices, Matrix{Demands: make([]network.Demand, 0, size), Lines: make([]int32, 0, size)})
 	return len(p.Matrices) - 1
 }
@@ -222,13 +227,13 @@ func (p *Part) AddDemand(matrix, from, to int, amount float64, line int) bool {
 		p.zeros++
 	case from == to:
 		p.selves++
-	case p.demands == MaxDemands:
-		p.Failf(line, "there are more demands than the limit of %d", MaxDemands)
+	case p.demands >= MaxDemands && (p.demands == MaxStreamed || p.demands-p.Matrices[matrix].count >= MaxDemands):
+		p.Failf(line, "there are more demands than the limit of %d", p.demands)
 	default:
 		p.demands++
 		m := &p.Matrices[matrix]
-		m.Demands = push(m.Demands, network.Demand{From: from, To: to, Amount: amount})
-		m.Lines = push(m.Lines, int32(min(line, math.MaxInt32)))
+		m.add(network.Demand{From: from, To: to, Amount: amount}, int32(min(line, math.MaxInt32)), p.Choices.Block)
+		p.Fail(m.err)
 		return true
 	}
 	return false

@@ -63,10 +63,12 @@ func (p *Part) ScaleCapacities(size float64) {
 
 // ScaleAmounts gives a unit of size bit/s to amounts that had none.
 func (p *Part) ScaleAmounts(size float64) {
-	for _, m := range p.Matrices {
-		for i := range m.Demands {
-			m.Demands[i].Amount *= size
-		}
+	for k := range p.Matrices {
+		p.Matrices[k].Edit(func(m *Matrix) {
+			for i := range m.Demands {
+				m.Demands[i].Amount *= size
+			}
+		})
 	}
 	if p.Grid != nil {
 		for i := range p.Grid.Values {

@@ -1,0 +1,53 @@
+package spool
+
+import (
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+type item [128]int64
+
+const beyondBudget = 3 * budget / 1024
+
+func TestListsKeepTheirOrderInTheFile(t *testing.T) {
+	folder := t.TempDir()
+	t.Setenv("TMPDIR", folder)
+	var lists Lists[item]
+	defer lists.Close()
+	want, random := make([][]item, 9), rand.New(rand.NewPCG(1, 1))
+	for i := range int64(beyondBudget) {
+		k := 1 + random.IntN(7)
+		lists.Add(k, item{0: i, 127: -i})
+		want[k] = append(want[k], item{0: i, 127: -i})
+	}
+	if lists.size < 2*budget || lists.held*1024 > budget {
+		t.Errorf("%d bytes are in the file, and %d items in memory", lists.size, lists.held)
+	}
+	var got []item
+	for k := range want {
+		var err error
+		if got, err = lists.Read(k, got); err != nil || !slices.Equal(got, want[k]) {
+			t.Errorf("list %d has %d items, want %d in order: %v", k, len(got), len(want[k]), err)
+		}
+	}
+	if left, _ := os.ReadDir(folder); len(left) > 0 {
+		t.Errorf("a kill would leave %s behind", left[0].Name())
+	}
+}
+
+func TestAFileThatCannotBeMadeLosesNothingInSilence(t *testing.T) {
+	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "missing"))
+	var lists Lists[item]
+	lists.Add(0, item{})
+	if got, err := lists.Read(0, nil); err != nil || len(got) != 1 {
+		t.Fatalf("a short list needs no file, but gave %d items and %v", len(got), err)
+	}
+	lists.Add(1, make([]item, beyondBudget)...)
+	if _, err := lists.Read(0, nil); err == nil || !strings.Contains(err.Error(), "$TMPDIR") {
+		t.Errorf("got %v", err)
+	}
+}
