@@ -19,6 +19,7 @@ func generateFamilies() []*cobra.Command {
 		newGenerateMesh("torus", "A grid whose rows and columns are rings", generate.Torus),
 		newGenerateHypercube(),
 		newGenerateRegular(),
+		newGenerateScaleFree(),
 		newGenerateFatTree(),
 		newGenerateClos(),
 		newGenerateUpsilon("upsilon", "Υ_L, the thesis's worst case for dgd", generate.Upsilon),

@@ -1,12 +1,17 @@
 package cli
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/generate"
 )
+
+// generateMostDemands is the limit of package generate.
+const generateMostDemands = 1 << 24
 
 // generateTraffic is the flags that put demands on a topology.
 type generateTraffic struct {
@@ -18,7 +23,7 @@ type generateTraffic struct {
 
 func (f *generateTraffic) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.model, "demands", "gravity", "the traffic `model`: gravity, uniform or permutation")
+	flags.StringVar(&f.model, "demands", "gravity", "the traffic `model`: gravity, uniform, permutation or none")
 	flags.IntVar(&f.permutations, "permutations", 1, "add up so many permutations; implies --demands permutation")
 	flags.Uint64Var(&f.seed, "seed", option.DefaultSeed, "seed of every random choice")
 	flags.Float64Var(&f.capacity, "capacity", 1, "the capacity of every link")
@@ -41,8 +46,15 @@ func (f *generateTraffic) apply(cmd *cobra.Command, t *generate.Topology) (in *n
 		in, err = t.Gravity(f.seed)
 	case f.model == "uniform":
 		in, err = t.Uniform()
+	case f.model == "none" && cmd.Flags().Changed("amount"):
+		err = network.Invalidf("--amount does not go with --demands none")
+	case f.model == "none":
+		in = t.Bare()
 	default:
-		err = network.Invalidf("there is no traffic model %q; choose gravity, uniform or permutation", f.model)
+		err = network.Invalidf("there is no traffic model %q; choose gravity, uniform, permutation or none", f.model)
+	}
+	if n := len(t.Terminals); err != nil && !several && n*(n-1) > generateMostDemands && (f.model == "gravity" || f.model == "uniform") {
+		err = fmt.Errorf("%w; write the network alone with --demands none, and give --demands gravity to the command that reads it", err)
 	}
 	if err != nil {
 		return nil, err
@@ -105,6 +117,16 @@ func newGenerateRegular() *cobra.Command {
 	cmd.Aliases = []string{"random-regular"}
 	cmd.Flags().IntVar(&nodes, "nodes", 20, "the number of nodes")
 	cmd.Flags().IntVar(&degree, "degree", 4, "the number of neighbours of each")
+	return cmd
+}
+
+func newGenerateScaleFree() *cobra.Command {
+	var nodes, attach int
+	cmd := newGenerateTopology("scale-free", "A random network with a few hubs, by preferential attachment", "--nodes 5500 --demands none",
+		func(seed uint64) (*generate.Topology, error) { return generate.ScaleFree(nodes, attach, seed) })
+	cmd.Aliases = []string{"barabasi-albert"}
+	cmd.Flags().IntVar(&nodes, "nodes", 50, "the number of nodes")
+	cmd.Flags().IntVar(&attach, "attach", 2, "the number of earlier nodes that each joins")
 	return cmd
 }
 

@@ -9,6 +9,9 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
+// Bare returns the instance without demands.
+func (t *Topology) Bare() *network.Instance { return t.instance(t.Name, nil) }
+
 // Uniform returns the instance in which every terminal sends 1 to every other.
 func (t *Topology) Uniform() (*network.Instance, error) {
 	return t.allPairs("uniform", func(_, _ int) float64 { return 1 })

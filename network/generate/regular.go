@@ -14,6 +14,7 @@ const (
 	streamRegular = iota + 1
 	streamGravity
 	streamPermutation
+	streamScaleFree
 )
 
 // swapsPerEdge is how long RandomRegular mixes.
