@@ -45,6 +45,7 @@ func putStored(b *bbolt.Bucket, key, stored []byte) error {
 func remove(b *bbolt.Bucket, key []byte) error {
 	err := b.Delete(key)
 	if errors.Is(err, bolterrors.ErrIncompatibleValue) {
+		touch(b.Tx(), wire.ChunkSize)
 		return b.DeleteBucket(key)
 	}
 	return err
@@ -55,7 +56,9 @@ func getStored(b *bbolt.Bucket, key []byte) []byte {
 		return stored
 	}
 	if own := b.Bucket(key); own != nil {
-		return own.Get(soleKey)
+		stored := own.Get(soleKey)
+		touch(b.Tx(), len(stored))
+		return stored
 	}
 	return nil
 }
