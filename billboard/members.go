@@ -17,7 +17,7 @@ func (r *replica) answerStatus(m wire.Message) {
 	if !ok {
 		return
 	}
-	status := &wire.Status{Self: r.describe()}
+	status := &wire.Status{Self: r.describe(), Level: wire.Scalable}
 	status.ID = status.Self.Cluster
 	for _, member := range r.members() {
 		status.Replicas = append(status.Replicas, record.Replica{Name: string(member.ID), Address: string(member.Address), Voter: member.Suffrage == raft.Voter})

@@ -36,6 +36,8 @@ func (f *httpFlags) register(cmd *cobra.Command) {
 	cmd.Flags().IntVar(&f.maxRuns, "http-max-runs", 16, "refuse a submission while so many `runs` have not ended")
 }
 
+func (f *httpFlags) asked() bool { return f.address != "" && f.address != httpOff }
+
 // An httpView is a command's dashboard. Without a server its methods do nothing.
 type httpView struct {
 	cmd     *cobra.Command
@@ -50,7 +52,7 @@ type httpView struct {
 // listen starts the server that --http asks for. Without the flag, an
 // interactive command on a terminal gets one on a free loopback port.
 func (f *httpFlags) listen(cmd *cobra.Command, interactive bool) (*httpView, error) {
-	v := &httpView{cmd: cmd, watcher: watch.New(), asked: f.address != "" && f.address != httpOff}
+	v := &httpView{cmd: cmd, watcher: watch.New(), asked: f.asked()}
 	switch {
 	case f.write && !v.asked:
 		return v, network.Invalidf("--http-write needs --http ADDRESS")

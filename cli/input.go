@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"reflect"
@@ -88,7 +89,11 @@ func (f *inputFlags) loadSeries(cmd *cobra.Command, args []string) ([]*network.I
 
 // inspect is loadSeries, and also tells how the files were read.
 func (f *inputFlags) inspect(cmd *cobra.Command, options format.Options, args []string) (*format.Input, error) {
-	found, _, err := inputAwait(cmd, func() (*format.Input, []string, error) {
+	return f.inspectWithin(cmd.Context(), cmd, options, args)
+}
+
+func (f *inputFlags) inspectWithin(ctx context.Context, cmd *cobra.Command, options format.Options, args []string) (*format.Input, error) {
+	found, _, err := inputAwait(ctx, cmd, func(*activity) (*format.Input, []string, error) {
 		found, err := format.Inspect(options, args...)
 		return found, nil, err
 	})
@@ -103,7 +108,7 @@ func (f *inputFlags) inspect(cmd *cobra.Command, options format.Options, args []
 }
 
 func (f *inputFlags) read(cmd *cobra.Command, options format.Options, args []string) (*network.Instance, error) {
-	in, _, err := inputAwait(cmd, func() (*network.Instance, []string, error) { return format.Load(options, args...) })
+	in, _, err := inputAwait(cmd.Context(), cmd, func(*activity) (*network.Instance, []string, error) { return format.Load(options, args...) })
 	if err != nil {
 		return nil, err
 	}
@@ -114,9 +119,23 @@ func (f *inputFlags) read(cmd *cobra.Command, options format.Options, args []str
 	return changed[0], nil
 }
 
-// inputAwait calls read and prints its notices. A signal ends the wait, since
-// nothing can interrupt a read from a pipe or a terminal.
-func inputAwait[T any](cmd *cobra.Command, read func() (T, []string, error)) (T, []string, error) {
+// loadStream is load for demands that may not fit in memory.
+func (f *inputFlags) loadStream(ctx context.Context, cmd *cobra.Command, args []string) (*network.Stream, error) {
+	in, _, err := inputAwait(ctx, cmd, func(a *activity) (*network.Stream, []string, error) {
+		in, notices, err := format.LoadStream(f.options, a.reading, args...)
+		if err != nil {
+			return nil, nil, err
+		}
+		in, more, err := f.whatIf.applyToStream(ctx, f.options, in)
+		return in, append(notices, more...), err
+	})
+	return in, err
+}
+
+// inputAwait calls read and prints its notices. It stops waiting when ctx ends,
+// since nothing can interrupt a read from a pipe or a terminal.
+func inputAwait[T any](ctx context.Context, cmd *cobra.Command, read func(*activity) (T, []string, error)) (T, []string, error) {
+	a := newProgress(cmd, "", 0).begin("reading the input")
 	type outcome struct {
 		value   T
 		notices []string
@@ -124,17 +143,28 @@ func inputAwait[T any](cmd *cobra.Command, read func() (T, []string, error)) (T,
 	}
 	done := make(chan outcome, 1)
 	go func() {
-		value, notices, err := read()
+		value, notices, err := read(a)
 		done <- outcome{value, notices, err}
 	}()
 	var o outcome
 	select {
 	case o = <-done:
-	case <-cmd.Context().Done():
-		o.err = fmt.Errorf("%w while reading the input", errStopped)
+	case <-ctx.Done():
+		o.err = ctx.Err()
+	}
+	if a.end(); ctx.Err() != nil && errors.Is(o.err, ctx.Err()) {
+		o.err = stoppedWhile(ctx, "reading the input")
 	}
 	inputNotices(cmd, o.notices)
 	return o.value, o.notices, o.err
+}
+
+// stoppedWhile returns the error of work that a signal or --timeout has ended.
+func stoppedWhile(ctx context.Context, work string) error {
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return fmt.Errorf("%w by --timeout while %s", errStopped, work)
+	}
+	return fmt.Errorf("%w while %s", errStopped, work)
 }
 
 func inputNotices(cmd *cobra.Command, notices []string) {

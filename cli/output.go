@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -35,7 +36,12 @@ func (f *outputFlags) failLater(err error) { f.unsaved = errors.Join(f.unsaved, 
 // emit writes --out, prints the JSON summary or else calls describe, and returns
 // an errStopped unless the result is an answer.
 func (f *outputFlags) emit(cmd *cobra.Command, r *network.Result, describe func(io.Writer) error) error {
-	f.failLater(saveResult(f.out, r.Write))
+	return f.emitStream(cmd, r.Stream(), describe)
+}
+
+func (f *outputFlags) emitStream(cmd *cobra.Command, stream *network.ResultStream, describe func(io.Writer) error) error {
+	r := stream.Summary
+	f.failLater(f.save(cmd, stream))
 	if f.json {
 		describe = r.WriteSummary
 	}
@@ -46,6 +52,20 @@ func (f *outputFlags) emit(cmd *cobra.Command, r *network.Result, describe func(
 		return fmt.Errorf("%w (%s) at a gap of %s", errStopped, r.Status, display.Gap(r.Gap))
 	}
 	return nil
+}
+
+func (f *outputFlags) save(cmd *cobra.Command, stream *network.ResultStream) error {
+	if f.out == "" {
+		return nil
+	}
+	ctx, stop := context.WithCancelCause(context.Background())
+	defer stop(nil)
+	if !stream.InMemory() {
+		defer onNextSignal(cmd.Context(), func() { stop(fmt.Errorf("%w while writing the result", errStopped)) })()
+	}
+	a := newProgress(cmd, "", 0).begin("writing " + f.out)
+	defer a.end()
+	return saveResult(f.out, func(w io.Writer) error { return stream.Write(a.writing(ctx, w, f.out)) })
 }
 
 // printJSON writes v as indented JSON.

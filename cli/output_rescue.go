@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -17,7 +18,7 @@ func saveResult(path string, fill func(io.Writer) error) error {
 		return nil
 	}
 	err := writeOutput(path, fill)
-	if err == nil || path == standardStream {
+	if err == nil || path == standardStream || errors.Is(err, errStopped) {
 		return err
 	}
 	home, _ := os.UserHomeDir()

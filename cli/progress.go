@@ -112,11 +112,23 @@ func (p *progress) flush() {
 func (p *progress) note(format string, args ...any) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.eraseLive()
+	fmt.Fprintln(p.w, display.Text(fmt.Sprintf(format, args...)))
+}
+
+// erase withdraws the status.
+func (p *progress) erase() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.pending = ""
+	p.eraseLive()
+}
+
+func (p *progress) eraseLive() {
 	if p.live != "" {
 		fmt.Fprint(p.w, "\r\x1b[K")
 		p.live = ""
 	}
-	fmt.Fprintln(p.w, display.Text(fmt.Sprintf(format, args...)))
 }
 
 // close leaves the last status standing.

@@ -27,6 +27,9 @@ type runFlags struct {
 	agents, dataDir, events      string
 	interval                     time.Duration
 	resume, series, wait, detach bool
+	noPaths                      bool
+	// deadline is when --timeout runs out, or zero.
+	deadline time.Time
 }
 
 func newRunCommand() *cobra.Command {
@@ -71,6 +74,7 @@ Ctrl-C ends the run on its next round, with that round's result.`,
 	flags.BoolVar(&f.series, "series", false, "play every matrix of the input, each from the flows of the one before")
 	flags.BoolVar(&f.wait, "wait", false, "stay up for 'mcfboard update' until cancelled")
 	flags.BoolVar(&f.detach, "detach", false, "with --cluster: print the run's id and leave it running")
+	flags.BoolVar(&f.noPaths, "no-paths", false, "end with the summary alone, and collect no paths for --out or 'mcfboard attach'")
 	return cmd
 }
 
@@ -89,6 +93,8 @@ func (f *runFlags) check(cmd *cobra.Command) error {
 		{f.cluster.url == "", "needs a standing cluster: give --cluster", []string{"detach"}},
 		{f.cluster.url == "" && f.dataDir == "", "needs --data-dir", []string{"resume"}},
 		{f.cluster.url == "" && f.dataDir == "", "needs --cluster or --data-dir, by which 'mcfboard update' finds the run", []string{"wait"}},
+		{f.noPaths, "needs the paths, which --no-paths leaves out", []string{"out", "series", "wait"}},
+		{f.resume, "cannot change for a run that has begun", []string{"no-paths"}},
 		{f.detach, "has no effect with --detach; 'mcfboard attach' fetches the result", []string{"out", "events", "compare", "http"}},
 	} {
 		for _, name := range rule.flags {
@@ -110,8 +116,8 @@ func (f *runFlags) check(cmd *cobra.Command) error {
 }
 
 // load reads the input. With --resume there may be none.
-func (f *runFlags) load(cmd *cobra.Command, args []string) (in *network.Instance, job coordinator.Job, err error) {
-	job = coordinator.Job{Wait: f.wait, Resumable: f.dataDir != "", Timeout: f.solving.timeout, RoundInterval: f.interval, Shards: f.shards}
+func (f *runFlags) load(ctx context.Context, cmd *cobra.Command, args []string) (in *network.Stream, job coordinator.Job, err error) {
+	job = coordinator.Job{Wait: f.wait, Resumable: f.dataDir != "", Timeout: f.solving.timeout, RoundInterval: f.interval, Shards: f.shards, NoPaths: f.noPaths}
 	if job.Options, err = f.solving.options(); err != nil {
 		return nil, job, err
 	}
@@ -130,24 +136,52 @@ func (f *runFlags) load(cmd *cobra.Command, args []string) (in *network.Instance
 		return nil, job, err
 	}
 	if !f.series {
-		in, err = f.input.load(cmd, args)
+		if in, err = f.input.loadStream(ctx, cmd, args); err == nil {
+			f.spareLarge(cmd, in, &job)
+		}
 		return in, job, err
 	}
-	series, err := f.input.loadSeries(cmd, args)
+	found, err := f.input.inspectWithin(ctx, cmd, f.input.options, args)
 	if err != nil {
 		return nil, job, err
 	}
-	for i, matrix := range series[1:] {
+	for i, matrix := range found.Series[1:] {
 		job.Series = append(job.Series, change.Matrix(fmt.Sprintf("matrix %d", i+2), matrix))
 	}
-	return series[0], job, nil
+	return found.Series[0].Stream(), job, nil
+}
+
+// spareLarge leaves the paths of a large run with its agents if nobody can ask for
+// them, and tells what keeps a very large one from streaming.
+func (f *runFlags) spareLarge(cmd *cobra.Command, in *network.Stream, job *coordinator.Job) {
+	switch streams := !in.InMemory() && job.Streams(); {
+	case streams && f.cluster.url == "" && f.dataDir == "" && f.output.out == "" && !f.web.asked():
+		job.NoPaths = true
+	case !streams && in.Len() > runCompareAtMost:
+		notice(cmd, "this process holds all %d demands: they stream only for least congestion, without --start, ids, priorities or limits", in.Len())
+	}
+}
+
+// runPrepareGrace is how long reading and uploading may take whatever --timeout is,
+// so that a short one still gives a result.
+const runPrepareGrace = 3 * time.Second
+
+// preparing returns the context for reading and uploading, and sets the deadline.
+func (f *runFlags) preparing(ctx context.Context) (context.Context, context.CancelFunc) {
+	if f.solving.timeout <= 0 {
+		return context.WithCancel(ctx)
+	}
+	f.deadline = time.Now().Add(f.solving.timeout)
+	return context.WithTimeout(ctx, max(f.solving.timeout, runPrepareGrace))
 }
 
 func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 	if err := f.check(cmd); err != nil {
 		return err
 	}
-	in, job, err := f.load(cmd, args)
+	preparing, cancel := f.preparing(cmd.Context())
+	defer cancel()
+	in, job, err := f.load(preparing, cmd, args)
 	if err != nil {
 		return err
 	}
@@ -161,6 +195,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer follower.close()
+	follower.deadline, follower.timeout, follower.waits = f.deadline, f.solving.timeout, f.wait
 	// alive outlasts a signal, so that the run can still hand in its result.
 	alive, lost := context.WithCancelCause(context.WithoutCancel(cmd.Context()))
 	defer lost(nil)
@@ -172,7 +207,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 	client.OnOutage(follower.outage)
 	view.watch(client)
 
-	id, err := f.begin(cmd, alive, client, in, job, follower)
+	id, err := f.begin(cmd, alive, preparing, client, in, job, follower)
 	if err != nil {
 		return runCause(alive, err)
 	}
@@ -183,17 +218,16 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 }
 
 // conclude waits for a run's result, compares it and reports it.
-func (f *runFlags) conclude(cmd *cobra.Command, alive context.Context, client *coordinator.Client, id string, in *network.Instance, follower *runFollower, view *httpView) error {
+func (f *runFlags) conclude(cmd *cobra.Command, alive context.Context, client *coordinator.Client, id string, first *network.Stream, follower *runFollower, view *httpView) error {
 	result, err := follower.finish(alive, client, id)
 	if err != nil {
 		return runCause(alive, err)
 	}
-	if in == nil || follower.run.Step > 0 {
-		if in, err = f.compare.instance(alive, client, id); err != nil {
-			return runCause(alive, err)
-		}
+	in, err := f.compare.instance(alive, cmd, client, follower.run, first)
+	if err != nil {
+		return runCause(alive, err)
 	}
-	others := f.compare.solve(cmd, in, follower.run.Options, result, func(r *network.Result) { view.compared(id, r) })
+	others := f.compare.solve(cmd, in, follower.run.Options, result.Summary, func(r *network.Result) { view.compared(id, r) })
 	defer view.linger(cmd.Context())
 	return follower.report(result, others)
 }

@@ -5,25 +5,27 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms/option"
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
+	"github.com/mcfboard/mcfboard/internal/base/spool"
 	"github.com/mcfboard/mcfboard/internal/solve/registry"
 	"github.com/mcfboard/mcfboard/network"
 )
 
 // connect reaches the standing cluster or starts a local one, which calls lost if
 // it goes down for good.
-func (f *runFlags) connect(cmd *cobra.Command, in *network.Instance, job *coordinator.Job, follower *runFollower, lost func(error)) (*coordinator.Client, func(), error) {
+func (f *runFlags) connect(cmd *cobra.Command, in *network.Stream, job *coordinator.Job, follower *runFollower, lost func(error)) (*coordinator.Client, func(), error) {
 	if f.cluster.url != "" {
 		return steerConnect(cmd.Context(), &f.cluster)
 	}
 	commodities := math.MaxInt
 	if in != nil {
-		commodities = len(in.Demands)
+		commodities = in.Len()
 	} else if f.agents == "per-commodity" {
 		return nil, nil, network.Invalidf("--agent-processes per-commodity needs the input files, also with --resume")
 	}
@@ -63,7 +65,7 @@ func (f *runFlags) connect(cmd *cobra.Command, in *network.Instance, job *coordi
 }
 
 // begin submits the run, or resumes the one in the data folder, and returns its id.
-func (f *runFlags) begin(cmd *cobra.Command, alive context.Context, client *coordinator.Client, in *network.Instance, job coordinator.Job, follower *runFollower) (string, error) {
+func (f *runFlags) begin(cmd *cobra.Command, alive, preparing context.Context, client *coordinator.Client, in *network.Stream, job coordinator.Job, follower *runFollower) (string, error) {
 	ctx, cancel := context.WithCancel(alive)
 	defer cancel()
 	defer context.AfterFunc(cmd.Context(), cancel)()
@@ -84,15 +86,35 @@ func (f *runFlags) begin(cmd *cobra.Command, alive context.Context, client *coor
 			return "", network.Invalidf("%s has no run to resume", f.dataDir)
 		}
 	}
-	id, err := client.Submit(ctx, in, job)
+	id, err := f.submit(ctx, preparing, client, in, job, follower)
 	if err == nil && !f.detach && (f.cluster.url != "" || f.wait) {
 		follower.note("run %s", id)
 	}
 	return id, err
 }
 
+// submit holds a large instance's upload to --timeout, and gives its rounds what is
+// left of that. A small one leaves all of it to them, and waits for the cluster.
+func (f *runFlags) submit(ctx, preparing context.Context, client *coordinator.Client, in *network.Stream, job coordinator.Job, follower *runFollower) (string, error) {
+	if in.Len() <= spool.Block {
+		return client.SubmitStream(ctx, in, job)
+	}
+	limited, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(preparing, cancel)()
+	defer follower.transferring(client, "packing the instance", "uploading the instance", "uploading the instance")()
+	id, err := client.SubmitStream(limited, in, job)
+	switch {
+	case err != nil && preparing.Err() != nil:
+		return "", stoppedWhile(preparing, "uploading the instance")
+	case err == nil && !f.deadline.IsZero():
+		err = client.Resume(ctx, id, max(time.Until(f.deadline), time.Millisecond), job.RoundInterval)
+	}
+	return id, err
+}
+
 // resumeRun lets a run go on, unless the command line describes another.
-func (f *runFlags) resumeRun(ctx context.Context, cmd *cobra.Command, client *coordinator.Client, in *network.Instance, job coordinator.Job, run record.Run, follower *runFollower) error {
+func (f *runFlags) resumeRun(ctx context.Context, cmd *cobra.Command, client *coordinator.Client, in *network.Stream, job coordinator.Job, run record.Run, follower *runFollower) error {
 	was, now := run.Options, job.Options
 	for _, flag := range []struct {
 		name     string
@@ -132,13 +154,10 @@ func (f *runFlags) resumeRun(ctx context.Context, cmd *cobra.Command, client *co
 
 // runHasInput reports whether the input files hold the instance of a run. Of a
 // run that has been changed it compares only the ends of the links.
-func runHasInput(ctx context.Context, client *coordinator.Client, run record.Run, in *network.Instance) (bool, error) {
-	stored, err := client.Instance(ctx, run.ID)
-	if err != nil {
-		return false, err
+func runHasInput(ctx context.Context, client *coordinator.Client, run record.Run, in *network.Stream) (bool, error) {
+	if run.Step == 0 && run.Queued == 0 {
+		return client.Holds(ctx, run.ID, in)
 	}
-	if run.Step > 0 || run.Queued > 0 {
-		return slices.EqualFunc(in.Links, stored.Links, func(a, b network.Link) bool { return a.From == b.From && a.To == b.To }), nil
-	}
-	return slices.Equal(in.Links, stored.Links) && slices.Equal(in.Demands, stored.Demands), nil
+	stored, err := client.Network(ctx, run.ID)
+	return err == nil && slices.EqualFunc(in.Network().Links, stored.Links, func(a, b network.Link) bool { return a.From == b.From && a.To == b.To }), err
 }

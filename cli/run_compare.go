@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/algorithms"
+	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/coordinator"
 	"github.com/mcfboard/mcfboard/internal/solve/registry"
 	"github.com/mcfboard/mcfboard/network"
@@ -45,12 +46,23 @@ func (c *runComparison) check() error {
 	return nil
 }
 
-// instance fetches a run's last instance, if there is anything to compare.
-func (c *runComparison) instance(ctx context.Context, client *coordinator.Client, id string) (*network.Instance, error) {
-	if len(c.names) == 0 {
-		return nil, nil
+// runCompareAtMost is the most commodities that are compared unasked. They take about 1 GiB.
+const runCompareAtMost = 1 << 22
+
+// instance returns a run's last instance, if there is anything to compare. in is
+// its first, or nil.
+func (c *runComparison) instance(ctx context.Context, cmd *cobra.Command, client *coordinator.Client, run record.Run, in *network.Stream) (*network.Instance, error) {
+	if len(c.names) > 0 && run.Commodities > runCompareAtMost && !cmd.Flags().Changed("compare") {
+		notice(cmd, "no sequential solver is compared, since it would hold all %d commodities; --compare asks for one", run.Commodities)
+		c.names = nil
 	}
-	return client.Instance(ctx, id)
+	switch {
+	case len(c.names) == 0:
+		return nil, nil
+	case in == nil || run.Step > 0:
+		return client.Instance(ctx, run.ID)
+	}
+	return in.Instance(ctx)
 }
 
 // solve returns the summaries of the solvers' results. One that fails is left out

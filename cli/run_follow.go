@@ -3,11 +3,8 @@ package cli
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"os"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -32,6 +29,14 @@ type runFollower struct {
 	// instance is that of the result, where it takes that to say who gets less.
 	instance *network.Instance
 	steps    []record.Step
+	// collection is nil unless the agents are handing in their paths. onLast, unless
+	// it is nil, is called when they begin to for the last step.
+	collection *activity
+	onLast     func()
+	// deadline is when --timeout runs out, or zero. waits is that of --wait.
+	deadline time.Time
+	timeout  time.Duration
+	waits    bool
 
 	eventsMu sync.Mutex
 	events   *os.File
@@ -171,7 +176,7 @@ func (f *runFollower) watch(ctx context.Context, client *coordinator.Client, id 
 		f.onStep(s)
 	}
 	waited := -1 // a refused change ends and begins the same wait
-	f.run, err = client.Watch(ctx, id, coordinator.Watcher{Round: f.onRound, Step: onStep, State: func(run record.Run) {
+	f.run, err = client.Watch(ctx, id, coordinator.Watcher{Round: f.onRound, Step: onStep, Collecting: f.onCollecting, State: func(run record.Run) {
 		if run.Note != "" {
 			f.note("%s", run.Note)
 		}
@@ -183,108 +188,47 @@ func (f *runFollower) watch(ctx context.Context, client *coordinator.Client, id 
 			f.note("waiting for changes after step %d: %s, gap %s", run.Step, f.style.value(run.Last.Sample()), display.Gap(run.Last.Sample().Gap()))
 		}
 	}})
+	f.onCollecting(record.Run{})
 	f.progress.close()
 	return err
+}
+
+func (f *runFollower) onCollecting(run record.Run) {
+	const label = "collecting paths"
+	switch {
+	case run.Uncollected > 0 && f.collection == nil:
+		if f.collection = f.begin(label); f.onLast != nil && run.Queued == 0 && !f.waits {
+			f.onLast()
+		}
+		fallthrough
+	case run.Uncollected > 0:
+		f.collection.set(label, int64(run.Shards-run.Uncollected), int64(run.Shards))
+	case f.collection != nil:
+		f.collection.end()
+		f.collection = nil
+	}
+}
+
+// transferring shows the client's transfers until end is called.
+func (f *runFollower) transferring(client *coordinator.Client, before, during, after string) (end func()) {
+	a := f.begin(before)
+	client.OnTransfer(func(_ coordinator.Direction, done, total int) {
+		if done < total {
+			a.set(during, int64(done), int64(total))
+		} else {
+			a.set(after, 0, 0)
+		}
+	})
+	return a.end
 }
 
 func (f *runFollower) writeInterim(ctx context.Context, client *coordinator.Client, id string) error {
 	if f.output.out == "" || f.output.out == standardStream {
 		return nil
 	}
-	result, err := client.Result(ctx, id)
+	result, err := client.ResultStream(ctx, id)
 	if err != nil {
 		return err
 	}
 	return writeOutput(f.output.out, result.Write)
-}
-
-// runCancelPatience is how long a cluster may take to accept a cancellation.
-const runCancelPatience = 5 * time.Second
-
-// finish follows a run and returns its result. A signal cancels the run.
-func (f *runFollower) finish(alive context.Context, client *coordinator.Client, id string) (*network.Result, error) {
-	ctx, giveUp := context.WithCancelCause(alive)
-	defer giveUp(nil)
-	defer context.AfterFunc(f.cmd.Context(), func() {
-		patient, cancel := context.WithTimeout(ctx, runCancelPatience)
-		defer cancel()
-		if err := client.Cancel(patient, id); err != nil {
-			giveUp(fmt.Errorf("%w without a result, since the cluster did not answer: %w", errStopped, err))
-		}
-	})()
-	if err := f.watch(ctx, client, id); err != nil {
-		return nil, runCause(ctx, err)
-	}
-	result, err := f.result(ctx, client)
-	return result, runCause(ctx, err)
-}
-
-// result returns that of the run that has been watched to its end.
-func (f *runFollower) result(ctx context.Context, client *coordinator.Client) (*network.Result, error) {
-	if f.run.State != record.Failed {
-		result, err := client.Result(ctx, f.run.ID)
-		if info, _ := f.run.Options.Objective.Info(); err == nil && info.Elastic && f.run.Steps > f.run.Step {
-			f.instance, err = client.Instance(ctx, f.run.ID)
-		}
-		return result, err
-	}
-	err := fmt.Errorf("run %s failed: %s", f.run.ID, f.run.Error)
-	if f.cmd.Context().Err() != nil {
-		err = errors.Join(errStopped, err)
-	}
-	return nil, err
-}
-
-// report prints a run's result beside those of other solvers.
-func (f *runFollower) report(result *network.Result, others []*network.Result) error {
-	labels := []string{result.Algorithm + " (cluster)"}
-	var summaries []network.Result
-	for _, other := range others {
-		labels = append(labels, other.Algorithm)
-		summary := *other
-		summary.History = nil
-		summaries = append(summaries, summary)
-	}
-	if err := result.SetExtra(struct {
-		Compared []network.Result `json:"compared,omitempty"`
-	}{summaries}); err != nil {
-		return err
-	}
-	if err := f.output.emit(f.cmd, result, func(w io.Writer) error {
-		return errors.Join(f.printSteps(w), printResults(w, "algorithm", labels, append([]*network.Result{result}, others...)...),
-			printObjective(w, f.instance, result), printLoadedLinks(w, result))
-	}); err != nil {
-		return err
-	}
-	if f.run.Queued > 0 {
-		return fmt.Errorf("%w (%s) with %d changes to go", errStopped, f.run.Status, f.run.Queued)
-	}
-	for _, s := range f.steps[:max(0, len(f.steps)-1)] {
-		if s.Status == network.RoundLimit || s.Status == network.Exhausted || s.Status == network.Stalled {
-			return fmt.Errorf("%w (%s) in step %d at a gap of %s", errStopped, s.Status, s.Step, display.Gap(s.Gap()))
-		}
-	}
-	return nil
-}
-
-func (f *runFollower) printSteps(w io.Writer) error {
-	if len(f.steps) < 2 {
-		return nil
-	}
-	var rows [][]string
-	info, _ := f.run.Options.Objective.Info()
-	for _, s := range f.steps {
-		status, value := string(s.Status), s.Value
-		if info.Name == option.Congestion {
-			value = s.Congestion
-		}
-		if s.Restarted {
-			status += ", restarted"
-		}
-		rows = append(rows, []string{
-			strconv.Itoa(s.Step), strconv.Itoa(s.Rounds), f.style.number(value), display.Gap(s.Gap()), runChurn(s, f.style.unit), status, s.Change,
-		})
-	}
-	defer fmt.Fprintln(w)
-	return display.Table(w, []string{"step", "rounds", info.Heading(f.style.unit), "gap", "churn", "status", "change"}, rows)
 }

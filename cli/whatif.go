@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -11,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcfboard/mcfboard/internal/base/display"
-	"github.com/mcfboard/mcfboard/internal/base/textfile"
 	"github.com/mcfboard/mcfboard/network"
 	"github.com/mcfboard/mcfboard/network/format"
 )
@@ -38,46 +38,106 @@ func (w *whatIf) registerScale(cmd *cobra.Command) {
 // apply returns the changed instances, and notices of what they leave out. The
 // instances of a series share their links, before and after.
 func (w *whatIf) apply(options format.Options, series []*network.Instance) (changed []*network.Instance, notices []string, err error) {
-	if w.bothWays && len(w.links) == 0 {
-		return nil, nil, network.Invalidf("--both-ways needs --fail")
+	e, err := w.effectOn(series[0])
+	if e == nil {
+		return series, nil, err
 	}
-	if len(w.links)+len(w.nodes) == 0 && w.scale == 0 {
-		return series, nil, nil
-	}
-	links, nodeDown, err := w.takeDown(series[0])
-	if err != nil {
-		return nil, nil, err
-	}
-	var atNode, cutOff leftOut
 	for _, before := range series {
-		in := *before
-		in.Links, in.Demands = links, w.scaled(before.Demands)
-		lost := make([]bool, len(in.Demands))
-		for _, i := range in.Unreachable() {
-			if lost[i] = true; nodeDown[in.Demands[i].From] || nodeDown[in.Demands[i].To] {
-				atNode.add(&in, i)
-			} else {
-				cutOff.add(&in, i)
-			}
-		}
-		changed = append(changed, in.FilterDemands(func(i int) bool { return !lost[i] }))
+		changed = append(changed, e.apply(before))
 		if err := changed[len(changed)-1].Validate(); err != nil {
 			return nil, nil, fmt.Errorf("after --fail and --scale, %w", err)
 		}
 	}
+	notices, err = e.report(options)
+	return changed, notices, err
+}
+
+// applyToStream is apply, block by block whenever the stream is read.
+func (w *whatIf) applyToStream(ctx context.Context, options format.Options, in *network.Stream) (*network.Stream, []string, error) {
+	if in.InMemory() {
+		whole, _ := in.Instance(ctx) // it is there already
+		changed, notices, err := w.apply(options, []*network.Instance{whole})
+		if err != nil {
+			return nil, nil, err
+		}
+		return changed[0].Stream(), notices, nil
+	}
+	net := in.Network()
+	e, err := w.effectOn(net)
+	if e == nil {
+		return in, nil, err
+	}
+	if err := in.Each(ctx, func(block *network.Instance, _ int) error { e.apply(block); return nil }); err != nil {
+		return nil, nil, err
+	}
+	net.Links = e.links
+	changed := network.NewStream(net, e.kept, func(visit func([]network.Demand) error) error {
+		again := *e
+		return in.Each(context.Background(), func(block *network.Instance, _ int) error { return visit(again.apply(block).Demands) })
+	})
+	if model := in.Gravity(); model != nil && e.kept == in.Len() && w.scale == 0 {
+		changed = model.Stream(net)
+	} else if err := changed.Validate(ctx); err != nil {
+		return nil, nil, fmt.Errorf("after --fail and --scale, %w", err)
+	}
+	notices, err := e.report(options)
+	return changed, notices, err
+}
+
+// An effect is what the flags do to one network, and has counted the demands so far.
+type effect struct {
+	*whatIf
+	links    []network.Link
+	nodeDown []bool
+
+	kept           int
+	atNode, cutOff leftOut
+}
+
+// effectOn returns nil if no flag is given.
+func (w *whatIf) effectOn(net *network.Instance) (*effect, error) {
+	if w.bothWays && len(w.links) == 0 {
+		return nil, network.Invalidf("--both-ways needs --fail")
+	} else if len(w.links)+len(w.nodes) == 0 && w.scale == 0 {
+		return nil, nil
+	}
+	links, nodeDown, err := w.takeDown(net)
+	if err != nil {
+		return nil, err
+	}
+	return &effect{whatIf: w, links: links, nodeDown: nodeDown}, nil
+}
+
+func (e *effect) apply(before *network.Instance) *network.Instance {
+	in := *before
+	in.Links, in.Demands = e.links, e.scaled(before.Demands)
+	lost := make([]bool, len(in.Demands))
+	for _, i := range in.Unreachable() {
+		if lost[i] = true; e.nodeDown[in.Demands[i].From] || e.nodeDown[in.Demands[i].To] {
+			e.atNode.add(&in, i)
+		} else {
+			e.cutOff.add(&in, i)
+		}
+	}
+	changed := in.FilterDemands(func(i int) bool { return !lost[i] })
+	e.kept += len(changed.Demands)
+	return changed
+}
+
+func (e *effect) report(options format.Options) (notices []string, err error) {
 	switch {
-	case cutOff.count > 0 && !options.DropUnreachable:
-		return nil, nil, network.Invalidf("the failure cuts off %s; leave them out with --drop-unreachable", cutOff)
-	case !options.AllowNoDemands && !slices.ContainsFunc(changed, func(in *network.Instance) bool { return len(in.Demands) > 0 }):
-		return nil, nil, network.Invalidf("the failure leaves no demand with a path")
+	case e.cutOff.count > 0 && !options.DropUnreachable:
+		return nil, network.Invalidf("the failure cuts off %s; leave them out with --drop-unreachable", e.cutOff)
+	case e.kept == 0 && !options.AllowNoDemands:
+		return nil, network.Invalidf("the failure leaves no demand with a path")
 	}
-	if atNode.count > 0 {
-		notices = append(notices, fmt.Sprintf("left out at the failed nodes: %s", atNode))
+	if e.atNode.count > 0 {
+		notices = append(notices, fmt.Sprintf("left out at the failed nodes: %s", e.atNode))
 	}
-	if cutOff.count > 0 {
-		notices = append(notices, fmt.Sprintf("left out, since the failure cuts them off: %s", cutOff))
+	if e.cutOff.count > 0 {
+		notices = append(notices, fmt.Sprintf("left out, since the failure cuts them off: %s", e.cutOff))
 	}
-	return changed, notices, nil
+	return notices, nil
 }
 
 func (w *whatIf) scaled(demands []network.Demand) []network.Demand {
@@ -137,90 +197,6 @@ func (l *leftOut) add(in *network.Instance, i int) {
 
 func (l leftOut) String() string {
 	return fmt.Sprintf("%s of %s in all, first %s", display.Count(l.count, "demand"), l.unit.Format(l.amount), l.first)
-}
-
-// findLinks returns the links that a flag's value names: FROM,TO, or FROM,TO,K
-// for the K-th such link, or a circuit id, or a risk group. Quotes are as in CSV.
-func findLinks(in *network.Instance, value string, bothWays bool) ([]int, error) {
-	fields := flagFields(value)
-	switch {
-	case fields == nil || len(fields) > 3:
-		return nil, errors.New("it is not FROM,TO, FROM,TO,K or the name of a circuit or a risk group")
-	case len(fields) == 1:
-		return linksNamed(in, fields[0])
-	}
-	from, err := findNode(in, fields[0])
-	if err != nil {
-		return nil, err
-	}
-	to, err := findNode(in, fields[1])
-	if err != nil {
-		return nil, err
-	}
-	forth, back := linksBetween(in, from, to), []int(nil)
-	if bothWays {
-		back = linksBetween(in, to, from)
-	}
-	most := max(len(forth), len(back))
-	if most == 0 {
-		return nil, fmt.Errorf("the network has no link from %s to %s", textfile.Quote(fields[0]), textfile.Quote(fields[1]))
-	} else if len(fields) == 2 {
-		return append(forth, back...), nil
-	}
-	k, err := strconv.Atoi(fields[2])
-	if err != nil || k < 1 || k > most {
-		return nil, fmt.Errorf("%s is not the number of a parallel link, from 1 to %d", textfile.Quote(fields[2]), most)
-	}
-	kth := func(links []int) []int { return links[min(k-1, len(links)):min(k, len(links))] }
-	return slices.Concat(kth(forth), kth(back)), nil
-}
-
-func linksBetween(in *network.Instance, from, to int) (links []int) {
-	for e, link := range in.Links {
-		if link.From == from && link.To == to {
-			links = append(links, e)
-		}
-	}
-	return links
-}
-
-// linksNamed returns the links of a circuit, or else those of a risk group.
-func linksNamed(in *network.Instance, name string) ([]int, error) {
-	var (
-		circuit, group []int
-		known          []string
-	)
-	for e := range in.Links {
-		if id := in.LinkID(e); id != "" {
-			if known = append(known, id); id == name {
-				circuit = append(circuit, e)
-			}
-		}
-	}
-	for e, groups := range in.RiskGroups() {
-		if known = append(known, groups...); slices.Contains(groups, name) {
-			group = append(group, e)
-		}
-	}
-	switch {
-	case len(circuit) > 0:
-		return circuit, nil
-	case len(group) > 0:
-		return group, nil
-	case len(known) == 0:
-		return nil, errors.New("it is not FROM,TO, and the links have no circuit ids or risk groups")
-	}
-	return nil, fmt.Errorf("it is not FROM,TO, a circuit id or a risk group%s", textfile.Suggest(name, slices.Values(known)))
-}
-
-func findNode(in *network.Instance, id string) (int, error) {
-	ids := make([]string, len(in.Nodes))
-	for v, node := range in.Nodes {
-		if ids[v] = node.ID; node.ID == id {
-			return v, nil
-		}
-	}
-	return 0, fmt.Errorf("the network has no node %s%s", textfile.Quote(id), textfile.Suggest(id, slices.Values(ids)))
 }
 
 // whatIfHint returns a clause for the error of a result that seems to have been

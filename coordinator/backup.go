@@ -152,7 +152,7 @@ func (c *Client) restore(ctx context.Context, create *wire.Create, data []byte) 
 	}
 	stored, err := ask[wire.Stored](ctx, c, create)
 	if err == nil {
-		err = c.upload(ctx, stored.Blob, data, stored.Have)
+		err = c.upload(ctx, stored.Blob, chunksOf(data), stored.Have)
 	}
 	if err != nil {
 		return false, err

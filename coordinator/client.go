@@ -40,6 +40,7 @@ type Client struct {
 	waiting      map[uint64]chan *wire.Reply
 	outage       string
 	onOutage     func(string)
+	onTransfer   func(Direction, int, int)
 	// cluster is the id in the first reply. No other cluster is dealt with.
 	cluster string
 	// moves counts the changes of server that the client has asked for.

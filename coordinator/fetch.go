@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/protocol/stage"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
@@ -56,19 +54,22 @@ func (c *Client) Frame(ctx context.Context, id string, board int) (record.Frame,
 // Network returns the nodes and links of a run's present instance.
 func (c *Client) Network(ctx context.Context, id string) (*network.Instance, error) {
 	return fetch(ctx, c, &wire.AskRun{Run: id}, func(run *wire.Run) (*network.Instance, error) {
-		data, err := c.download(ctx, run.Stage.Input.Extent(0))
+		data, err := c.download(ctx, nil, run.Stage.Input.Extent(0))
 		if err != nil {
 			return nil, err
 		}
-		net, _, err := stage.Network(run.Info.Name, data[0])
-		return net.Instance, err
+		input, err := stage.Open(run.Stage, run.Info.Name, data[0])
+		if err != nil {
+			return nil, err
+		}
+		return input.Instance, nil
 	})
 }
 
 // Instance returns a run's present instance, with all changes so far.
 func (c *Client) Instance(ctx context.Context, id string) (*network.Instance, error) {
 	return fetch(ctx, c, &wire.AskRun{Run: id}, func(run *wire.Run) (*network.Instance, error) {
-		data, err := c.download(ctx, run.Stage.Input.ID.Whole())
+		data, err := c.download(ctx, nil, run.Stage.Input.ID.Whole())
 		if err != nil {
 			return nil, err
 		}
@@ -85,35 +86,38 @@ func (c *Client) Instance(ctx context.Context, id string) (*network.Instance, er
 // the "steps".
 func (c *Client) Result(ctx context.Context, id string) (*network.Result, error) {
 	return fetch(ctx, c, &wire.AskRun{Run: id, Prices: true}, func(run *wire.Run) (*network.Result, error) {
-		solved := run.Solved
-		switch {
-		case solved == nil && run.Info.State == record.Failed:
-			return nil, fmt.Errorf("run %s failed: %s", id, run.Info.Error)
-		case solved == nil:
-			return nil, network.Invalidf("run %s has no result yet: it is %s", id, run.Info.State)
-		}
-		extents := []wire.Extent{solved.Stage.Input.ID.Whole()}
-		for _, routes := range solved.Routes {
-			extents = append(extents, routes.Whole())
-		}
-		data, err := c.download(ctx, extents...)
-		if err != nil {
+		if err := hasResult(run); err != nil {
 			return nil, err
+		} else if run.Solved.NoPaths() {
+			return nil, network.Invalidf("run %s has collected no paths, so it has only a summary", id)
 		}
-		unpacked, err := stage.Packed{Stage: solved.Stage, Input: data[0], Routes: data[1:], Prices: run.Prices, Bound: solved.Step.LowerBound}.Unpack()
-		if err != nil {
-			return nil, fmt.Errorf("the result of run %s: %w", id, err)
-		}
-		history, err := c.History(ctx, id, 0, 0)
-		if err != nil {
-			return nil, err
-		}
-		r, err := unpacked.Result(history.Run.Options, solved.Step.Status)
-		if err != nil {
-			return nil, fmt.Errorf("the result of run %s: %w", id, err)
-		}
-		return describe(r, solved, history)
+		return c.result(ctx, run)
 	})
+}
+
+func (c *Client) result(ctx context.Context, run *wire.Run) (*network.Result, error) {
+	id, solved := run.Info.ID, run.Solved
+	extents := []wire.Extent{solved.Stage.Input.ID.Whole()}
+	for _, routes := range solved.Routes {
+		extents = append(extents, routes.Whole())
+	}
+	data, err := c.download(ctx, c.meter(Downloading, extents...), extents...)
+	if err != nil {
+		return nil, err
+	}
+	unpacked, err := stage.Packed{Stage: solved.Stage, Input: data[0], Routes: data[1:], Prices: run.Prices, Bound: solved.Step.LowerBound}.Unpack()
+	if err != nil {
+		return nil, fmt.Errorf("the result of run %s: %w", id, err)
+	}
+	history, err := c.History(ctx, id, 0, 0)
+	if err != nil {
+		return nil, err
+	}
+	r, err := unpacked.Result(history.Run.Options, solved.Step.Status)
+	if err != nil {
+		return nil, fmt.Errorf("the result of run %s: %w", id, err)
+	}
+	return describe(r, solved, history)
 }
 
 // describe fills in how a result was computed.
@@ -153,30 +157,4 @@ func fetch[T any](ctx context.Context, c *Client, question *wire.AskRun, read fu
 		}
 		before = run.Info
 	}
-}
-
-// downloadsAtOnce keeps the chunks on their way to a few MiB.
-const downloadsAtOnce = 16
-
-func (c *Client) download(ctx context.Context, extents ...wire.Extent) ([][]byte, error) {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(downloadsAtOnce)
-	data := make([][]byte, len(extents))
-	for i, extent := range extents {
-		group.Go(func() error {
-			d := wire.Download{Extent: extent}
-			for !d.Done() {
-				chunk, err := ask[wire.Data](ctx, c, d.Next())
-				if err != nil {
-					return err
-				}
-				if !d.Add(chunk.Bytes) {
-					return errGone
-				}
-			}
-			data[i] = d.Bytes
-			return nil
-		})
-	}
-	return data, group.Wait()
 }

@@ -26,13 +26,22 @@ const (
 // needs no leader. If it finds none within half a second, it asks through each other
 // server, and fails only if no replica answers at all.
 func (c *Client) Status(ctx context.Context) (record.Cluster, error) {
+	views, err := c.views(ctx)
+	if err != nil {
+		return record.Cluster{}, err
+	}
+	return merge(views), nil
+}
+
+// views returns those of at least one replica.
+func (c *Client) views(ctx context.Context) (map[string]*wire.Status, error) {
 	views := map[string]*wire.Status{}
 	for left := len(c.conn.Servers()); ; left-- {
 		c.mu.Lock()
 		moves := c.moves
 		c.mu.Unlock()
 		if err := c.gatherViews(ctx, views); err != nil {
-			return record.Cluster{}, err
+			return nil, err
 		}
 		if left <= 1 || len(views) > 0 && merge(views).Leader != "" {
 			break
@@ -40,11 +49,11 @@ func (c *Client) Status(ctx context.Context) (record.Cluster, error) {
 		c.move(ctx, moves)
 	}
 	if len(views) == 0 && transport.Refused(c.conn.LastError()) {
-		return record.Cluster{}, errors.New("the cluster does not take this client's keys: they have expired or been replaced")
+		return nil, errors.New("the cluster does not take this client's keys: they have expired or been replaced")
 	} else if len(views) == 0 {
-		return record.Cluster{}, errors.New("no replica of the billboard answers")
+		return nil, errors.New("no replica of the billboard answers")
 	}
-	return merge(views), nil
+	return views, nil
 }
 
 // move goes to the next server, unless another call has since so many moves, and

@@ -40,44 +40,60 @@ type Job struct {
 	// AgentProcesses is how many processes to wait for, up to half a minute,
 	// before the first round.
 	AgentProcesses int
+	// NoPaths leaves the paths with the agents. [Client.ResultStream] then has only
+	// the links, with the flows of the last board. It is for the plain problem, and
+	// has no effect on a run that takes changes.
+	NoPaths bool
 }
 
 // Submit stores a run on a majority of the replicas, and returns its id. The run
 // then needs no client.
 func (c *Client) Submit(ctx context.Context, in *network.Instance, job Job) (string, error) {
-	id := fmt.Sprintf("%012x", rand.Uint64()>>16)
-	opts := job.Options
-	opts.Algorithm = cmp.Or(opts.Algorithm, algorithms.DefaultBillboard)
-	s, err := stage.Submit(id, in, opts.Start, job.Series, wire.Spec{
-		Name: in.Name, Options: opts, Shards: job.Shards, Agents: job.AgentProcesses,
-		Interval: job.RoundInterval, Timeout: job.Timeout, Wait: job.Wait, Resumable: job.Resumable,
-	})
+	spec, err := c.spec(ctx, in, job)
 	if err != nil {
 		return "", err
 	}
-	stored, err := ask[wire.Stored](ctx, c, s.Create)
-	if err == nil {
-		err = c.upload(ctx, stored.Blob, s.Input, stored.Have)
-	}
-	if err == nil {
-		err = c.upload(ctx, s.Create.Spec.Series.ID, s.Series, 0)
-	}
+	s, err := stage.Submit(newRunID(), in, job.Options.Start, job.Series, spec)
 	if err != nil {
-		c.discard(ctx, id)
 		return "", err
 	}
-	return id, nil
+	return c.create(ctx, s.Create, chunksOf(s.Input), s.Series)
 }
 
-func (c *Client) upload(ctx context.Context, id wire.BlobID, data []byte, have int) error {
-	for have < len(data) {
-		stored, err := ask[wire.Stored](ctx, c, id.Chunk(data, have))
-		if err != nil {
-			return err
-		}
-		have = stored.Have
+func newRunID() string { return fmt.Sprintf("%012x", rand.Uint64()>>16) }
+
+func (c *Client) spec(ctx context.Context, in *network.Instance, job Job) (wire.Spec, error) {
+	opts := job.Options
+	opts.Algorithm = cmp.Or(opts.Algorithm, algorithms.DefaultBillboard)
+	spec := wire.Spec{
+		Name: in.Name, Options: opts, Shards: job.Shards, Agents: job.AgentProcesses,
+		Interval: job.RoundInterval, Timeout: job.Timeout, Wait: job.Wait, Resumable: job.Resumable, NoPaths: job.NoPaths,
 	}
-	return nil
+	if !job.NoPaths {
+		return spec, nil
+	} else if !opts.Plain() || in.DemandAttrs.LimitsPaths() {
+		return spec, network.Invalidf("only a run for least congestion on any paths can end without its paths")
+	}
+	lacking, err := c.notScalable(ctx)
+	if err == nil && lacking != "" {
+		err = fmt.Errorf("a run without paths needs every replica to have a build that knows it, and %s is older or does not answer", lacking)
+	}
+	return spec, err
+}
+
+func (c *Client) create(ctx context.Context, m *wire.Create, input chunks, series []byte) (string, error) {
+	stored, err := ask[wire.Stored](ctx, c, m)
+	if err == nil {
+		err = c.upload(ctx, stored.Blob, input, stored.Have)
+	}
+	if err == nil {
+		err = c.upload(ctx, m.Spec.Series.ID, chunksOf(series), 0)
+	}
+	if err != nil {
+		c.discard(ctx, m.Run)
+		return "", err
+	}
+	return m.Run, nil
 }
 
 // cleanupTimeout limits the clearing up after a context has ended.
@@ -132,7 +148,7 @@ const pollEvery = 10 * time.Millisecond
 func (c *Client) Update(ctx context.Context, id string, changes change.Change) (step int, err error) {
 	data := stage.PackChange(changes)
 	blob := wire.BlobID{Place: wire.Place{Run: id}, Kind: wire.Update, Nonce: rand.Uint64() | 1, Part: wire.PartOf(data)}
-	if err := c.upload(ctx, blob, data, 0); err != nil {
+	if err := c.upload(ctx, blob, chunksOf(data), 0); err != nil {
 		return 0, err
 	}
 	for {

@@ -19,6 +19,8 @@ type Watcher struct {
 	Step func(record.Step)
 	// State gets the run at first, and whenever its State, Step or Note changes.
 	State func(record.Run)
+	// Collecting gets the run whenever its Uncollected changes.
+	Collecting func(record.Run)
 }
 
 const (
@@ -124,6 +126,9 @@ func (w *watch) round(r record.Round) {
 
 func (w *watch) state(index uint64, run record.Run) {
 	changed := run.State != w.run.State || run.Step != w.run.Step || run.Note != w.run.Note
+	if run.Uncollected != w.run.Uncollected && w.Collecting != nil {
+		w.Collecting(run)
+	}
 	if w.index, w.run = index, run; changed && w.State != nil {
 		w.State(run)
 	}

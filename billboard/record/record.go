@@ -52,6 +52,8 @@ type Run struct {
 	Queued int `json:"queued"`
 	// Last is the latest committed round, or zero before the first.
 	Last Round `json:"last"`
+	// Uncollected counts the shards whose paths are due, after a step's last round.
+	Uncollected int `json:"uncollected,omitempty"`
 }
 
 // A Round is one committed board. Times are in seconds.

@@ -41,7 +41,7 @@ func (r *run) load(now time.Time, missing []int) {
 		return
 	}
 	r.setup, r.downloads = nil, nil
-	method, revision, shards := r.method, r.notice.Revision, make([]*shard, len(missing))
+	input, method, revision, shards := r.input, r.method, r.notice.Revision, make([]*shard, len(missing))
 	r.job(func() error {
 		if method == nil {
 			made, err := stage.NewSetup(setup.Stage, setup.Options, data[len(data)-1])
@@ -51,19 +51,19 @@ func (r *run) load(now time.Time, missing []int) {
 			if made.Revision != revision {
 				return fmt.Errorf("it has revision %d of %s, and the run needs revision %d", made.Revision, setup.Options.Algorithm, revision)
 			}
-			method = made.Method
+			input, method = made.Input, made.Method
 		}
 		return r.parallel(len(missing), func(_, i int) error {
-			input, err := stage.Shard(setup.Stage, data[2*i])
+			own, err := input.Shard(data[2*i])
 			if err != nil {
 				return fmt.Errorf("shard %d: %w", missing[i], err)
 			}
 			turn := setup.Checkpoints[missing[i]].Turn
-			shards[i] = &shard{index: missing[i], own: input.Own, agents: rounds.NewAgents(method, input.Own, input.Attributes, input.Start), turn: turn, saved: turn}
+			shards[i] = &shard{index: missing[i], own: own.Own, agents: rounds.NewAgents(method, own.Own, own.Attributes, own.Start), turn: turn, saved: turn}
 			return shards[i].restore(data[2*i+1])
 		})
 	}, func(time.Time) {
-		r.method, r.links = method, setup.Stage.Links
+		r.input, r.method = input, method
 		for _, s := range shards {
 			r.shards[s.index] = s
 		}

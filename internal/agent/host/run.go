@@ -18,7 +18,7 @@ type run struct {
 	notice *wire.Notice
 	shards []*shard
 	method rounds.Method
-	links  int
+	input  *stage.Input
 
 	// busy is set while a job has the shards and the sums.
 	busy    bool
@@ -203,7 +203,7 @@ func (r *run) handIn(due []*shard) {
 	notice, routes := r.notice, make([][]byte, len(due))
 	r.job(func() error {
 		return r.each(due, func(i int, _ []int64) {
-			routes[i] = stage.PackRoutes(due[i].own, due[i].agents.Routes(notice.Numbers), r.links)
+			routes[i] = stage.PackRoutes(due[i].own, due[i].agents.Routes(notice.Numbers), len(r.input.Links))
 		})
 	}, func(time.Time) {
 		for i, s := range due {

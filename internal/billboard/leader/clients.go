@@ -135,6 +135,9 @@ func (l *Leader) serveRun(run *ledger.Run, request wire.Message, reply answer) {
 		view := &wire.Run{Info: l.info(run), Stage: run.Stage, Solved: run.Solved, Updates: run.Outcomes, Restoring: run.Spec.Restore}
 		if m.Prices && run.Solved != nil {
 			view.Prices = l.ledger.Prices(run.ID, run.Solved.Stage.Number)
+			if run.Solved.NoPaths() {
+				view.Flow = l.ledger.Flow(run.ID, run.Solved.Stage.Number)
+			}
 		}
 		for _, id := range run.Updates {
 			view.Pending = append(view.Pending, id.Nonce)

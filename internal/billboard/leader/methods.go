@@ -31,14 +31,14 @@ func knows(run *ledger.Run) bool {
 // able returns the processes that can step a run's method, with those that have yet to say.
 func (l *Leader) able(run *ledger.Run) *members {
 	revision, _ := revisionFor(run)
-	return l.members.offering(run.Spec.Options.Algorithm, revision, run.Stage.Attributes)
+	return l.members.offering(run.Spec.Options.Algorithm, revision, run.Stage)
 }
 
-// offering leaves out the release's processes, which name no methods, if the input
-// has attributes.
-func (c *members) offering(name string, revision int, attributes bool) *members {
+// offering leaves out the processes that cannot read a stage's input, too. Those of
+// the release name no methods, and know no attributes.
+func (c *members) offering(name string, revision int, s wire.Stage) *members {
 	unable := func(m *member) bool {
-		return m.present() && (!m.hello.Offers(name, revision) || attributes && m.hello.Methods == nil)
+		return m.present() && (!m.hello.Offers(name, revision) || s.Attributes && m.hello.Methods == nil || s.Model && m.hello.Level < wire.Scalable)
 	}
 	if !slices.ContainsFunc(c.list, unable) {
 		return c
@@ -58,7 +58,9 @@ func (l *Leader) lacking(run *ledger.Run) string {
 	if _, outdated := revisionFor(run); outdated && run.NeedsAgents() && !knows(run) {
 		return fmt.Sprintf("waiting for a leader that has the method %s", name)
 	}
-	if len(l.able(run).list) == 0 {
+	if revision, _ := revisionFor(run); len(l.able(run).list) == 0 && l.members.offering(name, revision, wire.Stage{}).present() > 0 {
+		return "waiting for an agent process whose build can read this instance"
+	} else if len(l.able(run).list) == 0 {
 		return fmt.Sprintf("waiting for an agent process that has the method %s, in the leader's revision", name)
 	}
 	return ""
@@ -69,7 +71,7 @@ func (l *Leader) lacking(run *ledger.Run) string {
 func (l *Leader) checkOffered(spec wire.Spec) error {
 	name := spec.Options.Algorithm
 	entry, err := stage.BoardEntry(name)
-	if err != nil || entry.Family != registry.OutsideFamily || l.members.offering(name, entry.Revision, false).present() > 0 {
+	if err != nil || entry.Family != registry.OutsideFamily || l.members.offering(name, entry.Revision, wire.Stage{}).present() > 0 {
 		return err
 	}
 	if _, unknown := registry.Find(name); unknown != nil {

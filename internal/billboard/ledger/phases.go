@@ -61,6 +61,10 @@ func (l *Ledger) round(run *Run, e *wire.Round) {
 		run.Phase = Collecting
 		run.Step.Status, run.Step.Rounds, run.Step.Seconds = status, e.Board.Round, last.Seconds-run.Began
 		run.Step.Congestion, run.Step.LowerBound, run.Step.Value, run.Step.Bound = last.Congestion, last.LowerBound, last.Value, last.Bound
+		if _, _, more := run.NextChange(); run.Spec.NoPaths && !e.Board.OwnRule && run.Solved == nil && !run.Spec.Wait && !more {
+			l.table.put(flowKey(run.ID, run.Stage.Number), wire.AppendFloats(nil, e.Board.Flow))
+			l.finishStage(run)
+		}
 		return
 	}
 	l.keepNotice(run)
@@ -70,7 +74,7 @@ func (l *Ledger) round(run *Run, e *wire.Round) {
 	}
 }
 
-// finishStage follows the last of a stage's routes.
+// finishStage follows the last of a stage's routes, if it collects any.
 func (l *Ledger) finishStage(run *Run) {
 	if !run.paused() || !run.Halted {
 		l.dropWorkingData(run)
@@ -179,4 +183,11 @@ func pricesKey(run string, stage int) string { return stagePrefix(run, stage) + 
 // Prices returns the lengths that prove the bound of a stage that has settled.
 func (l *Ledger) Prices(run string, stage int) []float64 {
 	return wire.NewReader(l.table.get(pricesKey(run, stage))).Floats()
+}
+
+func flowKey(run string, stage int) string { return stagePrefix(run, stage) + "flow" }
+
+// Flow returns the link flows of a stage that has settled without its routes.
+func (l *Ledger) Flow(run string, stage int) []float64 {
+	return wire.NewReader(l.table.get(flowKey(run, stage))).Floats()
 }

@@ -116,6 +116,11 @@ func (r *Run) Info() record.Run {
 	if r.Phase < Measuring {
 		info.Note = r.Step.Note
 	}
+	for _, routes := range r.Routes {
+		if r.Phase == Collecting && routes.Size == 0 {
+			info.Uncollected++
+		}
+	}
 	if r.Solved != nil {
 		info.Steps = r.Solved.Stage.Number + 1
 	}

@@ -44,40 +44,36 @@ func (p Packed) Unpack() (*Unpacked, error) {
 		at := s.Input.Extent(i)
 		return p.Input[at.Offset : at.Offset+at.Size]
 	}
-	net, _, err := Network(p.Name, part(0))
+	input, err := Open(s, p.Name, part(0))
 	if err != nil {
 		return nil, err
 	}
-	u := &Unpacked{Network: net, prices: p.Prices, bound: p.Bound}
+	u := &Unpacked{Network: input.Network, prices: p.Prices, bound: p.Bound}
 	u.Demands = make([]network.Demand, s.Commodities)
 	if p.Routes != nil {
 		u.Paths = make([][]network.Path, s.Commodities)
 	}
 	attributed := make([]ShardInput, s.Shards())
 	err = Each(parallel.Workers(), s.Shards(), func(_, shard int) error {
-		input, err := readShard(s, part(1+shard), false)
+		var routes []byte
+		if p.Routes != nil {
+			if routes = p.Routes[shard]; routes == nil {
+				return wire.ErrMalformed
+			}
+		}
+		own, paths, err := input.Routed(part(1+shard), routes)
 		if err != nil {
 			return err
 		}
-		if !input.Attributes.IsZero() {
-			attributed[shard] = input
+		if !own.Attributes.IsZero() {
+			attributed[shard] = own
 		}
-		own := input.Own
-		for _, c := range own {
-			u.Demands[c.ID] = network.Demand{From: int(c.From), To: int(c.To), Amount: c.Amount}
+		for i, c := range own.Own {
+			if u.Demands[c.ID] = DemandOf(c); paths != nil {
+				u.Paths[c.ID] = paths[i]
+			}
 		}
-		if p.Routes == nil {
-			return nil
-		}
-		data, err := Unpack(p.Routes[shard])
-		if err != nil {
-			return err
-		}
-		r := wire.NewReader(data)
-		for i, paths := range readRoutes(r, own, s.Links) {
-			u.Paths[own[i].ID] = paths
-		}
-		return r.Close()
+		return nil
 	})
 	u.DemandAttrs = joinAttributes(attributed, s.Commodities)
 	return u, err
@@ -89,21 +85,31 @@ func (u *Unpacked) Result(opts option.Options, ended network.Status) (*network.R
 	if !opts.Plain() || u.DemandAttrs.LimitsPaths() {
 		return multipliers.Result(u.Instance, opts, u.Paths, u.prices, ended)
 	}
-	prices := make([]float64, len(u.Links))
-	if u.bound > 0 && len(u.prices) == len(prices) {
-		capacity := make([]float64, len(u.Links))
-		for e, link := range u.Links {
+	r := network.NewResult(u.Instance, u.Paths, Prices(u.Instance, u.prices, u.bound), u.bound)
+	SetStatus(r, opts, ended)
+	return r, nil
+}
+
+// Prices returns those of a plain result, from the board's lengths that prove bound.
+func Prices(net *network.Instance, lengths []float64, bound float64) []float64 {
+	prices := make([]float64, len(net.Links))
+	if bound > 0 && len(lengths) == len(prices) {
+		capacity := make([]float64, len(net.Links))
+		for e, link := range net.Links {
 			capacity[e] = link.Capacity
 		}
-		solver.Prices(capacity, u.prices, prices)
+		solver.Prices(capacity, lengths, prices)
 	}
-	r := network.NewResult(u.Instance, u.Paths, prices, u.bound)
+	return prices
+}
+
+// SetStatus gives a plain result the status that its gap allows.
+func SetStatus(r *network.Result, opts option.Options, ended network.Status) {
 	if r.Status = ended; solver.Certified(opts, r.Gap) {
 		r.Status = network.Converged
 	} else if ended == network.Converged {
 		r.Status = network.Exhausted
 	}
-	return r, nil
 }
 
 // PackChange encodes a change.

@@ -19,8 +19,8 @@ const (
 
 // appendShard encodes a shard's commodities, and then any attributes and paths that
 // they start from. Ends and amounts lie apart, which lets each compress.
-func appendShard(b []byte, p *solver.Problem, shard solver.Span) []byte {
-	own := p.Commodities[shard.Lo:shard.Hi]
+func appendShard(b []byte, shard ShardInput, links int) []byte {
+	own := shard.Own
 	b = wire.AppendInt(slices.Grow(b, 12*len(own)), len(own))
 	var before solver.Commodity
 	for _, c := range own {
@@ -31,19 +31,19 @@ func appendShard(b []byte, p *solver.Problem, shard solver.Span) []byte {
 		b = wire.AppendFloat(b, c.Amount)
 	}
 	sections := 0
-	if p.Start != nil {
+	if shard.Start != nil {
 		sections |= hasStart
 	}
-	if p.Instance.DemandAttrs.IsZero() {
+	if shard.Attributes.IsZero() {
 		b = wire.AppendInt(b, sections)
 	} else {
-		data := wire.Marshal(new(p.AttributesOf(shard)))
+		data := wire.Marshal(&shard.Attributes)
 		b = append(wire.AppendInt(wire.AppendInt(b, sections|hasAttributes), len(data)), data...)
 	}
-	if p.Start == nil {
+	if shard.Start == nil {
 		return b
 	}
-	return appendRoutes(b, own, p.Start[shard.Lo:shard.Hi], p.Graph.Links)
+	return appendRoutes(b, own, shard.Start, links)
 }
 
 // joinAttributes puts the attributes of all shards back in the order of the demands.
@@ -99,27 +99,27 @@ type ShardInput struct {
 	Start      [][]network.Path
 }
 
-// Shard decodes one shard's part of the input, for Method.Agents.
-func Shard(s wire.Stage, part []byte) (ShardInput, error) { return readShard(s, part, true) }
-
-func readShard(s wire.Stage, part []byte, withStart bool) (in ShardInput, err error) {
+func (in *Input) readShard(part []byte, withStart bool) (shard ShardInput, err error) {
 	data, err := Unpack(part)
 	if err != nil {
-		return in, err
+		return shard, err
 	}
 	r := wire.NewReader(data)
-	in.Own = readCommodities(r, s)
+	if in.model != nil {
+		return ShardInput{Own: in.expand(r)}, r.Close()
+	}
+	shard.Own = readCommodities(r, in.stage)
 	sections := r.Below(allSections + 1)
 	if sections&hasAttributes != 0 {
-		if err := wire.Unmarshal(r.Bytes(), &in.Attributes); err != nil {
-			return in, err
+		if err := wire.Unmarshal(r.Bytes(), &shard.Attributes); err != nil {
+			return shard, err
 		}
 	}
 	if !withStart {
-		return in, r.Err()
+		return shard, r.Err()
 	}
 	if sections&hasStart != 0 {
-		in.Start = readRoutes(r, in.Own, s.Links)
+		shard.Start = readRoutes(r, shard.Own, in.stage.Links)
 	}
-	return in, r.Close()
+	return shard, r.Close()
 }

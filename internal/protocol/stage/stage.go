@@ -31,6 +31,23 @@ type common struct {
 
 	Unit      network.Unit           `wire:"1"`
 	LinkAttrs network.LinkAttributes `wire:"2"`
+	Gravity   *gravity               `wire:"3"`
+}
+
+// gravity is the stored form of a [network.Gravity].
+type gravity struct {
+	Sources, Targets []int
+	Out, In          []float64
+	Total            float64
+}
+
+func commonOf(net *network.Instance) common {
+	return common{Nodes: net.Nodes, Links: net.Links, Unit: net.Unit, LinkAttrs: net.LinkAttrs}
+}
+
+// hasLabels reports whether an instance has a unit or attributes.
+func hasLabels(in *network.Instance) bool {
+	return in.Unit != "" || !reflect.ValueOf(in.LinkAttrs).IsZero() || !in.DemandAttrs.IsZero()
 }
 
 // defaultShards lets a few dozen processes share a run, and a few share it evenly.
@@ -79,11 +96,16 @@ func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Res
 	if err != nil {
 		return wire.Stage{}, nil, err
 	}
-	shards := rounds.Split(p, shardCount(spec, p))
+	shards, head := rounds.Split(p, shardCount(spec, len(p.Commodities), len(p.Sources))), commonOf(net.Instance)
+	head.Dormant, head.Prices = net.Dormant, p.StartPrices
 	parts := make([][]byte, 1+len(shards))
-	parts[0] = Pack(wire.Marshal(&common{Nodes: net.Nodes, Links: net.Links, Dormant: net.Dormant, Prices: p.StartPrices, Unit: net.Unit, LinkAttrs: net.LinkAttrs}))
+	parts[0] = Pack(wire.Marshal(&head))
 	parallel.For(parallel.Workers(), len(shards), func(_, s int) {
-		parts[1+s] = pack(func(b []byte) []byte { return appendShard(b, p, shards[s]) })
+		shard := ShardInput{Own: p.Commodities[shards[s].Lo:shards[s].Hi], Attributes: p.AttributesOf(shards[s])}
+		if p.Start != nil {
+			shard.Start = p.Start[shards[s].Lo:shards[s].Hi]
+		}
+		parts[1+s] = pack(func(b []byte) []byte { return appendShard(b, shard, p.Graph.Links) })
 	})
 	blob, data := wire.Join(wire.BlobID{Place: at, Kind: wire.Input}, parts)
 	if !blob.Valid() {
@@ -92,8 +114,7 @@ func Build(at wire.Place, spec wire.Spec, net change.Network, start *network.Res
 	return wire.Stage{
 		Number: at.Stage, Input: blob, Nodes: len(net.Nodes), Links: len(net.Links),
 		Commodities: len(p.Commodities), TotalDemand: p.TotalDemand,
-		Attributes: net.Unit != "" || !reflect.ValueOf(net.LinkAttrs).IsZero() || !net.DemandAttrs.IsZero(),
-		Priorities: p.Priorities(), LimitsPaths: net.DemandAttrs.LimitsPaths(),
+		Attributes: hasLabels(net.Instance), Priorities: p.Priorities(), LimitsPaths: net.DemandAttrs.LimitsPaths(),
 	}, data, nil
 }
 
@@ -117,15 +138,15 @@ func prepare(opts option.Options, in *network.Instance) (*solver.Problem, error)
 }
 
 // shardCount splits a source only where processes would otherwise stay idle.
-func shardCount(spec wire.Spec, p *solver.Problem) int {
-	enough := len(p.Commodities) / largeShard
+func shardCount(spec wire.Spec, commodities, sources int) int {
+	enough := commodities / largeShard
 	switch {
 	case spec.Shards > 0:
 		return spec.Shards
 	case spec.Agents > 0:
-		return spec.Agents * max(1, min(len(p.Sources)/spec.Agents, max(shardsPerProcess, enough/spec.Agents), wire.MaxShards/spec.Agents))
+		return spec.Agents * max(1, min(sources/spec.Agents, max(shardsPerProcess, enough/spec.Agents), wire.MaxShards/spec.Agents))
 	}
-	return min(len(p.Sources), max(defaultShards, enough), wire.MaxShards)
+	return min(sources, max(defaultShards, enough), wire.MaxShards)
 }
 
 // Pack compresses a blob or a part of one.
@@ -159,25 +180,11 @@ func unpackInto(packed []byte, v any) error {
 	return wire.Unmarshal(data, v)
 }
 
-// Network returns the instance, without demands, from the input's first part.
-func Network(name string, part []byte) (change.Network, []float64, error) {
-	var c common
-	if err := unpackInto(part, &c); err != nil {
-		return change.Network{}, nil, err
-	}
-	net := change.Network{Instance: &network.Instance{Name: name, Nodes: c.Nodes, Links: c.Links, Unit: c.Unit, LinkAttrs: c.LinkAttrs}, Dormant: c.Dormant}
-	if c.Prices != nil && len(c.Prices) != len(c.Links) {
-		return net, nil, wire.ErrMalformed
-	}
-	return net, c.Prices, net.Validate()
-}
-
 // A Setup is what follows from the first part of a stage's input.
 type Setup struct {
+	*Input
 	Method rounds.Method
 	Graph  *graph.Graph
-	// Prices are for Method.First.
-	Prices []float64
 	// Revision is the method's.
 	Revision int
 }
@@ -188,7 +195,7 @@ func NewSetup(s wire.Stage, opts option.Options, part []byte) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	net, prices, err := Network("", part)
+	net, err := Open(s, "", part)
 	if err != nil {
 		return nil, err
 	}
@@ -197,7 +204,7 @@ func NewSetup(s wire.Stage, opts option.Options, part []byte) (*Setup, error) {
 		Network: net.Instance, Graph: g, Options: opts, Commodities: s.Commodities, TotalDemand: s.TotalDemand,
 		Priorities: s.Priorities, LimitsPaths: s.LimitsPaths,
 	})
-	return &Setup{Method: method, Graph: g, Prices: prices, Revision: entry.Revision}, err
+	return &Setup{Input: net, Method: method, Graph: g, Revision: entry.Revision}, err
 }
 
 // Guard returns a panic in work as an error, so that one run cannot end a

@@ -56,9 +56,13 @@ func TestAStageKeepsItsInstanceAndPaths(t *testing.T) {
 			commodities []solver.Commodity
 			starts      [][]network.Path
 		)
+		head, err := Open(packed.Stage, "", packed.Input[:packed.Stage.Input.Parts[0].Size])
+		if err != nil {
+			t.Fatal(err)
+		}
 		for s := range packed.Stage.Shards() {
 			at := packed.Stage.Input.Extent(1 + s)
-			input, err := Shard(packed.Stage, packed.Input[at.Offset:][:at.Size])
+			input, err := head.Shard(packed.Input[at.Offset:][:at.Size])
 			if err != nil {
 				t.Fatal(err)
 			}

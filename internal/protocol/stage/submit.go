@@ -17,11 +17,7 @@ type Submission struct {
 
 // Submit checks a run, with every change of its series, and packs it.
 func Submit(id string, in *network.Instance, start *network.Result, series []change.Change, spec wire.Spec) (s Submission, err error) {
-	if min(spec.Shards, spec.Agents) < 0 || max(spec.Shards, spec.Agents) > wire.MaxShards {
-		return s, network.Invalidf("a run has between 1 and %d shards and agent processes", wire.MaxShards)
-	}
-	spec.Options.Start, spec.Options.Progress = nil, nil
-	if spec.Options, err = spec.Options.Complete(); err != nil {
+	if spec, err = complete(spec); err != nil {
 		return s, err
 	}
 	at, net := wire.Place{Run: id}, change.Network{Instance: in}
@@ -42,4 +38,14 @@ func Submit(id string, in *network.Instance, start *network.Result, series []cha
 	}
 	s.Create, s.Input = &wire.Create{Run: id, Spec: spec, Stage: first, Chunk: first.Input.ID.Chunk(input, 0).Data}, input
 	return s, nil
+}
+
+// complete checks a spec, and fills in its options.
+func complete(spec wire.Spec) (_ wire.Spec, err error) {
+	if min(spec.Shards, spec.Agents) < 0 || max(spec.Shards, spec.Agents) > wire.MaxShards {
+		return spec, network.Invalidf("a run has between 1 and %d shards and agent processes", wire.MaxShards)
+	}
+	spec.Options.Start, spec.Options.Progress = nil, nil
+	spec.Options, err = spec.Options.Complete()
+	return spec, err
 }

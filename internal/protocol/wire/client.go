@@ -102,9 +102,11 @@ type Run struct {
 	Updates []Outcome
 	// Restoring says that the run's back-up has not arrived in full.
 	Restoring bool `wire:"1,optional"`
+	// Flow comes with Prices for a stage without routes, and is its last board's.
+	Flow []float64 `wire:"2,optional"`
 }
 
-// Solved is a stage whose routes are stored.
+// Solved is a stage that has ended.
 type Solved struct {
 	Stage  Stage
 	Routes []BlobID
@@ -112,6 +114,9 @@ type Solved struct {
 	// Last is the stage's last round.
 	Last record.Round
 }
+
+// NoPaths reports whether the stage has demands, but has not collected their routes.
+func (s *Solved) NoPaths() bool { return len(s.Routes) > 0 && s.Routes[0].Size == 0 }
 
 // An Outcome is what became of a live update: it made a stage, or was refused.
 type Outcome struct {
@@ -142,6 +147,8 @@ type AskStatus struct{}
 type Status struct {
 	Self record.Replica
 	record.Cluster
+	// Level is how much of the protocol the replica knows.
+	Level Level `wire:"1,optional"`
 }
 
 // Membership adds a replica or, without an address, removes one. A new replica

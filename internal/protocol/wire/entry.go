@@ -35,6 +35,8 @@ type Spec struct {
 	Series Blob
 	// Restore says that the input is an exported run, which takes this one's place.
 	Restore bool `wire:"1"`
+	// NoPaths lets a plain run of one stage end without collecting its routes.
+	NoPaths bool `wire:"2"`
 }
 
 // A Stage is one instance of a run.
@@ -49,6 +51,9 @@ type Stage struct {
 	// Attributes says that the input has a unit or attributes, and so keeps the
 	// stage from builds that cannot read them.
 	Attributes bool `wire:"1"`
+	// Model says that the input has a model in place of the demands, and so keeps
+	// the stage from processes that are not Scalable.
+	Model bool `wire:"2"`
 	// Priorities and LimitsPaths are as in rounds.Common.
 	Priorities  []int `wire:"20"`
 	LimitsPaths bool  `wire:"21"`

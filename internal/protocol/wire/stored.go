@@ -104,6 +104,7 @@ type storedRun struct {
 	Step, Nodes, Links, Commodities, Shards int
 	Steps, Queued                           int
 	Last                                    record.Round
+	Uncollected                             int `wire:"1,optional"`
 }
 
 type storedRound struct {

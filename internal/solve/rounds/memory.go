@@ -12,19 +12,25 @@ import (
 
 // Split cuts the commodities into at most n shards of about equal size. While
 // there are enough sources it keeps each one whole, so its tree is grown once.
-func Split(p *solver.Problem, n int) []solver.Span {
-	total := len(p.Commodities)
+func Split(p *solver.Problem, n int) []solver.Span { return SplitSources(p.Sources, n) }
+
+// SplitSources is [Split] for a problem's Sources.
+func SplitSources(sources []solver.Span, n int) []solver.Span {
+	if len(sources) == 0 {
+		return nil
+	}
+	total := sources[len(sources)-1].Hi
 	n = min(n, total)
 	shards := make([]solver.Span, 0, n)
-	if n > len(p.Sources) {
+	if n > len(sources) {
 		for i := range n {
 			shards = append(shards, solver.Span{Lo: i * total / n, Hi: (i + 1) * total / n})
 		}
 		return shards
 	}
 	lo := 0
-	for s, source := range p.Sources {
-		open, sourcesLeft := n-len(shards), len(p.Sources)-s-1
+	for s, source := range sources {
+		open, sourcesLeft := n-len(shards), len(sources)-s-1
 		if sourcesLeft < open || (source.Hi-lo)*open >= total-lo {
 			shards = append(shards, solver.Span{Lo: lo, Hi: source.Hi})
 			lo = source.Hi
