@@ -48,6 +48,7 @@ func TestTopologiesHaveTheirSizesAndOptima(t *testing.T) {
 		{built(generate.Torus(4, 4)), 16, 64, 16, 8},
 		{built(generate.Hypercube(3)), 8, 24, 8, 4},
 		{built(generate.RandomRegular(5, 4, 1)), 5, 20, 5, 1},
+		{built(generate.ScaleFree(4, 3, 1)), 4, 12, 4, 1},
 		{built(generate.FatTree(4, false)), 20, 64, 8, 3.5},
 		{built(generate.FatTree(4, true)), 36, 96, 16, 15},
 		{built(generate.FoldedClos(generate.Layer{Down: 5, Up: 2})), 7, 20, 5, 2},
@@ -88,10 +89,37 @@ func TestRandomRegularNetworksAreSimpleRegularAndConnected(t *testing.T) {
 	}
 }
 
+// Barabási and Albert's model leaves the share 2/(m+2) of the nodes with the least
+// degree m. Attaching uniformly would leave 1/(m+1).
+func TestScaleFreeNetworksAttachByDegree(t *testing.T) {
+	const nodes = 5000
+	for attach := 1; attach <= 3; attach++ {
+		topology := built(generate.ScaleFree(nodes, attach, 1))
+		degrees, seen := make([]int, nodes), map[network.Link]bool{}
+		for _, link := range topology.Links {
+			if seen[link] || link.From == link.To {
+				t.Fatalf("link %v is a loop or a repeat", link)
+			}
+			seen[link] = true
+			degrees[link.From]++
+		}
+		least := len(slices.DeleteFunc(slices.Clone(degrees), func(d int) bool { return d != attach }))
+		if share := float64(least) / nodes; slices.Min(degrees) != attach || math.Abs(share-2/float64(attach+2)) > 0.02 {
+			t.Errorf("attach %d: the least degree is %d, of a share %v", attach, slices.Min(degrees), share)
+		}
+	}
+	for _, attach := range []int{0, 5} {
+		if _, err := generate.ScaleFree(5, attach, 1); !errors.Is(err, network.ErrInvalid) {
+			t.Errorf("attach %d gives %v", attach, err)
+		}
+	}
+}
+
 func TestSeedsFixEveryRandomChoice(t *testing.T) {
 	torus := built(generate.Torus(4, 5))
 	for name, draw := range map[string]func(uint64) any{
 		"regular":     func(seed uint64) any { return built(generate.RandomRegular(20, 3, seed)) },
+		"scale-free":  func(seed uint64) any { return built(generate.ScaleFree(20, 2, seed)) },
 		"gravity":     func(seed uint64) any { return built(torus.Gravity(seed)) },
 		"permutation": func(seed uint64) any { return built(torus.Permutations(2, seed)) },
 	} {
