@@ -3,7 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"github.com/mcfboard/mcfboard/internal/base/display"
@@ -45,6 +47,39 @@ func (b *bench) large() (string, error) {
 	return t.String(), nil
 }
 
+// huge solves an instance on the cluster and in one process, and verifies the cluster's result.
+func (b *bench) huge() (string, error) {
+	file, err := b.prepare("hubs.json", "generate", "scale-free", "--nodes", "5500", "--demands", "none")
+	if err != nil {
+		return "", err
+	}
+	input, out := []string{file, gravity}, filepath.Join(b.dir, "hubs.result.json")
+	t := newTable("Command", "Time", "Rounds", "Gap", "Its own memory", "Largest agent process", "Largest replica")
+	for _, j := range []job{
+		cluster(input, "--agent-processes", "8", "--out", out),
+		{args: slices.Concat([]string{"verify", "--result", out}, input)},
+		solve(input),
+	} {
+		ours, err := b.median(1, weighed(j))
+		if err != nil {
+			return "", err
+		}
+		row := []string{"`" + j.args[0] + "`", display.Seconds(ours.seconds), strconv.Itoa(ours.result.Rounds), display.Gap(ours.result.Gap)}
+		if j.args[0] == "verify" {
+			row[2] = ""
+		}
+		for _, role := range []string{command, "agent", "billboard"} {
+			cell := ""
+			if peaks := ours.peaks[role]; len(peaks) > 0 {
+				cell = fmt.Sprintf("%.0f MiB", slices.Max(peaks))
+			}
+			row = append(row, cell)
+		}
+		t.row(row...)
+	}
+	return t.String(), os.Remove(out)
+}
+
 func (b *bench) scaling() (string, error) {
 	t := newTable("Kdl", "Before", "After", "Ratio")
 	kdl := b.nodeLink("Kdl")
@@ -67,7 +102,7 @@ func (b *bench) scaling() (string, error) {
 		if err != nil {
 			return "", err
 		}
-		perRound[i], mebibytes[i] = ours.result.Seconds/float64(ours.result.Rounds), ours.mebibytes
+		perRound[i], mebibytes[i] = ours.result.Seconds/float64(ours.result.Rounds), ours.mebibytes()
 	}
 	t.row("A round of `shift` with every tenth commodity, then all", display.Seconds(perRound[0]), display.Seconds(perRound[1]), times(perRound[1]/perRound[0]))
 	t.row("Its peak memory", fmt.Sprintf("%.0f MiB", mebibytes[0]), fmt.Sprintf("%.0f MiB", mebibytes[1]), times(mebibytes[1]/mebibytes[0]))

@@ -45,6 +45,7 @@ var sections = []section{
 	{"short", (*bench).short},
 	{"heap", (*bench).heap},
 	{"large", (*bench).large},
+	{"huge", (*bench).huge},
 	{"scaling", (*bench).scaling},
 }
 

@@ -20,8 +20,18 @@ import (
 type trial struct {
 	seconds float64
 	result  *network.Result
-	// mebibytes sums the peak resident memory of the process and its children.
-	mebibytes float64
+	// peaks has the peak resident memory, in MiB, of the process and of each child, by role.
+	peaks map[string][]float64
+}
+
+// mebibytes sums the peaks.
+func (t trial) mebibytes() (sum float64) {
+	for _, peaks := range t.peaks {
+		for _, peak := range peaks {
+			sum += peak
+		}
+	}
+	return sum
 }
 
 // A job is a command line to time.
@@ -67,16 +77,16 @@ func (b *bench) try(j job) (trial, error) {
 	if err := cmd.Start(); err != nil {
 		return trial{}, err
 	}
-	done, weight := make(chan struct{}), make(chan float64, 1)
+	done, weight := make(chan struct{}), make(chan map[string][]float64, 1)
 	if j.weigh {
 		go func() { weight <- watchMemory(cmd.Process.Pid, events, done) }()
 	} else {
-		weight <- 0
+		weight <- nil
 	}
 	err := cmd.Wait()
 	t := trial{seconds: time.Since(began).Seconds()}
 	close(done)
-	t.mebibytes = <-weight
+	t.peaks = <-weight
 	// Exit code 3 is expected of a job that has a limit, and of no other.
 	limited := slices.Contains(j.args, "--max-rounds") || slices.Contains(j.args, "--timeout")
 	if exit, ok := errors.AsType[*exec.ExitError](err); err != nil && (!ok || exit.ExitCode() != 3 || !limited) {
@@ -86,28 +96,38 @@ func (b *bench) try(j job) (trial, error) {
 	return t, err
 }
 
-// watchMemory sums the peaks of a process and of those that its events name.
-func watchMemory(pid int, events string, done <-chan struct{}) (mebibytes float64) {
-	peaks := map[int]float64{pid: 0}
+// command is the role of the process that the benchmark starts.
+const command = "command"
+
+// watchMemory returns the peaks of a process and of those that its events name.
+func watchMemory(pid int, events string, done <-chan struct{}) map[string][]float64 {
+	roles, peaks := map[int]string{pid: command}, map[int]float64{}
 	tick := time.NewTicker(10 * time.Millisecond)
 	defer tick.Stop()
 	for {
 		log, _ := os.ReadFile(events) // absent for solve, and at first for run
 		for line := range bytes.Lines(log) {
-			var event struct{ PID int }
+			var event struct {
+				PID  int
+				Role string
+			}
 			if bytes.Contains(line, []byte(`"pid"`)) && json.Unmarshal(line, &event) == nil {
-				peaks[event.PID] += 0
+				roles[event.PID] = event.Role
 			}
 		}
-		for pid, peak := range peaks {
+		for pid := range roles {
 			var kibibytes float64
-			if _, err := fmt.Sscan(field(fmt.Sprintf("/proc/%d/status", pid), "VmHWM"), &kibibytes); err == nil && kibibytes/1024 > peak {
-				peaks[pid], mebibytes = kibibytes/1024, mebibytes+kibibytes/1024-peak
+			if _, err := fmt.Sscan(field(fmt.Sprintf("/proc/%d/status", pid), "VmHWM"), &kibibytes); err == nil {
+				peaks[pid] = max(peaks[pid], kibibytes/1024)
 			}
 		}
 		select {
 		case <-done:
-			return mebibytes
+			byRole := map[string][]float64{}
+			for pid, role := range roles {
+				byRole[role] = append(byRole[role], peaks[pid])
+			}
+			return byRole
 		case <-tick.C:
 		}
 	}

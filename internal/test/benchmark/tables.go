@@ -37,8 +37,8 @@ func shortened(input []string, flags ...string) job {
 	return job{args: slices.Concat([]string{"solve"}, input, flags)}
 }
 
-func cluster(input []string) job {
-	return job{args: slices.Concat([]string{"run"}, input, []string{"--compare", "none", "--no-shorten"})}
+func cluster(input []string, flags ...string) job {
+	return job{args: slices.Concat([]string{"run"}, input, []string{"--compare", "none", "--no-shorten"}, flags)}
 }
 
 func times(ratio float64) string {
@@ -178,5 +178,5 @@ func (b *bench) tight() (string, error) {
 }
 
 func timeAndMemory(t trial) string {
-	return fmt.Sprintf("%s, %.0f MiB", display.Seconds(t.seconds), t.mebibytes)
+	return fmt.Sprintf("%s, %.0f MiB", display.Seconds(t.seconds), t.mebibytes())
 }
