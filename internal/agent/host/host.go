@@ -88,6 +88,8 @@ func (h *Host) Receive(now time.Time, message wire.Message) {
 		})
 	case *wire.Notice:
 		h.notice(now, m)
+	case *wire.Delta:
+		h.delta(now, m)
 	case *wire.Setup:
 		h.deliver(now, m.Run, func(r *run) { r.takeSetup(m) })
 	case *wire.Data:
@@ -133,6 +135,21 @@ func (h *Host) notice(now time.Time, m *wire.Notice) {
 	// A repeated notice says that the leader lacks the post.
 	r.notice, r.posted, r.staleSince = m, false, time.Time{}
 	r.advance(now)
+}
+
+// delta handles the notice that a delta stands for. A process without the base waits
+// for the whole notice, which the leader repeats to a silent owner.
+func (h *Host) delta(now time.Time, m *wire.Delta) {
+	r := h.find(m.Run)
+	if r == nil {
+		return
+	}
+	if notice := m.Apply(r.notice); notice != nil {
+		h.notice(now, notice)
+	} else if m.Index > r.notice.Index && m.Epoch != r.notice.Epoch {
+		// A round of that epoch has ended without this process, so it owns nothing.
+		h.drop(func(old *run) bool { return old == r })
+	}
 }
 
 // rollbackAfter is longer than a deposed leader goes on.

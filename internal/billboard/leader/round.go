@@ -64,11 +64,29 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, rs *runState) {
 	for s, owner := range run.Owners {
 		notice.Owners[s], missing[owner.ID] = owner.ID, true
 	}
-	l.env.Broadcast(notice)
+	l.broadcast(notice, g.notice)
 	sum := slices.Grow(g.sum[:0], run.Width)[:run.Width]
 	clear(sum)
 	pause := repeatAfter(run.Last)
 	*g = gather{notice: notice, began: g.began, announced: l.uptime, repeat: l.uptime + pause, pause: pause, checked: -1, missing: missing, sum: sum}
+}
+
+// broadcast sends a notice, as a delta if it can. Every owner has the last notice of
+// the same epoch, since it has posted on it.
+func (l *Leader) broadcast(notice, last *wire.Notice) {
+	if l.members.scalable() {
+		if delta := notice.DeltaFrom(last); delta != nil {
+			l.env.Broadcast(delta)
+			return
+		}
+	}
+	l.env.Broadcast(notice)
+}
+
+// scalable reports whether every process has said that it is [wire.Scalable]. A
+// broadcast reaches also those that own nothing.
+func (c *members) scalable() bool {
+	return !slices.ContainsFunc(c.list, func(m *member) bool { return !m.present() || m.hello.Level < wire.Scalable })
 }
 
 func (l *Leader) remind(run *ledger.Run, g *gather) {

@@ -51,7 +51,7 @@ type Hello struct {
 // A Level counts the additions to the protocol that an agent process knows.
 type Level int
 
-// Scalable processes expand a model of the demands.
+// Scalable processes expand a model of the demands, and read a [Delta].
 const Scalable Level = 1
 
 // A Method is one revision of a billboard algorithm.

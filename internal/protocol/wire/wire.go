@@ -38,7 +38,7 @@ var kinds = [...]Message{
 	(*AskHistory)(nil), (*History)(nil), (*AskFrame)(nil), (*Frame)(nil), (*AskRun)(nil), (*Run)(nil),
 	(*AskStatus)(nil), (*Status)(nil), (*Membership)(nil), (*Committed)(nil),
 	// From version 2 on.
-	(*Restart)(nil), (*AskExport)(nil), (*Export)(nil),
+	(*Restart)(nil), (*AskExport)(nil), (*Export)(nil), (*Delta)(nil),
 }
 
 // A VersionError says that data was written in another version of the format.

@@ -153,6 +153,7 @@ func FuzzDecode(f *testing.F) {
 		if AddSum(sum, body) != nil && !slices.Equal(sum, make([]int64, 16)) {
 			t.Error("a malformed post changed the sum")
 		}
+		_ = applyChanges(make([]float64, 16), body) // it must not panic
 		m, err := Decode(withChecksum(body))
 		if err != nil {
 			return
