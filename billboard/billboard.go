@@ -1,6 +1,6 @@
 // Package billboard runs one replica of the billboard: the Raft-replicated state
 // of every run, kept in a file and served over NATS. The replica that leads also
-// plays the rounds.
+// plays the rounds, and the others add up posts for it.
 package billboard
 
 import (
@@ -137,6 +137,7 @@ func Serve(ctx context.Context, config Config) error {
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
+	go r.addPosts(ctx)
 	go r.compact(ctx)
 	go r.watchLeader(ctx)
 	go r.watchHealth(ctx)

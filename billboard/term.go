@@ -68,7 +68,7 @@ func (t *term) serve() {
 	t.cluster = t.peers.Membership().Cluster
 	// Only the leader listens, so that followers are spared the posts. It does so
 	// before it announces itself, so that the answers then find it.
-	for subject, handle := range map[string]func(wire.Message){bus.Posts: t.fromAgent, bus.Leader: t.fromClient} {
+	for subject, handle := range map[string]func(wire.Message){bus.Posts: t.fromAgent, bus.Sums: t.fromAdder, bus.Leader: t.fromClient} {
 		subscription, err := bus.Listen(t.Conn, subject, t.Logger, handle)
 		if err != nil {
 			t.Logger.Error("cannot lead", "error", err)
@@ -114,6 +114,8 @@ func (t *term) fromAgent(m wire.Message) {
 		t.do(func(now time.Time) { t.leader.FromAgent(now, m) })
 	}
 }
+
+func (t *term) fromAdder(m wire.Message) { t.do(func(now time.Time) { t.leader.FromAdder(now, m) }) }
 
 func (t *term) fromClient(m wire.Message) {
 	request, ok := m.(*wire.Request)
@@ -208,6 +210,8 @@ func (t *term) Broadcast(m wire.Message) { bus.Send(t.Conn, bus.Board, m) }
 func (t *term) Tell(key wire.Key, m wire.Message) {
 	bus.Send(t.Conn, bus.Agent(key.ID()), bus.Seal(key, m))
 }
+
+func (t *term) Ask(adder string, m *wire.AskSum) { bus.Send(t.Conn, bus.Adder(adder), m) }
 
 func (t *term) Publish(e *wire.Event) { bus.Send(t.Conn, bus.Events(e.Run.ID), e) }
 

@@ -19,6 +19,10 @@ import (
 type Env interface {
 	// Send sends to the leader.
 	Send(wire.Message)
+	// SendVia sends a post to the adder of a replica.
+	SendVia(adder string, post *wire.Post)
+	// Server returns the name of the process's NATS server, or "" while it has none.
+	Server() string
 	// Go runs work beside the host, and then the function that it returns, like
 	// one of the host's methods.
 	Go(work func() func(now time.Time))
@@ -64,6 +68,7 @@ func (h *Host) Tick(now time.Time) time.Duration {
 
 func (h *Host) sayHello(now time.Time) {
 	h.stamp(now, &h.hello)
+	h.hello.Server = h.env.Server()
 	h.env.Send(&h.hello)
 }
 

@@ -35,6 +35,8 @@ type run struct {
 	post    []byte
 	compute time.Duration
 	posted  bool
+	// viaAdder is the index of the last notice on which the post went to an adder.
+	viaAdder uint64
 
 	transfers
 }
@@ -187,10 +189,19 @@ func (r *run) step(began time.Time, due []*shard) {
 }
 
 func (r *run) sendPost() {
-	if !r.posted && r.post != nil && r.summed == r.notice.Turn {
-		r.posted = true
-		r.host.env.Send(&wire.Post{Place: r.notice.Place, Epoch: r.notice.Epoch, Sum: r.post, Compute: r.compute})
+	n := r.notice
+	if r.posted || r.post == nil || r.summed != n.Turn {
+		return
 	}
+	r.posted = true
+	post := &wire.Post{Place: n.Place, Epoch: n.Epoch, Sum: r.post, Compute: r.compute}
+	if adder := n.AdderFor(r.host.id); adder != "" && !n.Repeat {
+		r.viaAdder = n.Index
+		r.host.env.SendVia(adder, post)
+		return
+	}
+	post.Again = n.Repeat && r.viaAdder == n.Index
+	r.host.env.Send(post)
 }
 
 // handInBatch is about how many commodities' routes each core packs in one job.

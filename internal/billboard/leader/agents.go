@@ -21,6 +21,8 @@ func (l *Leader) FromAgent(now time.Time, m *wire.FromAgent) {
 	}
 	from.heard = l.uptime
 	switch body := m.Message.(type) {
+	case *wire.Hello:
+		from.server = body.Server
 	case *wire.Goodbye:
 		l.env.Log("agent process left", "agent", from.name)
 		l.members.remove(from)

@@ -20,6 +20,8 @@ type Env interface {
 	// Broadcast sends to all agent processes, and Tell to one in private.
 	Broadcast(wire.Message)
 	Tell(wire.Key, wire.Message)
+	// Ask sends to the adder of one replica.
+	Ask(adder string, m *wire.AskSum)
 	// Publish sends to the clients that watch a run, and Reply to one client.
 	Publish(*wire.Event)
 	Reply(client uint64, reply *wire.Reply)
@@ -43,12 +45,15 @@ type Config struct {
 	CheckpointTurns int
 	// Retain is how long a run that has ended is kept. The default is for ever.
 	Retain time.Duration
+	// FewProcesses is how many agent processes the leader serves without its followers.
+	FewProcesses int
 }
 
 // The defaults of [Config], and how often to call [Leader.Tick].
 const (
 	DefaultAgentTimeout    = 3 * time.Second
 	DefaultCheckpointTurns = 512
+	DefaultFewProcesses    = 8
 	TickEvery              = 10 * time.Millisecond
 )
 
@@ -59,6 +64,7 @@ type Leader struct {
 	env     Env
 	ledger  *ledger.Ledger
 	members members
+	adders  []*adder
 	runs    map[string]*runState
 	limits  Limits
 	// held has the entries that the limits do not allow yet, in order.
@@ -88,6 +94,7 @@ type chunk struct {
 func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
 	config.AgentTimeout = cmp.Or(config.AgentTimeout, DefaultAgentTimeout)
 	config.CheckpointTurns = cmp.Or(config.CheckpointTurns, DefaultCheckpointTurns)
+	config.FewProcesses = cmp.Or(config.FewProcesses, DefaultFewProcesses)
 	l := &Leader{
 		config: config, env: env, ledger: state, limits: env.Limits(), ticked: now, runs: map[string]*runState{}, putting: map[chunk]bool{},
 		ended: map[string]time.Time{}, deleted: map[string]deletion{}, exports: map[string]*export{},

@@ -21,10 +21,14 @@ type fixture struct {
 	now   time.Time
 	due   []func()
 	told  []wire.Message
+	// broadcast is the latest, and asked has what each adder was last asked for.
+	broadcast wire.Message
+	asked     map[string]*wire.AskSum
 }
 
 func (d *fixture) Limits() Limits                   { return Limits{Room: 1 << 40} }
-func (d *fixture) Broadcast(wire.Message)           {}
+func (d *fixture) Broadcast(m wire.Message)         { d.broadcast = m }
+func (d *fixture) Ask(adder string, m *wire.AskSum) { d.asked[adder] = m }
 func (d *fixture) Publish(*wire.Event)              {}
 func (d *fixture) Log(string, ...any)               {}
 func (d *fixture) Tell(_ wire.Key, m wire.Message)  { d.told = append(d.told, m) }
@@ -56,7 +60,7 @@ func (d *fixture) from(agent byte, m wire.Message) []wire.Message {
 // newFixture has a run whose two shards belong to the processes 1 and 2. 3 is idle.
 func newFixture(t testing.TB) (*fixture, *ledger.Run) {
 	state, _ := ledger.Open(ledger.Memory{})
-	d := &fixture{state: state, now: time.Unix(1e9, 0)}
+	d := &fixture{state: state, now: time.Unix(1e9, 0), asked: map[string]*wire.AskSum{}}
 	d.Leader = New(d.now, Config{}, d, state)
 	for agent := byte(1); agent <= 3; agent++ {
 		d.from(agent, &wire.Hello{Name: fmt.Sprint("a", agent), Cores: 1, Methods: stage.Methods()})

@@ -17,6 +17,8 @@ type member struct {
 	hello *wire.Hello
 	// echo is Leader.uptime at the last Welcome that is known to have reached it.
 	echo time.Duration
+	// server is the NATS server in its latest Hello.
+	server string
 	// heard is Leader.uptime at its last message.
 	heard   time.Duration
 	compute time.Duration

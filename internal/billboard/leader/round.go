@@ -18,8 +18,8 @@ type gather struct {
 	// when it was in this epoch.
 	began     time.Time
 	announced time.Duration
-	// The notice is repeated at Leader.uptime = repeat, after this pause.
-	repeat, pause time.Duration
+	// The notice is repeated at Leader.uptime = repeat, after this pause, which began as firstPause.
+	repeat, pause, firstPause time.Duration
 	// checked is members.version when the owners were last found alive.
 	checked int
 	// repeated has Leader.uptime at the last repeat of a large notice to an owner.
@@ -64,11 +64,15 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, rs *runState) {
 	for s, owner := range run.Owners {
 		notice.Owners[s], missing[owner.ID] = owner.ID, true
 	}
-	l.broadcast(notice, g.notice)
 	sum := slices.Grow(g.sum[:0], run.Width)[:run.Width]
 	clear(sum)
-	pause := repeatAfter(run.Last)
-	*g = gather{notice: notice, began: g.began, announced: l.uptime, repeat: l.uptime + pause, pause: pause, checked: -1, missing: missing, sum: sum}
+	last, pause := g.notice, repeatAfter(run.Last)
+	*g = gather{
+		notice: notice, began: g.began, announced: l.uptime, repeat: l.uptime + pause, pause: pause, firstPause: pause,
+		checked: -1, missing: missing, sum: sum,
+	}
+	l.askAdders(g)
+	l.broadcast(notice, last)
 }
 
 // broadcast sends a notice, as a delta if it can. Every owner has the last notice of
@@ -100,37 +104,63 @@ func (l *Leader) remind(run *ledger.Run, g *gather) {
 			}
 		}
 	}
+	repeat := *g.notice
+	repeat.Repeat = repeat.Adders != nil
 	for _, m := range l.members.list {
 		if m.present() && g.missing[m.id] && l.mayRepeat(g, m) {
-			l.env.Tell(m.key, g.notice)
+			l.env.Tell(m.key, &repeat)
 		}
 	}
 }
 
-// post counts a post, once, if it is for the notice that is out.
-func (l *Leader) post(now time.Time, from *member, m *wire.Post) {
-	rs := l.runs[m.Run]
-	if rs == nil {
-		return
+// gathering returns the gather that waits for posts on a place and epoch, or nil.
+func (l *Leader) gathering(at wire.Place, epoch int) *gather {
+	if rs := l.runs[at.Run]; rs != nil {
+		if n := rs.gather.notice; n != nil && !n.Collect && n.Place == at && n.Epoch == epoch {
+			return &rs.gather
+		}
 	}
-	g := &rs.gather
-	if g.notice == nil || g.notice.Collect || m.Place != g.notice.Place || m.Epoch != g.notice.Epoch || !g.missing[from.id] {
-		return
+	return nil
+}
+
+// post counts a post as a sum of one.
+func (l *Leader) post(now time.Time, from *member, m *wire.Post) {
+	if g := l.gathering(m.Place, m.Epoch); g != nil && m.Again && g.missing[from.id] {
+		l.leaveOut(g, from.id)
+	}
+	terms := []wire.Term{{Owner: from.id, Compute: m.Compute, Bytes: len(m.Sum)}}
+	if err := l.count(now, &wire.Sum{Place: m.Place, Epoch: m.Epoch, Terms: terms, Sum: m.Sum}); err != nil {
+		l.env.Log("post rejected", "run", m.Run, "agent", from.name, "error", err)
+	}
+}
+
+// count adds a sum if it is for the notice that is out, and none of its posts has been
+// counted. A sum cannot be taken apart, so the others then wait for a repeat.
+func (l *Leader) count(now time.Time, m *wire.Sum) error {
+	g := l.gathering(m.Place, m.Epoch)
+	if g == nil || len(m.Terms) == 0 || slices.ContainsFunc(m.Terms, func(t wire.Term) bool { return !g.missing[t.Owner] }) {
+		return nil
 	}
 	if err := wire.AddSum(g.sum, m.Sum); err != nil {
-		l.env.Log("post rejected", "run", m.Run, "agent", from.name, "error", err)
-		return
+		return err
 	}
-	delete(g.missing, from.id)
-	from.compute = m.Compute
-	g.record.PostBytes += len(m.Sum)
-	if seconds := m.Compute.Seconds(); seconds >= g.record.Compute {
-		g.record.Compute, g.record.Slowest = seconds, from.name
+	for _, term := range m.Terms {
+		delete(g.missing, term.Owner)
+		g.record.PostBytes += term.Bytes
+		from := l.members.byID[term.Owner]
+		if from == nil {
+			continue // it has left since it posted
+		}
+		from.heard, from.compute = l.uptime, term.Compute
+		if seconds := term.Compute.Seconds(); seconds >= g.record.Compute {
+			g.record.Compute, g.record.Slowest = seconds, from.name
+		}
 	}
 	if g.complete() {
 		g.record.Gather = now.Sub(g.began).Seconds()
 		l.advance(now, m.Run)
 	}
+	return nil
 }
 
 // decide runs the board's step beside the leader, and proposes its board.

@@ -21,12 +21,19 @@ import (
 const (
 	Board    = "mcfboard.board.all"
 	Posts    = "mcfboard.post.leader"
+	Sums     = "mcfboard.sum.leader"
 	Leader   = "mcfboard.control.leader"
 	Replicas = "mcfboard.control.replicas"
 )
 
 // Agent returns the subject of one agent process.
 func Agent(id wire.AgentID) string { return fmt.Sprintf("mcfboard.board.to.%x", uint64(id)) }
+
+// PostsVia returns the subject of the posts that a replica adds up.
+func PostsVia(replica string) string { return fmt.Sprintf("mcfboard.post.via.%x", replica) }
+
+// Adder returns the subject on which the leader asks a replica for sums.
+func Adder(replica string) string { return fmt.Sprintf("mcfboard.sum.by.%x", replica) }
 
 // Events returns the subject of a run's events.
 func Events(run string) string { return "mcfboard.event." + run }

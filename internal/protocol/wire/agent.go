@@ -41,6 +41,8 @@ type Hello struct {
 	Version string `wire:"2,optional"`
 	// Level is how much of the protocol it knows.
 	Level Level `wire:"3,optional"`
+	// Server is the name of its NATS server. An embedded one has its replica's.
+	Server string `wire:"4,optional"`
 	// Sent is the time on the process's own clock, and Echo the Sent of the last
 	// Welcome that it has had. Messages keep their order, so an echo shows that all
 	// that was sent before has arrived or is lost.
@@ -51,7 +53,7 @@ type Hello struct {
 // A Level counts the additions to the protocol that an agent process knows.
 type Level int
 
-// Scalable processes expand a model of the demands, and read a [Delta].
+// Scalable processes expand a model of the demands, read a [Delta], and post to adders.
 const Scalable Level = 1
 
 // A Method is one revision of a billboard algorithm.
@@ -112,6 +114,22 @@ type Notice struct {
 	// often the stage has begun again because that changed.
 	Revision int `wire:"1"`
 	Restarts int `wire:"2"`
+	// Adders names followers that add up posts. AdderOf has for each shard where its owner
+	// posts: 0 for the leader, or 1 more than an index into Adders.
+	Adders  []string `wire:"3,optional"`
+	AdderOf []byte   `wire:"4,optional"`
+	// Repeat asks for the post to go to the leader in any case.
+	Repeat bool `wire:"5,optional"`
+}
+
+// AdderFor returns the adder that the notice names for an owner, or "".
+func (n *Notice) AdderFor(owner AgentID) string {
+	if s := slices.Index(n.Owners, owner); s >= 0 && s < len(n.AdderOf) {
+		if i := int(n.AdderOf[s]) - 1; i >= 0 && i < len(n.Adders) {
+			return n.Adders[i]
+		}
+	}
+	return ""
 }
 
 // A Post is the sum over all shards that one process owns in an epoch.
@@ -121,6 +139,8 @@ type Post struct {
 	// Sum is in the form of AppendSum.
 	Sum     []byte
 	Compute time.Duration
+	// Again says that the post went to an adder before.
+	Again bool `wire:"1,optional"`
 }
 
 // AskSetup asks for what it takes to set up shards.

@@ -26,7 +26,8 @@ func (n *Notice) DeltaFrom(base *Notice) *Delta {
 	}
 	d := &Delta{Place: n.Place, Index: n.Index, Base: base.Index, Epoch: n.Epoch, CheckpointTurn: n.CheckpointTurn}
 	if !d.follows(base) || n.Collect != base.Collect || n.Revision != base.Revision || n.Restarts != base.Restarts ||
-		len(n.Numbers) != len(base.Numbers) || !slices.Equal(n.Owners, base.Owners) {
+		len(n.Numbers) != len(base.Numbers) || !slices.Equal(n.Owners, base.Owners) ||
+		!slices.Equal(n.Adders, base.Adders) || !slices.Equal(n.AdderOf, base.AdderOf) {
 		return nil
 	}
 	d.Changes = Build(func(b []byte) []byte { return appendChanges(b, base.Numbers, n.Numbers) })
@@ -48,6 +49,7 @@ func (d *Delta) Apply(base *Notice) *Notice {
 	}
 	n := *base
 	n.Place, n.Index, n.CheckpointTurn, n.Numbers = d.Place, d.Index, d.CheckpointTurn, slices.Clone(base.Numbers)
+	n.Repeat = false
 	if applyChanges(n.Numbers, d.Changes) != nil {
 		return nil
 	}

@@ -29,6 +29,7 @@ func TestADeltaGivesTheNoticeBitForBit(t *testing.T) {
 			}
 		}
 		base, notice := noticePair(old, next)
+		base.Repeat = rng.IntN(2) == 0
 		before := Encode(base)
 		if got := notice.DeltaFrom(base).Apply(base); !bytes.Equal(Encode(got), Encode(notice)) || !bytes.Equal(Encode(base), before) {
 			t.Fatalf("%v after %v came back as %v", next, old, got)
@@ -64,6 +65,8 @@ func TestADeltaNeedsItsBase(t *testing.T) {
 		"epoch":    {func(n *Notice) { n.Epoch-- }, true},
 		"length":   {func(n *Notice) { n.Numbers = n.Numbers[:1] }, true},
 		"owners":   {func(n *Notice) { n.Owners = []AgentID{3, 1} }, false},
+		"adders":   {func(n *Notice) { n.Adders = []string{"b2"} }, false},
+		"adder of": {func(n *Notice) { n.AdderOf = []byte{0, 1} }, false},
 		"collect":  {func(n *Notice) { n.Collect = true }, false},
 		"revision": {func(n *Notice) { n.Revision++ }, false},
 		"restarts": {func(n *Notice) { n.Restarts++ }, false},

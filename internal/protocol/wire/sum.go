@@ -1,6 +1,41 @@
 package wire
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"time"
+)
+
+// An Offer tells the leader that a follower can add up posts.
+type Offer struct{ Adder string }
+
+// OfferEvery is the time between a follower's offers.
+const OfferEvery = 500 * time.Millisecond
+
+// AskSum asks an adder for the sum of some owners' posts on one notice. After Wait it
+// sends what it has.
+type AskSum struct {
+	Place
+	Epoch  int
+	Width  int
+	Owners []AgentID
+	Wait   time.Duration
+}
+
+// A Sum stands for the posts of some owners on one notice.
+type Sum struct {
+	Place
+	Epoch int
+	Terms []Term
+	// Sum is in the form of AppendSum.
+	Sum []byte
+}
+
+// A Term describes one post in a [Sum].
+type Term struct {
+	Owner   AgentID
+	Compute time.Duration
+	Bytes   int
+}
 
 // AppendSum appends a post's integers: for each stretch without a zero, the
 // number of zeros before it, its length, and its values as varints.

@@ -39,6 +39,7 @@ var kinds = [...]Message{
 	(*AskStatus)(nil), (*Status)(nil), (*Membership)(nil), (*Committed)(nil),
 	// From version 2 on.
 	(*Restart)(nil), (*AskExport)(nil), (*Export)(nil), (*Delta)(nil),
+	(*Offer)(nil), (*AskSum)(nil), (*Sum)(nil),
 }
 
 // A VersionError says that data was written in another version of the format.

@@ -17,6 +17,8 @@ const agentTimeout = 700 * time.Millisecond
 
 // A replica applies the log at its own pace, and forgets what it has not flushed.
 type replica struct {
+	name   string
+	adder  *follower
 	disk   ledger.Memory
 	ledger *ledger.Ledger
 	// term is its latest, which may be dead or deposed.
@@ -27,6 +29,7 @@ func (w *world) restart(r *replica) {
 	if r.term != nil {
 		r.term.dead = true
 	}
+	w.startAdder(r)
 	var err error
 	if r.ledger, err = ledger.Open(r.disk); err != nil {
 		w.t.Fatal(err)
@@ -58,17 +61,17 @@ func (w *world) elect() {
 		w.log = append(w.log, old.proposals[:w.rng.IntN(len(old.proposals)+1)]...)
 		w.after(w.upTo(2*time.Second), func() { old.dead = true })
 	}
-	i := w.rng.IntN(len(w.replicas))
-	r := w.replicas[i]
+	r := w.replicas[w.rng.IntN(len(w.replicas))]
 	if r.term != nil {
 		r.term.dead = true
 	}
 	w.catchUp(r, len(w.log))
-	t := &term{process: process{w: w, name: fmt.Sprint("b", i+1)}, replica: r}
+	t := &term{process: process{w: w, name: r.name}, replica: r}
 	w.logf("%s leads", t.name)
 	r.term, w.leader = t, t
 	w.terms = append(slices.DeleteFunc(w.terms, func(t *term) bool { return t.dead }), t)
-	t.Leader = leader.New(w.now, leader.Config{Name: t.name, AgentTimeout: agentTimeout, CheckpointTurns: w.checkpointTurns}, t, r.ledger)
+	config := leader.Config{Name: t.name, AgentTimeout: agentTimeout, CheckpointTurns: w.checkpointTurns, FewProcesses: w.fewProcesses}
+	t.Leader = leader.New(w.now, config, t, r.ledger)
 	var tick func(time.Time)
 	tick = func(now time.Time) {
 		t.Tick(now)
@@ -103,10 +106,15 @@ func (t *term) Limits() leader.Limits {
 }
 
 func (t *term) Broadcast(m wire.Message) {
+	if _, ok := m.(*wire.Delta); ok {
+		t.w.faults["delta"]++
+	}
 	for _, a := range t.w.agents {
 		a.tell(m)
 	}
 }
+
+func (t *term) Ask(adder string, m *wire.AskSum) { t.w.toAdder(adder, m) }
 
 func (t *term) Tell(key wire.Key, m wire.Message) {
 	for _, a := range t.w.agents {
@@ -131,10 +139,13 @@ func (w *world) toLeaders(m wire.Message) {
 	w.send("leaders", m, func(m wire.Message) {
 		for _, t := range w.terms {
 			t.do(func(now time.Time) {
-				if request, ok := m.(*wire.Request); ok {
-					t.FromClient(now, request)
-				} else {
-					t.FromAgent(now, m.(*wire.FromAgent))
+				switch m := m.(type) {
+				case *wire.Request:
+					t.FromClient(now, m)
+				case *wire.FromAgent:
+					t.FromAgent(now, m)
+				default:
+					t.FromAdder(now, m)
 				}
 			})
 		}
@@ -146,10 +157,12 @@ type agent struct {
 	process
 	key  wire.Key
 	host *host.Host
+	// server is a replica's name, or that of an external NATS server.
+	server string
 }
 
 func (w *world) startAgent(name string) {
-	a := &agent{process: process{w: w, name: name}}
+	a := &agent{process: process{w: w, name: name}, server: w.anyServer()}
 	binary.LittleEndian.PutUint64(a.key[:], w.rng.Uint64())
 	a.host = host.New(a, a.key.ID(), name, 1+w.rng.IntN(4)/3)
 	w.logf("%s starts as %d", name, a.key.ID())
@@ -166,6 +179,19 @@ func (w *world) kill(a *agent) {
 
 func (a *agent) Send(m wire.Message) { a.w.toLeaders(&wire.FromAgent{Key: a.key, Message: m}) }
 
+func (a *agent) SendVia(adder string, post *wire.Post) {
+	a.w.toAdder(adder, &wire.FromAgent{Key: a.key, Message: post})
+}
+
+func (a *agent) Server() string { return a.server }
+
+func (w *world) anyServer() string {
+	if w.chance(0.5) {
+		return "external"
+	}
+	return w.replicas[w.rng.IntN(len(w.replicas))].name
+}
+
 func (a *agent) tell(m wire.Message) {
 	a.w.send(a.name, m, func(m wire.Message) { a.do(func(now time.Time) { a.host.Receive(now, m) }) })
 }
@@ -177,7 +203,7 @@ func (w *world) injectFault() {
 	}
 	a, r := w.agents[w.rng.IntN(len(w.agents))], w.replicas[w.rng.IntN(len(w.replicas))]
 	replace := func(name string) { w.after(w.upTo(agentTimeout/2), func() { w.startAgent(name) }) }
-	switch w.rng.IntN(11) {
+	switch w.rng.IntN(13) {
 	case 0:
 		w.fault("leader crash")
 		w.restart(w.leader.replica)
@@ -220,6 +246,8 @@ func (w *world) injectFault() {
 	case 8:
 		w.fault("full disks")
 		w.fullUntil = w.now.Add(w.upTo(2 * agentTimeout))
+	case 9, 10:
+		w.injectAdderFault(r)
 	default:
 		if r == w.leader.replica {
 			return

@@ -1,6 +1,6 @@
-// Package sim has only tests. They run the real ledger, leader and hosts on a
-// simulated clock, network and log, under faults that follow from a seed, and
-// compare every round and result with a solve in one process.
+// Package sim has only tests. They run the real ledger, leader, adders and hosts
+// on a simulated clock, network and log, under faults that follow from a seed,
+// and compare every round and result with a solve in one process.
 //
 // To replay one schedule with a trace of all that happens:
 //

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mcfboard/mcfboard/internal/billboard/leader"
 	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
@@ -30,13 +31,14 @@ func play(t testing.TB, seed int, trace bool) *world {
 	w := &world{t: t, rng: rand.New(rand.NewPCG(uint64(seed), 0)), trace: trace, now: startTime, faults: map[string]int{}}
 	w.drop, w.repeat, w.delay = 0.2*w.rng.Float64()*w.rng.Float64(), 0.2*w.rng.Float64(), 0.2*w.rng.Float64()*w.rng.Float64()
 	w.checkpointTurns = 1 + w.rng.IntN(12)
-	for range 3 {
-		r := &replica{disk: ledger.Memory{}}
+	w.fewProcesses = []int{1, 1, 2, leader.DefaultFewProcesses}[w.rng.IntN(4)]
+	for i := range 3 {
+		r := &replica{name: fmt.Sprint("b", i+1), disk: ledger.Memory{}}
 		w.restart(r)
 		w.replicas = append(w.replicas, r)
 	}
 	w.elect()
-	for i := range 1 + w.rng.IntN(4) {
+	for i := range 1 + w.rng.IntN(5) {
 		w.startAgent(fmt.Sprint("a", i+1))
 	}
 	w.startClient((seed+1)%*largeFlag == 0)
@@ -132,7 +134,7 @@ func TestSchedules(t *testing.T) {
 	for _, kind := range []string{
 		"drop", "repeat", "reorder", "slow job", "leader crash", "leader cut off", "leader pause", "agent crash", "agent pause", "agent joins",
 		"agent leaves", "crash of everything", "follower crash", "snapshot to an empty disk", "takeover", "update in mid-step",
-		"full disks",
+		"full disks", "delta", "sum of several posts", "forwarded post", "adder crash", "adder pause", "adder left out",
 	} {
 		if faults[kind] < schedules/50 {
 			t.Errorf("%q happened only %d times", kind, faults[kind])

@@ -37,6 +37,7 @@ type world struct {
 	leader          *term
 	terms           []*term
 	checkpointTurns int
+	fewProcesses    int
 	agents          []*agent
 	clients         []*client
 }
@@ -174,7 +175,12 @@ func (p *process) Go(work func() func(time.Time)) {
 
 func (p *process) Log(message string, args ...any) {
 	p.w.logf("%s: %s %v", p.name, message, args)
-	if message == "took over shards" {
+	switch message {
+	case "took over shards":
 		p.w.faults["takeover"]++
+	case "a follower did not deliver posts, and adds none for a while":
+		p.w.faults["adder left out"]++
+	case "post rejected", "sum rejected":
+		p.w.t.Fatalf("%s: %s %v", p.name, message, args)
 	}
 }
