@@ -28,7 +28,7 @@ type Config struct {
 	// shards back sooner.
 	Name string
 	// Conn has an agent's rights, and Serve leaves it open. Serve moves it to its
-	// next server whenever no leader answers.
+	// next server whenever no leader answers, or the leader asks for that.
 	Conn *nats.Conn
 	// Logger may be nil.
 	Logger *slog.Logger
@@ -40,7 +40,7 @@ type process struct {
 	key wire.Key
 
 	// mu guards host, which is nil once Serve returns, and unanswered, which is the
-	// time that this process has run since a leader last spoke to it.
+	// time that this process has run since a leader last showed that it hears it.
 	mu         sync.Mutex
 	host       *host.Host
 	unanswered time.Duration
@@ -146,11 +146,11 @@ func (p *process) receive(m wire.Message) {
 		}
 	}
 	p.do(func(now time.Time) {
-		if personal {
+		idle := p.host.Idle()
+		if counted := p.host.Receive(now, m); counted || personal {
 			p.unanswered, p.drained = 0, false
 		}
-		idle := p.host.Idle()
-		if p.host.Receive(now, m); !idle && p.host.Idle() {
+		if !idle && p.host.Idle() {
 			go shrink()
 		}
 	})

@@ -10,3 +10,5 @@ func (p *process) SendVia(adder string, post *wire.Post) {
 }
 
 func (p *process) Server() string { return p.Conn.ConnectedServerName() }
+
+func (p *process) Move() { go bus.NextServer(p.Conn) }

@@ -143,10 +143,11 @@ func (r *replica) roomierSuccessor(own store.Space) (successor raft.Server, ok b
 // Limits implements [leader.Env]. The cluster has the space that both the leader and
 // a majority have, since it goes on without the rest.
 func (t *term) Limits() leader.Limits {
-	var limits leader.Limits
+	members := t.members()
+	limits := leader.Limits{Followers: len(members) - 1}
 	own, voters := t.store.Space(), 0
 	spaces := []store.Space{own}
-	for _, member := range t.members() {
+	for _, member := range members {
 		report, heard := t.peers.Heard(member.ID, reportAge)
 		if heard && report.Outdated {
 			limits.Outdated = string(member.ID)

@@ -76,6 +76,8 @@ type childConfig struct {
 	Credentials *transport.Credentials
 	Folder      dataFolder
 	Methods     addedMethods
+	// Servers has the replicas to which an agent process connects, the preferred first.
+	Servers []string
 }
 
 // childReport is what a launched replica tells.
@@ -152,22 +154,22 @@ func (l *Local) start(ctx context.Context) error {
 		return ctx.Err()
 	}
 	var err error
-	l.conn, err = l.book.connect(ctx, "coordinator", l.folder.Replicas, l.secrets.For(transport.Operator))
+	l.conn, err = l.book.connect(ctx, "coordinator", replicaNames(l.folder.Replicas), l.secrets.For(transport.Operator))
 	return err
 }
 
 func (l *Local) specs() []supervisor.Spec {
 	var specs []supervisor.Spec
-	add := func(role transport.Role, name string, env ...string) {
-		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder, Methods: methodsOfParent()}
+	add := func(role transport.Role, name string, servers, env []string) {
+		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder, Methods: methodsOfParent(), Servers: servers}
 		specs = append(specs, supervisor.Spec{Role: string(role), Name: name, Config: config, Env: env})
 	}
 	for _, name := range replicaNames(l.folder.Replicas) {
-		add(transport.Billboard, name)
+		add(transport.Billboard, name, nil, nil)
 	}
 	env := agentEnvironment(l.config.Agents)
 	for i := range l.config.Agents {
-		add(transport.Agent, "a"+strconv.Itoa(i+1), env...)
+		add(transport.Agent, "a"+strconv.Itoa(i+1), agentServers(l.folder.Replicas, i, l.config.Agents), env)
 	}
 	return specs
 }

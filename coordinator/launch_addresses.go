@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/mcfboard/mcfboard/internal/billboard/leader"
 	"github.com/mcfboard/mcfboard/internal/protocol/transport"
 )
 
@@ -75,11 +77,22 @@ func (b *addressBook) clientAddress(ctx context.Context, name string) (string, e
 	return entry.Client, err
 }
 
-// connect prefers the first replica, which is the first leader, so that messages
-// take one hop.
-func (b *addressBook) connect(ctx context.Context, name string, replicas int, credentials *transport.Credentials) (*nats.Conn, error) {
+// connect tries the replicas' servers in order.
+func (b *addressBook) connect(ctx context.Context, name string, servers []string, credentials *transport.Credentials) (*nats.Conn, error) {
 	return transport.Connect(ctx, transport.Dial{
-		URL: strings.Join(replicaNames(replicas), ","), Name: name, Credentials: credentials,
+		URL: strings.Join(servers, ","), Name: name, Credentials: credentials,
 		Wait: true, Resolve: b.clientAddress,
 	})
+}
+
+// agentServers orders the replicas for one of so many agent processes. A few prefer the
+// first replica, which is the first leader, so that messages take one hop. Many are
+// spread over its followers.
+func agentServers(replicas, agent, agents int) []string {
+	names := replicaNames(replicas)
+	if agents <= leader.DefaultFewProcesses || replicas == 1 {
+		return names
+	}
+	first := 1 + agent%(replicas-1)
+	return slices.Concat(names[first:], names[1:first], names[:1])
 }

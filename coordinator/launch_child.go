@@ -99,7 +99,7 @@ func (c *child) serve(ctx context.Context) error {
 	if c.Credentials.Role == transport.Billboard {
 		return c.serveBillboard(ctx)
 	}
-	conn, err := c.book.connect(ctx, c.Name, c.Folder.Replicas, c.Credentials)
+	conn, err := c.book.connect(ctx, c.Name, c.Servers, c.Credentials)
 	if err != nil {
 		return err
 	}

@@ -23,6 +23,8 @@ type Env interface {
 	SendVia(adder string, post *wire.Post)
 	// Server returns the name of the process's NATS server, or "" while it has none.
 	Server() string
+	// Move changes to another NATS server, if the process knows one.
+	Move()
 	// Go runs work beside the host, and then the function that it returns, like
 	// one of the host's methods.
 	Go(work func() func(now time.Time))
@@ -36,48 +38,33 @@ type Host struct {
 	id    wire.AgentID
 	hello wire.Hello
 	runs  []*run
-
-	// The next Hello is due at nextHello. The pause grows from firstPause while no
-	// leader has answered, so that a new cluster does not wait for a heartbeat.
-	nextHello time.Time
-	pause     time.Duration
-
+	heartbeat
 	line
 }
-
-const firstPause = 2 * time.Millisecond
 
 // New returns a host that steps its shards on so many cores.
 func New(env Env, id wire.AgentID, name string, cores int) *Host {
 	hello := wire.Hello{Name: name, Cores: cores, Methods: stage.Methods(), Version: build.Version(), Level: wire.Scalable}
-	return &Host{env: env, id: id, hello: hello, pause: firstPause}
+	return &Host{env: env, id: id, hello: hello, heartbeat: heartbeat{pause: firstPause}}
 }
 
 // Tick shows that the process lives, repeats unanswered requests, and returns
 // when to call it next.
 func (h *Host) Tick(now time.Time) time.Duration {
-	if !now.Before(h.nextHello) {
-		h.sayHello(now)
-		h.nextHello, h.pause = now.Add(h.pause), min(2*h.pause, wire.Heartbeat)
-	}
+	wait := h.beat(now)
 	for _, r := range h.runs {
 		r.advance(now)
 	}
-	return h.nextHello.Sub(now)
-}
-
-func (h *Host) sayHello(now time.Time) {
-	h.stamp(now, &h.hello)
-	h.hello.Server = h.env.Server()
-	h.env.Send(&h.hello)
+	return wait
 }
 
 // Idle reports whether the host has part in no run.
 func (h *Host) Idle() bool { return len(h.runs) == 0 }
 
 // Receive handles a message from a leader, which may be a deposed one: all that
-// a leader sends is committed, so at worst it is old.
-func (h *Host) Receive(now time.Time, message wire.Message) {
+// a leader sends is committed, so at worst it is old. It reports whether the
+// message shows that the leader has counted a post.
+func (h *Host) Receive(now time.Time, message wire.Message) (counted bool) {
 	switch m := message.(type) {
 	case *wire.NewLeader:
 		h.sayHello(now)
@@ -86,7 +73,7 @@ func (h *Host) Receive(now time.Time, message wire.Message) {
 			r.advance(now)
 		}
 	case *wire.Welcome:
-		h.pause = wire.Heartbeat
+		h.pace(now, m)
 		h.welcomed(now, m)
 		h.drop(func(r *run) bool {
 			return !slices.Contains(m.Runs, r.notice.Run) && (m.Index >= r.notice.Index || r.rolledBack(now))
@@ -94,7 +81,7 @@ func (h *Host) Receive(now time.Time, message wire.Message) {
 	case *wire.Notice:
 		h.notice(now, m)
 	case *wire.Delta:
-		h.delta(now, m)
+		return h.delta(now, m)
 	case *wire.Setup:
 		h.deliver(now, m.Run, func(r *run) { r.takeSetup(m) })
 	case *wire.Data:
@@ -104,6 +91,7 @@ func (h *Host) Receive(now time.Time, message wire.Message) {
 	case *wire.Stored:
 		h.deliver(now, m.Blob.Run, func(r *run) { r.takeStored(now, m) })
 	}
+	return false
 }
 
 func (h *Host) find(id string) *run {
@@ -142,19 +130,28 @@ func (h *Host) notice(now time.Time, m *wire.Notice) {
 	r.advance(now)
 }
 
-// delta handles the notice that a delta stands for. A process without the base waits
-// for the whole notice, which the leader repeats to a silent owner.
-func (h *Host) delta(now time.Time, m *wire.Delta) {
+// delta handles the notice that a delta stands for, and reports whether the process had
+// part in the round before it. One without the base waits for the whole notice, which
+// the leader repeats to a silent owner.
+func (h *Host) delta(now time.Time, m *wire.Delta) (counted bool) {
 	r := h.find(m.Run)
 	if r == nil {
-		return
+		return false
 	}
-	if notice := m.Apply(r.notice); notice != nil {
-		h.notice(now, notice)
-	} else if m.Index > r.notice.Index && m.Epoch != r.notice.Epoch {
-		// A round of that epoch has ended without this process, so it owns nothing.
-		h.drop(func(old *run) bool { return old == r })
+	notice := m.Apply(r.notice)
+	if notice == nil {
+		if m.Index > r.notice.Index && m.Epoch != r.notice.Epoch {
+			// A round of that epoch has ended without this process, so it owns nothing.
+			h.drop(func(old *run) bool { return old == r })
+		}
+		return false
 	}
+	if counted = slices.Contains(notice.Owners, h.id); counted && len(r.uploads) == 0 {
+		// Only a Welcome shows that a chunk is lost, so an upload needs its Hellos.
+		h.postponeHello(now)
+	}
+	h.notice(now, notice)
+	return counted
 }
 
 // rollbackAfter is longer than a deposed leader goes on.

@@ -16,8 +16,8 @@ type adder struct {
 	name string
 	// offered is Leader.uptime at its last offer. It is left out until Leader.uptime = back.
 	offered, back time.Duration
-	// penalty is how long it was last left out, in pauses before a repeat, and asked
-	// counts the sums that it was asked for since.
+	// penalty is how long it was last left out, in multiples of the delay that it caused,
+	// and asked counts the sums that it was asked for since.
 	penalty, asked int
 }
 
@@ -27,6 +27,7 @@ const (
 	// An adder that fails is left out for firstPenalty times the delay that it caused.
 	// That doubles up to lastPenalty, unless it was asked for forgivenAfter sums between.
 	firstPenalty, lastPenalty, forgivenAfter = 10, 640, 8
+	maxAbsence                               = 10 * time.Minute
 	// maxAdders is what Notice.AdderOf can number.
 	maxAdders = math.MaxUint8
 )
@@ -89,7 +90,7 @@ func (l *Leader) askAdders(g *gather) {
 		if owners := groups[1+i]; owners != nil {
 			l.adder(name).asked++
 			// What has come is sent in time, so that only the late owners get a repeat.
-			l.env.Ask(name, &wire.AskSum{Place: n.Place, Epoch: n.Epoch, Width: len(g.sum), Owners: owners, Wait: g.firstPause * 3 / 4})
+			l.env.Ask(name, &wire.AskSum{Place: n.Place, Epoch: n.Epoch, Width: len(g.sum), Owners: owners, Wait: g.pause * 3 / 4})
 		}
 	}
 }
@@ -117,7 +118,7 @@ func (l *Leader) leaveOut(g *gather, owner wire.AgentID) {
 		a.penalty = 0
 	}
 	a.penalty, a.asked = min(max(2*a.penalty, firstPenalty), lastPenalty), 0
-	absence := time.Duration(a.penalty) * g.firstPause
+	absence := min(time.Duration(a.penalty)*(l.uptime-g.announced), maxAbsence)
 	a.back = l.uptime + absence
 	l.env.Log("a follower did not deliver posts, and adds none for a while", "replica", a.name, "for", absence)
 }

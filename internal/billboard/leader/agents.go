@@ -21,8 +21,6 @@ func (l *Leader) FromAgent(now time.Time, m *wire.FromAgent) {
 	}
 	from.heard = l.uptime
 	switch body := m.Message.(type) {
-	case *wire.Hello:
-		from.server = body.Server
 	case *wire.Goodbye:
 		l.env.Log("agent process left", "agent", from.name)
 		l.members.remove(from)
@@ -36,16 +34,7 @@ func (l *Leader) FromAgent(now time.Time, m *wire.FromAgent) {
 
 func (l *Leader) hello(now time.Time, key wire.Key, m *wire.Hello) {
 	joined := l.members.join(key, m, l.uptime)
-	welcome := &wire.Welcome{Index: l.ledger.Applied}
-	for _, run := range l.ledger.Open() {
-		if run.NeedsAgents() {
-			welcome.Runs = append(welcome.Runs, run.ID)
-		}
-	}
-	if from := l.members.byID[key.ID()]; from != nil && m.Sent != 0 {
-		from.echo, welcome.Sent, welcome.Echo = m.Echo, l.uptime, m.Sent
-	}
-	l.env.Tell(key, welcome)
+	l.env.Tell(key, l.welcome(l.members.byID[key.ID()], m))
 	if joined {
 		l.env.Log("agent process joined", "agent", clip(m.Name, maxNameLength), "version", record.VersionName(clip(m.Version, maxNameLength)))
 		l.forgetCrash(key.ID())

@@ -57,21 +57,30 @@ func (d *fixture) from(agent byte, m wire.Message) []wire.Message {
 	return d.drain()
 }
 
-// newFixture has a run whose two shards belong to the processes 1 and 2. 3 is idle.
-func newFixture(t testing.TB) (*fixture, *ledger.Run) {
+func newEmptyFixture(config Config) *fixture {
 	state, _ := ledger.Open(ledger.Memory{})
 	d := &fixture{state: state, now: time.Unix(1e9, 0), asked: map[string]*wire.AskSum{}}
-	d.Leader = New(d.now, Config{}, d, state)
+	d.Leader = New(d.now, config, d, state)
+	return d
+}
+
+// newFixture has a run whose two shards belong to the processes 1 and 2. 3 is idle.
+func newFixture(t testing.TB) (*fixture, *ledger.Run) {
+	d := newEmptyFixture(Config{})
 	for agent := byte(1); agent <= 3; agent++ {
 		d.from(agent, &wire.Hello{Name: fmt.Sprint("a", agent), Cores: 1, Methods: stage.Methods()})
 	}
-	s, err := stage.Submit("r", testnet.Example(t), nil, nil, wire.Spec{Shards: 2, Options: algorithms.Options{Algorithm: algorithms.DefaultBillboard}})
+	return d, d.submit(t, algorithms.DefaultBillboard, 2)
+}
+
+func (d *fixture) submit(t testing.TB, algorithm string, shards int) *ledger.Run {
+	s, err := stage.Submit("r", testnet.Example(t), nil, nil, wire.Spec{Shards: shards, Options: algorithms.Options{Algorithm: algorithm}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	d.FromClient(d.now, &wire.Request{Message: s.Create})
 	d.drain()
-	return d, state.Run("r")
+	return d.state.Run("r")
 }
 
 func read(at wire.Extent) *wire.Read {
@@ -189,13 +198,14 @@ func TestShardsAreSpreadByCoresWithTheFewestMoves(t *testing.T) {
 	}
 }
 
-// FuzzLeader sends whatever decodes, from an owner and from a client. The leader
+// FuzzLeader sends whatever decodes, from an owner, an adder and a client. The leader
 // must live, and the ledger must stay fit to store.
 func FuzzLeader(f *testing.F) {
 	_, run := newFixture(f)
 	blob := wire.BlobID{Place: run.Place(), Kind: wire.Update, Nonce: 1, Part: wire.PartOf([]byte{0})}
 	for _, m := range []wire.Message{
 		&wire.Post{Place: run.Place(), Epoch: 1, Sum: []byte{0, 1, 2}}, read(run.Stage.Input.Extent(1)), &wire.Put{Blob: blob, Data: []byte{0}},
+		&wire.Sum{Place: run.Place(), Epoch: 1, Terms: []wire.Term{{Owner: wire.Key{1}.ID()}}, Sum: []byte{0, 1, 2}}, &wire.Offer{Adder: "b2"},
 		&wire.AskReplay{Place: run.Place()}, &wire.AskHistory{Run: "r"}, &wire.AskFrame{Run: "r"}, &wire.Resume{Run: "r"},
 		&wire.Create{Run: "s", Stage: wire.Stage{Input: wire.Blob{ID: wire.BlobID{Place: wire.Place{Run: "s"}, Kind: wire.Input, Part: blob.Part}, Parts: []wire.Part{blob.Part}}}, Chunk: []byte{0}},
 	} {
@@ -210,6 +220,7 @@ func FuzzLeader(f *testing.F) {
 		d, _ := newFixture(t)
 		d.from(1, m)
 		d.from(2, m)
+		d.FromAdder(d.now, m)
 		d.FromClient(d.now, &wire.Request{Message: m})
 		d.FromClient(d.now, &wire.Request{Message: &wire.AskRuns{}})
 		d.drain()

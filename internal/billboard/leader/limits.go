@@ -18,6 +18,8 @@ type Limits struct {
 	Full bool
 	// Outdated names a replica that reads only version 1 of the log, if there is one.
 	Outdated string
+	// Followers counts the other replicas, whether they answer or not.
+	Followers int
 }
 
 // A heldEntry waits until the limits allow it.

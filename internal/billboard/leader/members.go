@@ -17,8 +17,9 @@ type member struct {
 	hello *wire.Hello
 	// echo is Leader.uptime at the last Welcome that is known to have reached it.
 	echo time.Duration
-	// server is the NATS server in its latest Hello.
+	// server is the NATS server in its latest Hello, and pause the Pause in the answer.
 	server string
+	pause  time.Duration
 	// heard is Leader.uptime at its last message.
 	heard   time.Duration
 	compute time.Duration
@@ -38,8 +39,9 @@ const (
 	maxMembers    = wire.MaxShards
 	maxCores      = 1024
 	maxNameLength = 128
-	// supersededAfter is the timeout of a process whose name a later one has.
-	supersededAfter = 3 * wire.Heartbeat
+	// supersededAfter is the timeout, in pauses between Hellos, of a process whose name
+	// a later one has.
+	supersededAfter = 3
 )
 
 func (c *members) add(m *member) *member {
@@ -83,7 +85,7 @@ func (c *members) remove(m *member) {
 func (c *members) expire(uptime, timeout time.Duration) (lost []*member) {
 	for i, m := range c.list {
 		sameName := func(later *member) bool { return later.name == m.name && later.heard > m.heard }
-		if silent := uptime - m.heard; silent > timeout || silent > supersededAfter && slices.ContainsFunc(c.list[i+1:], sameName) {
+		if silent := uptime - m.heard; silent > timeout || silent > supersededAfter*max(m.pause, wire.Heartbeat) && slices.ContainsFunc(c.list[i+1:], sameName) {
 			lost = append(lost, m)
 		}
 	}

@@ -18,8 +18,8 @@ type gather struct {
 	// when it was in this epoch.
 	began     time.Time
 	announced time.Duration
-	// The notice is repeated at Leader.uptime = repeat, after this pause, which began as firstPause.
-	repeat, pause, firstPause time.Duration
+	// The notice is repeated at Leader.uptime = repeat, after this pause.
+	repeat, pause time.Duration
 	// checked is members.version when the owners were last found alive.
 	checked int
 	// repeated has Leader.uptime at the last repeat of a large notice to an owner.
@@ -67,10 +67,7 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, rs *runState) {
 	sum := slices.Grow(g.sum[:0], run.Width)[:run.Width]
 	clear(sum)
 	last, pause := g.notice, repeatAfter(run.Last)
-	*g = gather{
-		notice: notice, began: g.began, announced: l.uptime, repeat: l.uptime + pause, pause: pause, firstPause: pause,
-		checked: -1, missing: missing, sum: sum,
-	}
+	*g = gather{notice: notice, began: g.began, announced: l.uptime, repeat: l.uptime + pause, pause: pause, checked: -1, missing: missing, sum: sum}
 	l.askAdders(g)
 	l.broadcast(notice, last)
 }

@@ -116,7 +116,11 @@ func clientOptions(name string, c *Credentials, logger *slog.Logger) []nats.Opti
 		nats.FlusherTimeout(handshakeTimeout),
 		nats.NoCallbacksAfterClientClose(),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { logger.Warn("NATS", "error", err) }),
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { logger.Warn("lost the NATS server", "error", err) }),
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
+			if err != nil { // or else the process has chosen to leave
+				logger.Warn("lost the NATS server", "error", err)
+			}
+		}),
 		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
 			if Refused(err) {
 				logger.Error("this process's keys and the cluster's do not match: they have expired or been replaced, so start it with new ones", "error", err)

@@ -126,7 +126,7 @@ func TestClientWithCertificatesRefusesPlaintext(t *testing.T) {
 // checkPermissions tries every subject in every role on the server at url.
 func checkPermissions(t *testing.T, url string, keys *Credentials) {
 	allowed := map[Role]struct{ publish, subscribe string }{
-		Billboard: {"board post control event reply", "board post control event reply"},
+		Billboard: {"board post control event reply sum", "board post control event reply sum"},
 		Agent:     {"post", "board"},
 		Operator:  {"control", "event reply"},
 	}
@@ -145,7 +145,7 @@ func checkPermissions(t *testing.T, url string, keys *Credentials) {
 // delivered lists the kinds of message that get from one connection to another,
 // by any subscription, wildcards included.
 func delivered(from, to *nats.Conn) string {
-	kinds := []string{"board", "post", "control", "event", "reply"}
+	kinds := []string{"board", "post", "control", "event", "reply", "sum"}
 	patterns := []string{">", "mcfboard.>", "mcfboard.*.x"}
 	for _, kind := range kinds {
 		patterns = append(patterns, "mcfboard."+kind+".x")

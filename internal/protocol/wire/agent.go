@@ -85,6 +85,11 @@ type Welcome struct {
 	// zero if that is.
 	Sent time.Duration `wire:"1,optional"`
 	Echo time.Duration `wire:"2,optional"`
+	// Pause, if set, is the time until the next Hello in place of [Heartbeat]. It begins
+	// again whenever a [Delta] shows that the process's post was counted.
+	Pause time.Duration `wire:"3,optional"`
+	// Move asks the process to leave the leader's NATS server, if it knows another.
+	Move bool `wire:"4,optional"`
 }
 
 // NewLeader is a new leader's request to send everything unanswered again.

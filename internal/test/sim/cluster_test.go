@@ -13,7 +13,8 @@ import (
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 )
 
-const agentTimeout = 700 * time.Millisecond
+// agentTimeout is the least at which posts take the place of Hellos.
+const agentTimeout = 800 * time.Millisecond
 
 // A replica applies the log at its own pace, and forgets what it has not flushed.
 type replica struct {
@@ -102,7 +103,7 @@ func (t *term) Propose(entry wire.Message, applied func(time.Time)) {
 }
 
 func (t *term) Limits() leader.Limits {
-	return leader.Limits{Room: 1 << 40, Full: t.w.now.Before(t.w.fullUntil)}
+	return leader.Limits{Room: 1 << 40, Followers: len(t.w.replicas) - 1, Full: t.w.now.Before(t.w.fullUntil)}
 }
 
 func (t *term) Broadcast(m wire.Message) {
@@ -184,6 +185,11 @@ func (a *agent) SendVia(adder string, post *wire.Post) {
 }
 
 func (a *agent) Server() string { return a.server }
+
+func (a *agent) Move() {
+	a.w.fault("agent moves")
+	a.server = a.w.anyServer()
+}
 
 func (w *world) anyServer() string {
 	if w.chance(0.5) {

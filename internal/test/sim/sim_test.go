@@ -135,6 +135,7 @@ func TestSchedules(t *testing.T) {
 		"drop", "repeat", "reorder", "slow job", "leader crash", "leader cut off", "leader pause", "agent crash", "agent pause", "agent joins",
 		"agent leaves", "crash of everything", "follower crash", "snapshot to an empty disk", "takeover", "update in mid-step",
 		"full disks", "delta", "sum of several posts", "forwarded post", "adder crash", "adder pause", "adder left out",
+		"agent moves",
 	} {
 		if faults[kind] < schedules/50 {
 			t.Errorf("%q happened only %d times", kind, faults[kind])
