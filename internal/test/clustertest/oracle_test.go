@@ -31,11 +31,18 @@ type job struct {
 }
 
 func newJob(t testing.TB, gap float64, maxRounds int, files ...string) *job {
+	return newJobOf(t, algorithms.DefaultBillboard, gap, maxRounds, files...)
+}
+
+func newJobOf(t testing.TB, algorithm string, gap float64, maxRounds int, files ...string) *job {
 	in, _, err := format.Load(format.Options{}, files...)
 	j := &job{t: t, in: must(in, err), rounds: map[int]network.Sample{}}
 	j.args = append(files, "--gap", strconv.FormatFloat(gap, 'g', -1, 64), "--max-rounds", strconv.Itoa(maxRounds))
+	if algorithm != algorithms.DefaultBillboard {
+		j.args = append(j.args, "--algorithm", algorithm)
+	}
 	j.want = must(algorithms.Solve(context.Background(), in, algorithms.Options{
-		Algorithm: "shift", Gap: gap, MaxRounds: maxRounds,
+		Algorithm: algorithm, Gap: gap, MaxRounds: maxRounds,
 		Progress: func(s network.Sample) { j.rounds[s.Round] = s },
 	}))
 	if j.want.Status != network.Converged {

@@ -204,7 +204,8 @@ func (w *workload) useRun(client *coordinator.Client, rng *rand.Rand) error {
 	jobs := tortureJobs()
 	r := &usedRun{workload: w, client: client, job: jobs[rng.IntN(len(jobs))]}
 	course, fate := rng.IntN(4), rng.IntN(4)
-	job := coordinator.Job{Options: tortureOptions(tortureRounds), RoundInterval: 100 * time.Millisecond, Shards: 1 + rng.IntN(4), Wait: course == 0}
+	shards := len(w.agents) - 1 + rng.IntN(4)
+	job := coordinator.Job{Options: tortureOptions(tortureRounds), RoundInterval: 100 * time.Millisecond, Shards: shards, Wait: course == 0}
 	if err := w.do("submit", "", func() (err error) {
 		r.id, err = client.Submit(w.ctx, r.job.in, job)
 		return err

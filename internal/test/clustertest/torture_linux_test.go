@@ -93,6 +93,10 @@ func playSchedule(t *testing.T, seed uint64, total *tally) {
 		site: planSite(t, 48), tally: total, rng: rand.New(rand.NewPCG(seed, 0)),
 		members: founders, spare: "b4", agents: []string{"a1", "a2"},
 	}
+	// In every third schedule followers add up the posts, even while one process is away.
+	for seed%3 == 2 && len(s.agents) <= manyAgents {
+		s.agents = append(s.agents, fmt.Sprint("a", len(s.agents)+1))
+	}
 	s.url += "," + s.plan(s.spare)
 	defer func() {
 		if t.Failed() {

@@ -3,10 +3,13 @@
 package clustertest
 
 import (
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -15,13 +18,18 @@ import (
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// The steps are those of docs/operations.md.
-func TestUpgradeFromTheRelease(t *testing.T) {
-	slow(t)
+func releaseProgram(t *testing.T) string {
 	release := os.Getenv("MCFBOARD_RELEASE")
 	if release == "" {
 		testnet.Skip(t, "it needs a build of the release in $MCFBOARD_RELEASE, which .ci/release makes")
 	}
+	return release
+}
+
+// The steps are those of docs/operations.md.
+func TestUpgradeFromTheRelease(t *testing.T) {
+	slow(t)
+	release := releaseProgram(t)
 	c, folder := planCluster(t), t.TempDir()
 	c.program = release
 	c.up()
@@ -68,4 +76,45 @@ func TestUpgradeFromTheRelease(t *testing.T) {
 	c.processes["b1"].kill()
 	c.program = release
 	c.startReplica("b1").exits(1, "use a newer mcfboard")
+}
+
+// One follower stays of the release throughout, and two agent processes for a while.
+func TestManyAgentProcessesInAMixedCluster(t *testing.T) {
+	slow(t)
+	release, c := releaseProgram(t), planCluster(t)
+	c.program = release
+	c.up()
+	restart := func(name string) {
+		c.processes[name].signal(syscall.SIGTERM)
+		c.processes[name].exits(0)
+		c.startReplica(name)
+		c.reaches(name+" is back", func(s record.Cluster) bool { return healthy(s, 3) })
+	}
+	c.program = program(t)
+	restart("b1")
+	restart("b2")
+	for c.program = release; c.awaitLeader().Leader == "b3"; {
+		restart("b3")
+	}
+	c.program = program(t)
+	for i := range manyAgents {
+		c.startAgent(fmt.Sprint("new", i))
+	}
+	c.reaches("all processes", func(s record.Cluster) bool { return len(s.Agents) == manyAgents+2 })
+
+	// The method is the same in both builds.
+	seen, j := watchTraffic(c), newJobOf(t, "dgd", math.SmallestNonzeroFloat64, longJobRounds, writeTorus(t, 7, 150))
+	r := c.run(j.with("--round-interval=80ms", "--shards=22")...)
+	r.advances(10)
+	for _, name := range []string{"a1", "a2"} {
+		c.processes[name].signal(syscall.SIGTERM)
+	}
+	seen.awaitSums(r)
+	c.program = release
+	c.startAgent("a3")
+	j.checkRun(r)
+
+	out := filepath.Join(t.TempDir(), "result.json")
+	startProgram(t, c.env("operator"), release, append([]string{"run"}, j.with("--compare=none", "--out", out)...)...).exits(j.exit)
+	must(0, network.Verify(j.in, must(network.LoadResult(out))))
 }
