@@ -22,14 +22,17 @@ const budget = 16 << 20
 
 // Lists are numbered lists of a type without pointers. The zero value has only
 // empty ones. The file is made once they outgrow their budget, and needs no
-// [Lists.Close] to go away.
+// [Lists.Close] to go away. Where none can be made, as in a read-only container,
+// they stay in memory.
 type Lists[T any] struct {
 	lists []list[T]
 	// held counts the items in memory.
 	held int
-	file *os.File
-	size int64
-	err  error
+	// file is nil until it is needed, and for good if fileless is set.
+	file     *os.File
+	fileless bool
+	size     int64
+	err      error
 }
 
 type list[T any] struct {
@@ -52,14 +55,16 @@ func (l *Lists[T]) Add(k int, items ...T) {
 		*tail = slices.Grow(*tail, len(*tail)+len(items))
 	}
 	*tail = append(*tail, items...)
-	if l.held += len(items); l.held*int(unsafe.Sizeof(items[0])) > budget {
+	if l.held += len(items); l.held*int(unsafe.Sizeof(items[0])) > budget && !l.fileless {
 		l.flush()
 	}
 }
 
 func (l *Lists[T]) flush() {
 	if l.file == nil && l.err == nil {
-		l.create()
+		if l.fileless = l.create() != nil; l.fileless {
+			return
+		}
 	}
 	for k := range l.lists {
 		list := &l.lists[k]
@@ -73,9 +78,9 @@ func (l *Lists[T]) flush() {
 	l.held = 0
 }
 
-func (l *Lists[T]) create() {
-	if l.file, l.err = os.CreateTemp("", "mcfboard-spool-"); l.err != nil {
-		return
+func (l *Lists[T]) create() (err error) {
+	if l.file, err = os.CreateTemp("", "mcfboard-spool-"); err != nil {
+		return err
 	}
 	if os.Remove(l.file.Name()) != nil { // Windows keeps a file that is open
 		runtime.AddCleanup(l, func(file *os.File) {
@@ -83,6 +88,7 @@ func (l *Lists[T]) create() {
 			_ = os.Remove(file.Name())
 		}, l.file)
 	}
+	return nil
 }
 
 // Count returns one more than the highest number that Add has had.

@@ -39,15 +39,26 @@ func TestListsKeepTheirOrderInTheFile(t *testing.T) {
 	}
 }
 
-func TestAFileThatCannotBeMadeLosesNothingInSilence(t *testing.T) {
+func TestListsStayInMemoryWithoutATemporaryFolder(t *testing.T) {
 	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "missing"))
 	var lists Lists[item]
-	lists.Add(0, item{})
-	if got, err := lists.Read(0, nil); err != nil || len(got) != 1 {
-		t.Fatalf("a short list needs no file, but gave %d items and %v", len(got), err)
+	for range 2 {
+		lists.Add(1, make([]item, beyondBudget)...)
+	}
+	if got, err := lists.Read(1, nil); err != nil || len(got) != 2*beyondBudget {
+		t.Errorf("got %d items and %v", len(got), err)
+	}
+}
+
+func TestAFailedWriteLosesNothingInSilence(t *testing.T) {
+	t.Setenv("TMPDIR", t.TempDir())
+	var lists Lists[item]
+	lists.Add(0, make([]item, beyondBudget)...)
+	if err := lists.file.Close(); err != nil {
+		t.Fatal(err)
 	}
 	lists.Add(1, make([]item, beyondBudget)...)
-	if _, err := lists.Read(0, nil); err == nil || !strings.Contains(err.Error(), "$TMPDIR") {
+	if _, err := lists.Read(1, nil); err == nil || !strings.Contains(err.Error(), "$TMPDIR") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -148,7 +148,7 @@ func (s *Server) demands(r *http.Request, run watch.Run) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return watch.Select(result, watch.Filter{From: r.FormValue("from"), To: r.FormValue("to"), Link: link, Limit: limit}), nil
+	return watch.Select(r.Context(), result, watch.Filter{From: r.FormValue("from"), To: r.FormValue("to"), Link: link, Limit: limit})
 }
 
 func (s *Server) result(r *http.Request, run watch.Run) (any, error) {

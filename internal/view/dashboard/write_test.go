@@ -15,6 +15,7 @@ import (
 	"github.com/getkin/kin-openapi/routers/legacy"
 
 	"github.com/mcfboard/mcfboard/coordinator"
+	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/internal/view/watch"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -166,6 +167,17 @@ func TestEveryOperationDoesWhatTheDescriptionSays(t *testing.T) {
 	c.send("POST", run+"/changes", `{}`, 409, "has ended")
 	c.send("DELETE", run, "", 204, "")
 	c.send("GET", run, "", 404, "not found")
+
+	id, err := client.Submit(t.Context(), testnet.Example(t), coordinator.Job{NoPaths: true})
+	check(t, err)
+	run = "/runs/" + id
+	_, err = client.Watch(t.Context(), id, coordinator.Watcher{})
+	check(t, err)
+	_, err = s.watcher.RunsNow(t.Context())
+	check(t, err)
+	c.send("GET", run+"/result", "", 404, "no paths")
+	c.send("GET", run+"/demands", "", 404, "no paths")
+	c.send("GET", run+"/report", "", 200, "")
 	if len(c.untried) > 0 {
 		t.Errorf("never tried: %v", c.untried)
 	}

@@ -53,6 +53,9 @@ const (
 	maxDemands = 20_000
 )
 
+// listed chooses the demands of an archive.
+var listed = Filter{Link: -1, Limit: maxDemands}
+
 // Archive collects a run as it stands.
 func (w *Watcher) Archive(ctx context.Context, run Run) (*Archive, error) {
 	history, err := w.History(ctx, run, 0, 0)
@@ -79,12 +82,16 @@ func (w *Watcher) Archive(ctx context.Context, run Run) (*Archive, error) {
 		}
 	}
 	if run.hasResult() {
-		result, err := w.Result(ctx, run)
+		result, err := w.result(ctx, run)
 		if err != nil {
 			return nil, err
 		}
-		a.addResult(result)
-		a.addSplits(instanceOf(result, nil), result)
+		largest, err := Select(ctx, result, listed)
+		if err != nil {
+			return nil, err
+		}
+		a.addResult(result.Summary, largest)
+		a.addSplits(instanceOf(result.Summary, nil), result.Summary)
 	}
 	return a, nil
 }
@@ -131,7 +138,8 @@ func ArchiveOf(id, name string, r *network.Result, nodes []network.Node) *Archiv
 		}
 		a.addFrame(frame)
 	}
-	a.addResult(r)
+	largest, _ := Select(context.Background(), r.Stream(), listed) // reading from memory cannot fail
+	a.addResult(r, largest)
 	a.addSplits(in, r)
 	return a
 }
@@ -219,7 +227,7 @@ func (a *Archive) addFrame(frame record.Frame) {
 	a.Frames, a.History.Frames = append(a.Frames, frame), append(a.History.Frames, frame.Round.Board)
 }
 
-func (a *Archive) addResult(r *network.Result) {
+func (a *Archive) addResult(r *network.Result, largest Demands) {
 	if a.result, a.Kind = r, r.Kind; r.Kind != "" {
 		a.Gap = &r.Gap
 	}
@@ -245,7 +253,7 @@ func (a *Archive) addResult(r *network.Result) {
 			a.Added = append(a.Added, *cmp.Or(link.Added, new(float64)))
 		}
 	}
-	a.Demands = Select(r, Filter{Link: -1, Limit: maxDemands})
+	a.Demands = largest
 	hops := 0
 	for i, demand := range a.Demands.Demands {
 		for _, path := range demand.Paths {
@@ -269,9 +277,8 @@ func (a *Archive) addSplits(topology *network.Instance, r *network.Result) {
 			flow = append(flow, link.Flow)
 		}
 	}
-	if s := newSplitter(topology, r, a.Weights, flow); s != nil {
-		listed := matching(r, Filter{Link: -1})[:len(a.Demands.Demands)]
-		a.Splits = s.splits(listed, hopBudget/2) // a link comes with its flow
+	if s := newSplitter(topology, r, a.Weights, flow); s != nil && len(r.Demands) > 0 {
+		a.Splits = s.splits(matching(r.Demands, listed)[:len(a.Demands.Demands)], hopBudget/2) // a link comes with its flow
 		a.Demands.Demands = a.Demands.Demands[:len(a.Splits)]
 	}
 }

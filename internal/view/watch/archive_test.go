@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcfboard/mcfboard/internal/base/spool"
 	"github.com/mcfboard/mcfboard/internal/test/testnet"
 	"github.com/mcfboard/mcfboard/internal/view/watch/watchtest"
 	"github.com/mcfboard/mcfboard/network"
@@ -30,13 +31,31 @@ func TestSelect(t *testing.T) {
 		{Filter{Link: 1, Limit: 9}, 2, []float64{3, 2}},
 		{Filter{Link: 5, Limit: 9}, 0, nil},
 	} {
-		got := Select(r, c.filter)
+		got := must(Select(t.Context(), r.Stream(), c.filter))
 		var amounts []float64
 		for _, d := range got.Demands {
 			amounts = append(amounts, d.Amount)
 		}
 		if got.Matches != c.matches || !slices.Equal(amounts, c.amounts) {
 			t.Errorf("%+v: %d matches with amounts %v", c.filter, got.Matches, amounts)
+		}
+	}
+}
+
+func TestSelectFindsTheSameInBlocks(t *testing.T) {
+	const demands = 2*spool.Block + 10
+	in := testnet.Example(t)
+	stream := must(network.NewResultStream(t.Context(), in, demands, nil, 0, func(add func(int, network.Demand, []network.Path)) error {
+		for i := range demands {
+			e, amount := i%len(in.Links), float64(1+i*7919%100_003)
+			add(i, network.Demand{From: in.Links[e].From, To: in.Links[e].To, Amount: amount}, []network.Path{{Links: []int32{int32(e)}, Flow: amount}})
+		}
+		return nil
+	}))
+	whole := must(stream.Result()).Stream()
+	for _, f := range []Filter{{Link: -1, Limit: 50}, {Link: 3, Limit: 50}} {
+		if got, want := must(Select(t.Context(), stream, f)), must(Select(t.Context(), whole, f)); !reflect.DeepEqual(got, want) || len(got.Demands) != f.Limit {
+			t.Errorf("%+v: got %v, want %v", f, got, want)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package watch
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"time"
 
@@ -109,28 +110,38 @@ type Demands struct {
 }
 
 // Select returns the largest demands of a result that match, the largest first.
-func Select(r *network.Result, f Filter) Demands {
-	matches := matching(r, f)
-	chosen := make([]network.Routing, min(f.Limit, len(matches)))
-	for k := range chosen {
-		chosen[k] = r.Demands[matches[k]]
-	}
-	return Demands{len(matches), chosen}
+func Select(ctx context.Context, s *network.ResultStream, f Filter) (Demands, error) {
+	chosen := Demands{Demands: []network.Routing{}}
+	err := s.Each(ctx, func(block []network.Routing, _ int) error {
+		matches := matching(block, f)
+		for _, i := range matches[:min(f.Limit, len(matches))] {
+			routing := block[i]
+			routing.Paths = slices.Clone(routing.Paths)
+			for k, path := range routing.Paths {
+				routing.Paths[k].Links = slices.Clone(path.Links)
+			}
+			chosen.Demands = append(chosen.Demands, routing)
+		}
+		slices.SortStableFunc(chosen.Demands, func(a, b network.Routing) int { return cmp.Compare(b.Amount, a.Amount) })
+		chosen = Demands{chosen.Matches + len(matches), chosen.Demands[:min(f.Limit, len(chosen.Demands))]}
+		return nil
+	})
+	return chosen, err
 }
 
 // matching returns the indices of all demands that match, the largest first.
-func matching(r *network.Result, f Filter) []int {
+func matching(demands []network.Routing, f Filter) []int {
 	crosses := func(p network.Path) bool {
 		return slices.ContainsFunc(p.Links, func(e int32) bool { return int(e) == f.Link })
 	}
 	var matches []int
-	for i, d := range r.Demands {
+	for i, d := range demands {
 		if cmp.Or(f.From, d.From) == d.From && cmp.Or(f.To, d.To) == d.To && (f.Link < 0 || slices.ContainsFunc(d.Paths, crosses)) {
 			matches = append(matches, i)
 		}
 	}
 	slices.SortFunc(matches, func(i, j int) int {
-		return cmp.Or(cmp.Compare(r.Demands[j].Amount, r.Demands[i].Amount), cmp.Compare(i, j))
+		return cmp.Or(cmp.Compare(demands[j].Amount, demands[i].Amount), cmp.Compare(i, j))
 	})
 	return matches
 }

@@ -25,7 +25,7 @@ type Source interface {
 	History(ctx context.Context, id string, afterBoard, afterSteps int) (record.History, error)
 	Frame(ctx context.Context, id string, board int) (record.Frame, error)
 	Network(ctx context.Context, id string) (*network.Instance, error)
-	Result(ctx context.Context, id string) (*network.Result, error)
+	ResultStream(ctx context.Context, id string) (*network.ResultStream, error)
 }
 
 // The reasons for having no answer, besides a cluster that gives none.
@@ -56,7 +56,7 @@ type Watcher struct {
 	histories cache[runKey, keptHistory]
 	frames    cache[runKey, record.Frame]
 	networks  cache[runKey, *Network]
-	results   cache[runKey, *network.Result]
+	results   cache[runKey, *network.ResultStream]
 	// oneFrame lets one question about link flows reach the cluster at a time.
 	oneFrame sync.Mutex
 }
@@ -80,7 +80,7 @@ func New() *Watcher {
 		histories: cache[runKey, keptHistory]{limit: 16, maxAge: forever, timeout: patient},
 		frames:    cache[runKey, record.Frame]{limit: 64, maxAge: forever, timeout: patient},
 		networks:  cache[runKey, *Network]{limit: 16, maxAge: forever, timeout: patient},
-		results:   cache[runKey, *network.Result]{limit: 2, maxAge: forever, timeout: 5 * time.Minute},
+		results:   cache[runKey, *network.ResultStream]{limit: 2, maxAge: forever, timeout: 5 * time.Minute},
 	}
 }
 
@@ -229,13 +229,24 @@ func (w *Watcher) Network(ctx context.Context, run Run) (*Network, error) {
 }
 
 // Result returns the result of a run's latest step that has ended, or [ErrNotYet].
-func (w *Watcher) Result(ctx context.Context, run Run) (*network.Result, error) {
+// It refuses one without paths.
+func (w *Watcher) Result(ctx context.Context, run Run) (*network.ResultStream, error) {
+	s, err := w.result(ctx, run)
+	if err != nil {
+		return nil, err
+	} else if routings, _ := s.Len(); routings == 0 && run.Commodities > 0 && run.Step == 0 {
+		return nil, fmt.Errorf("run %q has collected no paths, so they are %w", run.ID, ErrNotFound)
+	}
+	return s, nil
+}
+
+func (w *Watcher) result(ctx context.Context, run Run) (*network.ResultStream, error) {
 	run, err := w.runSince(ctx, run.ID, time.Now())
 	if err != nil || run.Steps == 0 {
 		return nil, cmp.Or(err, fmt.Errorf("run %q is %s, and its result is %w", run.ID, run.State, ErrNotYet))
 	}
-	return ask(ctx, w, &w.results, keyOf(run, run.Steps), time.Time{}, func(ctx context.Context, s Source, _ *network.Result) (*network.Result, error) {
-		return s.Result(ctx, run.ID)
+	return ask(ctx, w, &w.results, keyOf(run, run.Steps), time.Time{}, func(ctx context.Context, s Source, _ *network.ResultStream) (*network.ResultStream, error) {
+		return s.ResultStream(ctx, run.ID)
 	})
 }
 

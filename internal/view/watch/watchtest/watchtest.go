@@ -194,7 +194,7 @@ func (c *Cluster) Network(_ context.Context, id string) (*network.Instance, erro
 	return answer(c, id, func(r *Run) *network.Instance { return r.in })
 }
 
-// Result is part of watch.Source.
-func (c *Cluster) Result(_ context.Context, id string) (*network.Result, error) {
-	return answer(c, id, func(r *Run) *network.Result { return r.result })
+// ResultStream is part of watch.Source.
+func (c *Cluster) ResultStream(_ context.Context, id string) (*network.ResultStream, error) {
+	return answer(c, id, func(r *Run) *network.ResultStream { return r.result.Stream() })
 }
