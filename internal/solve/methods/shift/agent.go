@@ -20,26 +20,29 @@ type share struct {
 // dust is the part of a share that rounding may leave when all of it moves.
 const dust = 1e-14
 
-// take appends to held the part's shares at the front of shares, with their
-// proposals carried out, and returns the rest. Empty paths are let go.
-func take(held, shares []share, step []float64) (mine, rest []share) {
-	first, count := len(held), 0
-	for more := true; more; count++ {
-		s := &shares[count]
+// take appends a part's shares to list, with their proposals carried out. Empty
+// paths are let go.
+func take(list, held []share, step []float64) []share {
+	if len(held) == 1 {
+		return append(list, held[0])
+	}
+	first := len(list)
+	for i := range held {
+		s := &held[i]
 		change := s.momentum*step[momentumLane] - s.move*step[s.lane]
-		held, more = append(held, share{path: s.path, fine: s.fine, flow: s.flow, momentum: change}), s.more
+		list = append(list, share{path: s.path, fine: s.fine, flow: s.flow, momentum: change})
 	}
-	for _, s := range shares[1:count] {
-		held[first+int(s.to)].momentum += s.move * step[s.lane]
+	for _, s := range held[1:] {
+		list[first+int(s.to)].momentum += s.move * step[s.lane]
 	}
-	mine = held[:first]
-	for _, s := range held[first:] {
+	kept := list[:first]
+	for _, s := range list[first:] {
 		if flow := s.flow + s.momentum; flow > dust*s.flow {
 			s.flow = flow
-			mine = append(mine, s)
+			kept = append(kept, s)
 		}
 	}
-	return mine, shares[count:]
+	return kept
 }
 
 // mergeSmall merges each fine share with the first, on one of their two paths,
@@ -47,6 +50,7 @@ func take(held, shares []share, step []float64) (mine, rest []share) {
 // and leaves most of very many agents with a single path.
 func (n *notice) mergeSmall(p part, mine []share) []share {
 	kept := mine[:1]
+	kept[0].fine = false
 	for i, s := range mine[1:] {
 		if !s.fine {
 			kept = append(kept, s)
@@ -57,38 +61,27 @@ func (n *notice) mergeSmall(p part, mine []share) []share {
 			kept[0].path = s.path
 		}
 	}
+	if len(kept) == 1 {
+		kept[0] = share{path: kept[0].path, flow: p.amount}
+	}
 	return kept
-}
-
-// searches reports whether a part looks for a new path in this round. Among very
-// many agents, only a sample need.
-func (n *notice) searches(p part) bool {
-	return n.draw(p.draws(drawChance), p.id, 0) < n.head[atChance]+p.amount*n.head[atChancePerUnit]
-}
-
-// worthAdding reports whether a path of length dist is worth holding beside one of
-// length cost. Without a margin, agents hold several times as many paths and
-// take as many rounds.
-func (n *notice) worthAdding(cost, dist float64) bool {
-	return dist < cost-n.head[atMargin]*(cost+n.head[atMeanCost])
 }
 
 // act is an agent's step for one of its parts. It reads the part and its shares,
 // the notice, and what follows from the notice: path costs and shortest paths.
 // The shares are w.next[first:].
-func (m *method) act(w *workspace, t *trie, n *notice, p part, first int) {
-	mine := n.mergeSmall(p, w.next[first:])
-	w.next = w.next[:first+len(mine)]
+func (m *method) act(w *workspace, n *notice, search *searchRule, p part, first int) {
+	mine := w.next[first:]
 	best := 0
 	for i := 1; i < len(mine); i++ {
 		if w.cost[mine[i].path] < w.cost[mine[best].path] {
 			best = i
 		}
 	}
-	if cost, dist := w.cost[mine[best].path], w.view.Dist[p.to]; n.searches(p) && n.worthAdding(cost, dist) {
-		path := w.shortPath(t, n, p, slackFor(cost-dist))
+	if cost, dist := w.cost[mine[best].path], w.view.Dist[p.to]; search.admits(p.id, p.amount, cost, dist) {
+		path := w.shortPath(n, p, slackFor(cost-dist))
 		if w.cost[path] >= cost {
-			path = w.shortPath(t, n, p, noSlack)
+			path = w.shortPath(n, p, noSlack)
 		}
 		if w.cost[path] < cost {
 			best = len(mine)
@@ -98,13 +91,19 @@ func (m *method) act(w *workspace, t *trie, n *notice, p part, first int) {
 	}
 	mine[0], mine[best] = mine[best], mine[0]
 	for i := 1; i < len(mine); i++ {
-		mine[i-1].more = true
-		m.propose(w, t, n, p, mine, i)
+		m.propose(w, n, p, mine, i)
 	}
+}
+
+// postShares posts a part's flow and momentum, and marks its shares as one list.
+func (m *method) postShares(w *workspace, mine []share) {
 	limitMomentum(mine)
-	for _, s := range mine {
-		w.load[s.path] += m.scale.Fix(s.flow)
-		w.momentum[s.path] += m.scale.Fix(s.momentum)
+	for i := range mine {
+		s := &mine[i]
+		s.more = i+1 < len(mine)
+		load := &w.loads[s.path]
+		load.flow += m.scale.Fix(s.flow)
+		load.momentum += m.scale.Fix(s.momentum)
 	}
 }
 
@@ -113,10 +112,10 @@ func (m *method) act(w *workspace, t *trie, n *notice, p part, first int) {
 const smallShare = 0.005
 
 // propose sets the move of mine[i], and adds it to its detour.
-func (m *method) propose(w *workspace, t *trie, n *notice, p part, mine []share, i int) {
+func (m *method) propose(w *workspace, n *notice, p part, mine []share, i int) {
 	s := &mine[i]
 	s.to = w.receiver(n, p, mine, i)
-	d := w.detourOf(t, n, s.path, mine[s.to].path)
+	d := w.detourOf(n, s.path, mine[s.to].path)
 	d.crowd += m.scale.Fix(d.moveWeight * s.flow)
 	if d.rate == 1 && s.flow < smallShare*p.amount && s.to == 0 {
 		mine[0].flow += s.flow

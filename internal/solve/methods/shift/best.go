@@ -15,43 +15,48 @@ type saved struct {
 	flow       float64
 }
 
-// savedFor splits a list that is ordered by part into the entries up to this part,
-// and the rest. found says that the part has some.
-func savedFor(list []saved, part int32) (upTo, rest []saved, found bool) {
+// stillSaved returns a group's saved shares, unless the notice makes the latest flow the best.
+func (n *notice) stillSaved(g *group) []saved {
+	if n.head[atBlend] == 1 {
+		return nil
+	}
+	return g.saved
+}
+
+// savedFor takes a part's entries, if any, off the front of a list.
+func savedFor(list []saved, part int32) (mine, rest []saved) {
 	i := 0
-	for i < len(list) && list[i].part <= part {
+	for i < len(list) && list[i].part == part {
 		i++
 	}
-	return list[:i], list[i:], i > 0 && list[i-1].part == part
+	return list[:i], list[i:]
 }
 
-// save adds a part's shares to the group's new list, unless the old one has the
-// part already. It returns what is left of the old list.
-func (w *workspace) save(old []saved, part int32, mine []share) []saved {
-	upTo, rest, found := savedFor(old, part)
-	w.saved = append(w.saved, upTo...)
-	if !found {
-		for _, s := range mine {
-			w.saved = append(w.saved, saved{part, s.path, s.flow})
+// appendBest appends a part's best flow as it is on this notice. earlier is what the
+// part had saved, and latest what the notice's steps make of the shares that it held.
+func (m *method) appendBest(list []saved, n *notice, part int32, earlier []saved, held, latest []share) []saved {
+	blend, first := n.head[atBlend], len(list)
+	switch {
+	case len(earlier) == 0:
+		for _, s := range latest {
+			list = append(list, saved{part, s.path, s.flow})
+		}
+		return list
+	case blend == 0:
+		return append(list, earlier...)
+	}
+	list = m.pruned(list, earlier, held)
+	for i := range list[first:] {
+		list[first+i].flow *= 1 - blend
+	}
+	for _, s := range latest {
+		if i := slices.IndexFunc(list[first:], func(old saved) bool { return old.path == s.path }); i >= 0 {
+			list[first+i].flow += blend * s.flow
+		} else {
+			list = append(list, saved{part, s.path, blend * s.flow})
 		}
 	}
-	return rest
-}
-
-// eachSaved calls visit with the saved and the present shares of each part that has both.
-func (g *group) eachSaved(visit func(best []saved, mine []share)) {
-	list, shares := g.saved, g.shares
-	for part := int32(0); len(list) > 0; part++ {
-		count := 1
-		for shares[count-1].more {
-			count++
-		}
-		best, rest, found := savedFor(list, part)
-		if found {
-			visit(best, shares[:count])
-		}
-		list, shares = rest, shares[count:]
-	}
+	return list
 }
 
 // pruned appends a part's saved shares without the small ones on paths that it has
@@ -77,44 +82,13 @@ func (m *method) pruned(out, best []saved, mine []share) []saved {
 	return out
 }
 
-// postBest posts how the group's pruned best flow differs from its latest.
-func (m *method) postBest(w *workspace, g *group, p post) {
-	g.eachSaved(func(best []saved, mine []share) {
-		w.saved = m.pruned(w.saved[:0], best, mine)
-		for _, s := range w.saved {
-			w.load[s.path] += m.scale.Fix(s.flow)
-		}
-		for _, s := range mine {
-			w.load[s.path] -= m.scale.Fix(s.flow)
-		}
-	})
-	g.paths.spread(w.load, p.best)
-}
-
-// best returns a group's saved shares as they are on this notice.
-func (m *method) best(g *group, n *notice) (list []saved) {
-	blend := n.head[atBlend]
-	switch blend {
-	case 0:
-		return g.saved
-	case 1:
-		return nil
+// postBest posts how a part's pruned best flow differs from its latest.
+func (m *method) postBest(w *workspace, best []saved, mine []share) {
+	w.pruned = m.pruned(w.pruned[:0], best, mine)
+	for _, s := range w.pruned {
+		w.loads[s.path].best += m.scale.Fix(s.flow)
 	}
-	var latest []share
-	g.eachSaved(func(best []saved, mine []share) {
-		first := len(list)
-		list = m.pruned(list, best, mine)
-		for i := range list[first:] {
-			list[first+i].flow *= 1 - blend
-		}
-		latest, _ = take(latest[:0], mine, n.step)
-		for _, s := range latest {
-			if i := slices.IndexFunc(list[first:], func(old saved) bool { return old.path == s.path }); i >= 0 {
-				list[first+i].flow += blend * s.flow
-			} else {
-				list = append(list, saved{best[0].part, s.path, blend * s.flow})
-			}
-		}
-	})
-	return list
+	for _, s := range mine {
+		w.loads[s.path].best -= m.scale.Fix(s.flow)
+	}
 }

@@ -75,6 +75,8 @@ type update struct {
 	post        post
 	// flow is the latest flow, where the board's Flow is the best.
 	flow []float64
+	// excess is what rerouting could save under the last lengths.
+	excess float64
 }
 
 func (m *method) Next(b *rounds.Board, sum []int64) *rounds.Board {
@@ -110,6 +112,7 @@ func (t *update) relieve(shortest float64) {
 	if t.Round == 1 {
 		// Nobody has said yet what they want to move, so everybody might.
 		t.post.crowd = t.post.flow
+		t.excess = firstExcess * t.g.Congestion(t.flow)
 		t.chooseSearch()
 	} else {
 		t.tighten(t.step(max(*t.paid-bound, 0)), gapBetween(*t.congestion, known))
@@ -157,6 +160,10 @@ func (t *update) offer(cost float64, length []float64) float64 {
 // still gain. The softness is what only other lengths can, and its part of the two
 // is the drive.
 func (t *update) step(excess float64) (drive float64) {
+	t.excess = excess
+	if t.Round == 2 {
+		t.excess = max(excess, secondExcess**t.paid)
+	}
 	step := t.search(t.old.head[atAlpha])
 	if step >= longStep {
 		*t.gain = min(*t.gain*gainGrowth, mostGain)
@@ -174,8 +181,11 @@ func (t *update) publishCrowd(alpha, gap float64, exponential []float64) {
 	for e, inverse := range t.g.Inverse {
 		crowd := t.scale.Float(t.post.crowd[e])
 		t.crowd[e] = max(crowd, crowd+crowdMemory*(t.crowd[e]-crowd))
-		n.stiffness[e] = exponential[e] * alpha * (inverse*t.crowd[e] + leastCrowd*gap**t.congestion) / *t.gain
+		if inverse > 0 {
+			swing := alpha * (inverse*t.crowd[e] + leastCrowd*gap**t.congestion) / *t.gain
+			n.steepness[e] = truncated(swing*exponential[e]/n.length[e], steepnessBits)
+		}
 	}
 	n.head[atAlpha], n.head[atMeanCost] = alpha, *t.paid/t.TotalDemand
-	n.head[atChancePerUnit] = searchersPerLink * float64(t.g.Links) / t.TotalDemand
+	n.head[atChancePerWaste] = searchersPerLink * float64(t.g.Links) / max(t.excess, finestGap**t.paid)
 }

@@ -7,56 +7,64 @@ import (
 	"math"
 )
 
-// A checkpoint is its version, then for each group its trie, its shares and its
-// saved shares. A run that has an older one begins its step again.
-const checkpointVersion = 2
+// A checkpoint is its version, then for each group its trie, its parts and its saved
+// shares. A part is 1 more than its only path, or 0 and its shares. A run that has an
+// older checkpoint begins its step again.
+const checkpointVersion = 3
 
 // The flags in a share's first byte, above its lane.
 const (
 	flagMore = 1 << (7 - iota)
 	flagFine
-	// flagWhole stands for a flow equal to the part's amount and no proposal.
-	flagWhole
-	laneMask = flagWhole - 1
+	laneMask = flagFine - 1
 )
 
 func (s *shard) Checkpoint() []byte {
-	b := []byte{checkpointVersion}
-	for _, g := range s.groups {
-		b = binary.AppendUvarint(b, uint64(len(g.paths.nodes)-1))
-		for i, node := range g.paths.nodes[1:] {
-			b = binary.AppendUvarint(b, uint64(int32(i)-node.parent))
-			b = binary.AppendUvarint(b, uint64(node.link))
-		}
-		shares := g.shares
-		for i := range g.own {
-			for p, parts := s.m.divide(&g.own[i]); parts > 0; shares = shares[1:] {
-				if b = shares[0].appendTo(b, p.amount); !shares[0].more {
-					parts--
-				}
-			}
-		}
-		b = binary.AppendUvarint(b, uint64(len(g.saved)))
-		var last int32
-		for _, held := range g.saved {
-			b = binary.AppendUvarint(b, uint64(held.part-last))
-			b = binary.AppendUvarint(b, uint64(held.path))
-			b, last = appendFloat(b, held.flow), held.part
-		}
+	// Writing each group twice spares a large shard the copies of a growing buffer.
+	var scratch []byte
+	size := 1
+	for i := range s.groups {
+		scratch = s.groups[i].appendTo(scratch[:0])
+		size += len(scratch)
+	}
+	b := append(make([]byte, 0, size), checkpointVersion)
+	for i := range s.groups {
+		b = s.groups[i].appendTo(b)
 	}
 	return b
 }
 
-func (s share) appendTo(b []byte, amount float64) []byte {
+func (g *group) appendTo(b []byte) []byte {
+	b = binary.AppendUvarint(b, uint64(len(g.paths)-1))
+	for i, node := range g.paths[1:] {
+		b = binary.AppendUvarint(b, uint64(int32(i)-node.parent))
+		b = binary.AppendUvarint(b, uint64(node.link))
+	}
+	shares := g.shares
+	for _, path := range g.whole {
+		if b = binary.AppendUvarint(b, uint64(path+1)); path == split {
+			for _, s := range cut(&shares, len(front(shares))) {
+				b = s.appendTo(b)
+			}
+		}
+	}
+	b = binary.AppendUvarint(b, uint64(len(g.saved)))
+	var last int32
+	for _, held := range g.saved {
+		b = binary.AppendUvarint(b, uint64(held.part-last))
+		b = binary.AppendUvarint(b, uint64(held.path))
+		b, last = appendFloat(b, held.flow), held.part
+	}
+	return b
+}
+
+func (s share) appendTo(b []byte) []byte {
 	flags := s.lane
 	if s.more {
 		flags |= flagMore
 	}
 	if s.fine {
 		flags |= flagFine
-	}
-	if s.flow == amount && s.move == 0 && s.momentum == 0 && s.to == 0 {
-		return binary.AppendUvarint(append(b, flags|flagWhole), uint64(s.path))
 	}
 	b = binary.AppendUvarint(append(b, flags), uint64(s.path))
 	return appendFloat(appendFloat(appendFloat(append(b, s.to), s.flow), s.move), s.momentum)
@@ -73,6 +81,7 @@ func (s *shard) Restore(checkpoint []byte) error {
 	if version := r.bytes(1)[0]; !r.failed && version != checkpointVersion {
 		return fmt.Errorf("the checkpoint of shift has version %d, and this mcfboard reads version %d", version, checkpointVersion)
 	}
+	s.flow = nil
 	for i := range s.groups {
 		s.restoreGroup(&r, &s.groups[i])
 	}
@@ -84,71 +93,74 @@ func (s *shard) Restore(checkpoint []byte) error {
 
 func (s *shard) restoreGroup(r *reader, g *group) {
 	count := r.below(len(r.rest) + 1)
-	g.paths, g.shares, g.compactAt = newTrie(int(count)), g.shares[:0], 0
-	// ends is the node at which each path ends.
-	ends := append(make([]int32, 0, count+1), g.own[0].From)
+	r.paths.begin(make(trie, 1, count+1))
+	r.ends = append(r.ends[:0], g.own[0].From)
 	for i := range count {
 		parent, link := i-r.below(int(i)+1), r.below(s.m.g.Links)
-		if r.failed || s.m.g.From[link] != ends[parent] || g.paths.extend(parent, link) != i+1 {
+		if r.failed || s.m.g.From[link] != r.ends[parent] || r.paths.extend(parent, link) != i+1 {
 			r.failed = true
 			return
 		}
-		ends = append(ends, s.m.g.To[link])
+		r.ends = append(r.ends, s.m.g.To[link])
 	}
-	var all []part
+	*g = group{own: g.own, paths: r.paths.trie, whole: g.whole[:0]}
+	r.parts, r.shares = r.parts[:0], r.shares[:0]
 	for i := range g.own {
 		for p, parts := s.m.divide(&g.own[i]); parts > 0 && !r.failed; parts-- {
-			g.shares, all = r.part(g.shares, p, ends), append(all, p)
+			g.whole, r.parts = append(g.whole, r.part(p)), append(r.parts, p)
 		}
 	}
-	g.saved = r.saved(all, ends)
+	g.shares, g.saved = stored(nil, r.shares), r.saved()
 }
 
 // carries reports whether total is the part's amount, but for rounding.
 func (p part) carries(total float64) bool { return math.Abs(total-p.amount) <= 1e-6*p.amount }
 
-// part appends the shares of p, which must carry its amount to its target whatever
-// the steps.
-func (r *reader) part(shares []share, p part, ends []int32) []share {
-	first := len(shares)
+// part returns the only path of p, or split, and then adds its shares to r.shares.
+// They must carry its amount to its target whatever the steps.
+func (r *reader) part(p part) int32 {
+	if path := r.below(len(r.ends)+1) - 1; path != split {
+		r.failed = r.failed || path != 0 && r.ends[path] != p.to
+		return path
+	}
+	first := len(r.shares)
 	for more := true; more && !r.failed; {
 		flags := r.bytes(1)[0]
-		held := share{path: r.below(len(ends)), lane: flags & laneMask, more: flags&flagMore != 0, fine: flags&flagFine != 0, flow: p.amount}
-		if flags&flagWhole == 0 {
-			held.to, held.flow, held.move, held.momentum = r.bytes(1)[0], r.float(), r.float(), r.float()
-		}
-		shares, more = append(shares, held), held.more
+		held := share{path: r.below(len(r.ends)), lane: flags & laneMask, more: flags&flagMore != 0, fine: flags&flagFine != 0}
+		held.to, held.flow, held.move, held.momentum = r.bytes(1)[0], r.float(), r.float(), r.float()
+		r.shares, more = append(r.shares, held), held.more
 	}
+	mine := r.shares[first:]
 	var total, momentum float64
-	for i, s := range shares[first:] {
-		arrives := s.path == 0 || ends[s.path] == p.to
+	for i, s := range mine {
+		arrives := r.ends[s.path] == p.to
 		affordable := s.move >= 0 && s.move <= s.flow && s.momentum >= s.move-s.flow && (i > 0 || s.move == 0)
-		r.failed = r.failed || !arrives || !affordable || s.lane >= moveLanes || int(s.to) >= len(shares)-first
+		r.failed = r.failed || !arrives || !affordable || int(s.lane) >= moveLanes || int(s.to) >= len(mine)
 		total += s.flow
 		momentum += s.momentum
 	}
-	r.failed = r.failed || !p.carries(total) || !p.carries(total+momentum)
-	return shares
+	r.failed = r.failed || len(mine) < 2 || !p.carries(total) || !p.carries(total+momentum)
+	return split
 }
 
-// saved reads the saved shares of some of these parts.
-func (r *reader) saved(all []part, ends []int32) []saved {
+// saved reads the saved shares of some of the parts.
+func (r *reader) saved() []saved {
 	if r.failed {
 		return nil
 	}
 	list := make([]saved, r.below(len(r.rest)+1))
 	var number int32
 	for i := range list {
-		number += r.below(len(all) - int(number))
-		list[i] = saved{part: number, path: r.below(len(ends)), flow: r.float()}
+		number += r.below(len(r.parts) - int(number))
+		list[i] = saved{part: number, path: r.below(len(r.ends)), flow: r.float()}
 	}
 	for rest := list; len(rest) > 0 && !r.failed; {
-		p := all[rest[0].part]
+		p := r.parts[rest[0].part]
 		var mine []saved
 		var total float64
-		mine, rest, _ = savedFor(rest, rest[0].part)
+		mine, rest = savedFor(rest, rest[0].part)
 		for _, s := range mine {
-			r.failed = r.failed || ends[s.path] != p.to || !(s.flow > 0)
+			r.failed = r.failed || r.ends[s.path] != p.to || !(s.flow > 0)
 			total += s.flow
 		}
 		r.failed = r.failed || !p.carries(total)
@@ -160,6 +172,11 @@ func (r *reader) saved(all []part, ends []int32) []saved {
 type reader struct {
 	rest   []byte
 	failed bool
+	// These describe the group being read. ends is the node at which each path ends.
+	paths  trieBuilder
+	ends   []int32
+	parts  []part
+	shares []share
 }
 
 func (r *reader) bytes(n int) []byte {

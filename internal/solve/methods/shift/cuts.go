@@ -23,6 +23,7 @@ const orders = 4
 // of the price, by a low-discrepancy sequence over the rounds.
 func (m *method) rank(n *notice, length []float64, round int) {
 	g := m.g
+	n.head[atCuts] = 1
 	trees := [2]*graph.Tree{graph.NewTree(g), graph.NewTree(g.Reverse())}
 	volume := g.Volume(length)
 	for order := range orders {
@@ -51,15 +52,16 @@ func (m *method) rank(n *notice, length []float64, round int) {
 
 // postCrossings adds the agents' demands to the cuts that they must cross. It
 // posts differences, which the board sums along each order.
-func (m *method) postCrossings(n *notice, own []solver.Commodity, p post) {
+func (m *method) postCrossings(ranks []int32, own []solver.Commodity, p post) {
 	for order := range orders {
-		rank, crossing := n.ranks[order*m.g.Nodes:], p.crossing[order*m.g.Nodes:]
-		from := int(rank[own[0].From])
+		rank, crossing := ranks[order*m.g.Nodes:][:m.g.Nodes], p.crossing[order*m.g.Nodes:][:m.g.Nodes]
+		from, scale := rank[own[0].From], m.scale
 		var leaving int64
-		for _, c := range own {
-			// A target ranked before the source cancels its own demand.
-			units := m.scale.Fix(c.Amount)
-			crossing[max(from, int(rank[c.To]))] -= units
+		for i := range own {
+			// The mask leaves out a target that is ranked before the source.
+			to := rank[own[i].To]
+			units := scale.Fix(own[i].Amount) & int64((from-to)>>31)
+			crossing[to] -= units
 			leaving += units
 		}
 		crossing[from] += leaving

@@ -19,18 +19,19 @@ type detour struct {
 }
 
 // detourOf returns the detour between two paths to the same node.
-func (w *workspace) detourOf(t *trie, n *notice, dear, cheap int32) *detour {
+func (w *workspace) detourOf(n *notice, dear, cheap int32) *detour {
+	t := w.paths.trie
 	// A common end does not change where two paths differ.
-	for ; ; dear, cheap = t.nodes[dear].parent, t.nodes[cheap].parent {
+	for ; ; dear, cheap = t[dear].parent, t[cheap].parent {
 		if known := w.detourAt[dear]; known.stamp == w.stamp && known.cheap == cheap {
 			return &w.detours[known.detour]
 		}
-		if t.nodes[dear].link != t.nodes[cheap].link || dear == 0 || cheap == 0 {
+		if t[dear].link != t[cheap].link || dear == 0 || cheap == 0 {
 			break
 		}
 	}
 	w.detourAt[dear] = knownDetour{w.stamp, cheap, int32(len(w.detours))}
-	w.detours = append(w.detours, w.newDetour(t, n, dear, cheap))
+	w.detours = append(w.detours, w.newDetour(n, dear, cheap))
 	return &w.detours[len(w.detours)-1]
 }
 
@@ -39,8 +40,8 @@ type knownDetour struct {
 	cheap, detour int32
 }
 
-func (w *workspace) newDetour(t *trie, n *notice, dear, cheap int32) detour {
-	d := w.differ(t, dear, cheap)
+func (w *workspace) newDetour(n *notice, dear, cheap int32) detour {
+	d := w.differ(dear, cheap)
 	from, to := w.measure(n, w.detourLinks[d.lo:d.mid]), w.measure(n, w.detourLinks[d.mid:d.hi])
 	// Moves that relieve the same link share a lane, and so a step.
 	d.lane = int32(n.draw(drawLane, 0, from.dearest) * moveLanes)
@@ -54,38 +55,42 @@ func (w *workspace) newDetour(t *trie, n *notice, dear, cheap int32) detour {
 	return d
 }
 
-// A side sums up the links that only one path of a detour has.
+// A side sums up the links that only one path of a detour has. Its stiffness is
+// Σ length·steepness.
 type side struct {
 	length, stiffness, narrowest float64
 	dearest                      int32
 }
 
-func (w *workspace) measure(n *notice, links []int32) (s side) {
+func (w *workspace) measure(n *notice, links []int32) side {
 	// These numbers are positive, so their bits compare as they do, without branches.
 	var dearest uint64
+	var sum, stiffness float64
 	narrowest := uint64(math.MaxUint64)
+	lengths := n.length
+	steepnesses, capacities := n.steepness[:len(lengths)], w.g.Capacity[:len(lengths)]
 	for _, e := range links {
-		length := n.length[e]
-		s.length += length
-		s.stiffness += n.stiffness[e]
+		length := lengths[e]
+		sum += length
+		stiffness += length * steepnesses[e]
 		dearest = max(dearest, math.Float64bits(length)>>32<<32|uint64(e))
-		narrowest = min(narrowest, math.Float64bits(w.g.Capacity[e]))
+		narrowest = min(narrowest, math.Float64bits(capacities[e]))
 	}
-	s.dearest, s.narrowest = int32(dearest), math.Float64frombits(narrowest)
-	return s
+	return side{length: sum, stiffness: stiffness, narrowest: math.Float64frombits(narrowest), dearest: int32(dearest)}
 }
 
 // differ lists the links that only one of two paths has.
-func (w *workspace) differ(t *trie, dear, cheap int32) detour {
+func (w *workspace) differ(dear, cheap int32) detour {
+	t := w.paths.trie
 	w.linkStamp += 2
 	onCheap, onBoth := w.linkStamp, w.linkStamp+1
 	out, in := w.sides[0][:0], w.sides[1][:0]
 	for dear != cheap {
 		if dear > cheap {
-			out, dear = append(out, t.nodes[dear].link), t.nodes[dear].parent
+			out, dear = append(out, t[dear].link), t[dear].parent
 		} else {
-			w.linkMark[t.nodes[cheap].link] = onCheap
-			in, cheap = append(in, t.nodes[cheap].link), t.nodes[cheap].parent
+			w.linkMark[t[cheap].link] = onCheap
+			in, cheap = append(in, t[cheap].link), t[cheap].parent
 		}
 	}
 	w.sides = [2][]int32{out, in}

@@ -22,9 +22,9 @@ const (
 	atMargin
 	atMeanCost
 	// An agent looks for a new path with a chance of atChance, plus
-	// atChancePerUnit for each unit of its demand.
+	// atChancePerWaste for each unit of amount·length that it would save.
 	atChance
-	atChancePerUnit
+	atChancePerWaste
 	// atNegligible is the amount, per unit of capacity, that a link does not notice.
 	atNegligible
 	// atSalt makes each round's draws differ.
@@ -39,8 +39,10 @@ const (
 	// atPairwise is 1 if each agent searches from both its ends, and 0 if the
 	// agents of a source read one tree.
 	atPairwise
-	// atShortening is 1 once the gap is met. Agents then post nothing for cuts.
+	// atShortening is 1 once the gap is met.
 	atShortening
+	// atCuts is 1 if agents post their demands across the cuts of the ranks.
+	atCuts
 	noticeHead
 )
 
@@ -49,9 +51,9 @@ type notice struct {
 	head []float64
 	// step is how much of its last proposal each lane carries out.
 	step []float64
-	// length is each link's price, and stiffness how far the logarithm of
+	// length is each link's price, and steepness how far the logarithm of
 	// that moves if the link's whole crowd does.
-	length, stiffness []float64
+	length, steepness []float64
 	// ranks has each node's place in each order. probe is all zero, or other
 	// lengths, at most 1, that may prove a better bound.
 	ranks, probe []float64
@@ -62,7 +64,7 @@ func (m *method) noticeSize() int { return noticeHead + lanes + 3*m.g.Links + or
 func (m *method) notice(v []float64) *notice {
 	return &notice{
 		head: cut(&v, noticeHead), step: cut(&v, lanes),
-		length: cut(&v, m.g.Links), stiffness: cut(&v, m.g.Links),
+		length: cut(&v, m.g.Links), steepness: cut(&v, m.g.Links),
 		ranks: cut(&v, orders*m.g.Nodes), probe: cut(&v, m.g.Links),
 	}
 }

@@ -1,35 +1,42 @@
 package shift
 
 import (
+	"slices"
+
 	"github.com/mcfboard/mcfboard/internal/solve/flows"
 	"github.com/mcfboard/mcfboard/internal/solve/solver"
 	"github.com/mcfboard/mcfboard/network"
 )
 
-// open is an agent's first step. It posts its start, which is at the front of
-// shares, and returns the rest. An agent without one takes its shortest path or,
-// if its demand is divided, all nearly shortest ones.
-func (m *method) open(w *workspace, t *trie, n *notice, c *solver.Commodity, shares []share) (rest []share) {
-	first := len(w.next)
-	p, parts := m.divide(c)
-	for left := parts; left > 0; shares = shares[1:] {
-		w.next = append(w.next, shares[0])
-		if !shares[0].more {
-			left--
+// openGroup is the agents' first step. An agent without a start takes its shortest
+// path or, if its demand is divided, all nearly shortest ones.
+func (m *method) openGroup(w *workspace, g *group, n *notice, shared *derived, sums post) {
+	m.look(w, n, shared, g.own, sums)
+	sums.leaving[w.source] += int64(len(g.own))
+	g.paths = slices.Grow(g.paths, min(len(g.own), m.g.Nodes)*5/4)
+	w.paths.begin(g.paths)
+	// The parts are written back in place, each after it has been read.
+	whole, shares := g.whole, g.shares
+	g.whole, g.shares = g.whole[:0], nil
+	for i := range g.own {
+		p, parts := m.divide(&g.own[i])
+		switch mine := cut(&whole, int(parts)); {
+		case mine[0] != 0:
+			for _, path := range mine {
+				if path == split {
+					g.hold(cut(&shares, len(front(shares))))
+				} else {
+					g.whole = append(g.whole, path)
+				}
+			}
+		case parts == 1:
+			g.whole = append(g.whole, w.shortPath(n, p, noSlack))
+		default:
+			w.next = w.paths.deal(w.next[:0], p.amount, parts, w.spread(n, &g.own[i]))
+			g.hold(w.next)
+			w.makeRoom()
 		}
 	}
-	switch {
-	case w.next[first].path != 0:
-	case parts == 1:
-		w.next[first].path = w.shortPath(t, n, p, noSlack)
-	default:
-		w.next = t.deal(w.next[:first], p.amount, parts, w.spread(n, c))
-		w.makeRoom(len(t.nodes))
-	}
-	for _, s := range w.next[first:] {
-		w.load[s.path] += m.scale.Fix(s.flow)
-	}
-	return shares
 }
 
 // spread returns a commodity's logit loading, as paths.

@@ -30,14 +30,14 @@ func (m *method) divide(c *solver.Commodity) (first part, parts int32) {
 
 // deal appends the shares of an agent's parts, on paths that carry its whole amount.
 // Without any, each part starts on the empty path.
-func (t *trie) deal(shares []share, amount float64, parts int32, paths []network.Path) []share {
+func (b *trieBuilder) deal(shares []share, amount float64, parts int32, paths []network.Path) []share {
 	var end int32
 	var left float64
 	for range parts {
 		first := len(shares)
 		for need := amount; need > 0; {
 			for left <= dust*amount && len(paths) > 0 {
-				end, left, paths = t.add(paths[0].Links), paths[0].Flow, paths[1:]
+				end, left, paths = b.add(paths[0].Links), paths[0].Flow, paths[1:]
 			}
 			flow := need
 			if len(paths) > 0 && left < need*(1-dust) {

@@ -35,16 +35,16 @@ type knownPath struct {
 
 // shortPath returns a nearly shortest path for a part, which it adds to the trie
 // and prices if need be.
-func (w *workspace) shortPath(t *trie, n *notice, p part, l slack) int32 {
+func (w *workspace) shortPath(n *notice, p part, l slack) int32 {
 	along := walk{drawLink, w.source, w.viewStamp}
 	if p.index > 0 && l != noSlack {
 		w.walks--
 		along = walk{p.draws(drawLink), p.id, w.walks}
 	}
-	return w.nearPath(t, n, &along, p.to, l)
+	return w.nearPath(n, &along, p.to, l)
 }
 
-func (w *workspace) nearPath(t *trie, n *notice, along *walk, v int32, l slack) int32 {
+func (w *workspace) nearPath(n *notice, along *walk, v int32, l slack) int32 {
 	if v == w.source {
 		return 0
 	}
@@ -57,10 +57,10 @@ func (w *workspace) nearPath(t *trie, n *notice, along *walk, v int32, l slack) 
 	if extra > l.length()/4 {
 		rest--
 	}
-	parent := w.nearPath(t, n, along, w.g.From[e], rest)
-	path := t.extend(parent, e)
+	parent := w.nearPath(n, along, w.g.From[e], rest)
+	path := w.paths.extend(parent, e)
 	if int(path) >= len(w.cost) {
-		w.makeRoom(len(t.nodes))
+		w.makeRoom()
 	}
 	w.cost[path] = w.cost[parent] + n.length[e]
 	*known = knownPath{along.stamp, l, path}

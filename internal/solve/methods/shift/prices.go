@@ -51,10 +51,12 @@ func (t *update) tighten(drive, gap float64) {
 
 // moveBias multiplies each link's multiplier by a power of its exponential. The
 // multiplier of a link above the mean also gains a constant: one that has sunk
-// while the link was slack would otherwise notice an overload too late.
+// while the link was slack would otherwise notice an overload too late. A narrow link
+// gains less, since the same multiplier makes it much longer.
 func (t *update) moveBias(alpha, rate, gap float64) {
 	least := t.leastBias(alpha, gap)
 	_, _, mean, _ := t.weigh(alpha)
+	wide := t.usualCapacity()
 	top := math.Inf(-1)
 	for e, inverse := range t.g.Inverse {
 		t.bias[e] += min(max(rate*alpha*(t.flow[e]*inverse-mean), -mostFall), mostRise)
@@ -65,10 +67,20 @@ func (t *update) moveBias(alpha, rate, gap float64) {
 	for e, inverse := range t.g.Inverse {
 		t.bias[e] = max(t.bias[e]-top, least)
 		if over := t.flow[e]*inverse - mean; over > 0 {
-			t.bias[e] = math.Log(math.Exp(t.bias[e]) + revival*rate*alpha*over)
+			t.bias[e] = math.Log(math.Exp(t.bias[e]) + revival*rate*alpha*over*min(t.g.Capacity[e]/wide, 1))
 		}
 		t.bias[e] = min(t.bias[e], 0)
 	}
+}
+
+// usualCapacity is the mean of the links' capacities, weighted by utilization.
+func (t *update) usualCapacity() float64 {
+	var carried, utilization float64
+	for e, inverse := range t.g.Inverse {
+		carried += t.flow[e]
+		utilization += t.flow[e] * inverse
+	}
+	return carried / utilization
 }
 
 // leastBias keeps every link's multiplier within reach of the highest. It is
@@ -94,14 +106,15 @@ func (t *update) publish(gap float64) {
 	weight, volume, mean, _ := t.weigh(alpha)
 	*t.paid, *t.soft = mean, max(congestion-mean, finestGap*mean)
 	// The floor keeps paths short and steady where all links are slack.
-	floor := floorShare * gap / float64(g.Links)
+	floor := floorShare * truncated(gap, 0) / float64(g.Links)
+	bits := lengthBits(gap)
 	recent := min(max(averageSpan/float64(t.Round), 1/longestAverage), 1)
 	for e, inverse := range g.Inverse {
-		n.length[e] = (weight[e]/volume + floor) * inverse
+		n.length[e] = truncated((weight[e]/volume+floor)*inverse, bits)
 		t.average[e] += recent * (n.length[e] - t.average[e])
 	}
 	t.publishCrowd(alpha, gap, n.length)
-	n.head[atMargin], n.head[atChance] = marginShare*gap, gap/2
+	n.head[atMargin], n.head[atChance] = marginShare*gap, searchShare*gap
 	n.head[atNegligible] = negligibleShare * gap * congestion
 	// The lengths swing about the optimal prices, so their average proves more.
 	// It is worth the agents' time once the softness no longer dominates the gap,
@@ -109,8 +122,12 @@ func (t *update) publish(gap float64) {
 	if due := t.Round%int(1+1/recent/probesPerSpan) == 0; due && !n.probing() && recent < 1 && *t.soft < probeSoftness*max(t.Options.Gap, gap/10)*mean {
 		highest := slices.Max(t.average)
 		for e, length := range t.average {
-			n.probe[e] = length / highest
+			n.probe[e] = truncated(length/highest, bits)
 		}
 	}
-	t.rank(n, t.average, t.Round)
+	if t.Round < earlyCuts || t.Round%cutInterval == 0 {
+		t.rank(n, t.average, t.Round)
+	} else {
+		copy(n.ranks, t.old.ranks)
+	}
 }

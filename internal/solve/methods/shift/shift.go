@@ -38,7 +38,7 @@ type method struct {
 	// any shard last asked for, which the others will want next.
 	index  func() *graph.Index
 	mu     sync.Mutex
-	latest metrics
+	latest *derived
 }
 
 // New sets up the method for one network.
@@ -52,23 +52,32 @@ func New(c rounds.Common) (rounds.Method, error) {
 // Patience returns the least number of rounds without progress that make a stall.
 func (m *method) Patience() int { return 1000 }
 
-// metrics is what follows from a notice's lengths and probe.
-type metrics struct {
+// derived is what follows from a notice's lengths, probe and ranks. It never changes.
+type derived struct {
 	// probe is nil if the notice has none.
 	length, probe *graph.Metric
-	probed        []float64
+	ranks         []int32
+	from          *notice
 }
 
-func (m *method) metricsFor(n *notice) metrics {
+func (m *method) derive(n *notice) *derived {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if known := m.latest; known.length == nil || !slices.Equal(known.length.Length, n.length) || !slices.Equal(known.probed, n.probe) {
-		m.latest = metrics{length: m.index().NewMetric(), probed: slices.Clone(n.probe)}
-		m.latest.length.Set(n.length)
-		if n.probing() {
-			m.latest.probe = m.index().NewMetric()
-			m.latest.probe.SetForDistances(n.probe)
-		}
+	if d := m.latest; d != nil && slices.Equal(d.length.Length, n.length) && slices.Equal(d.from.probe, n.probe) && slices.Equal(d.from.ranks, n.ranks) {
+		return d
 	}
-	return m.latest
+	d := &derived{
+		length: m.index().NewMetric(), ranks: make([]int32, len(n.ranks)),
+		from: &notice{probe: slices.Clone(n.probe), ranks: slices.Clone(n.ranks)},
+	}
+	d.length.Set(n.length)
+	if n.probing() {
+		d.probe = m.index().NewMetric()
+		d.probe.SetForDistances(n.probe)
+	}
+	for i, rank := range n.ranks {
+		d.ranks[i] = int32(rank)
+	}
+	m.latest = d
+	return d
 }

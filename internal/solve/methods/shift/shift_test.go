@@ -50,6 +50,7 @@ func TestBitsHoldWhereAgentsRoundAndAreSampled(t *testing.T) {
 	in := fan(3)
 	in.Demands = slices.Repeat([]network.Demand{{From: 0, To: 1, Amount: 1}}, 2000)
 	roundstest.Check(t, New, problem(t, in, option.Options{}), 12)
+	in.Demands = slices.Repeat(in.Demands, 20)
 	r := solve(t, in, 50)
 	var paths int
 	for _, demand := range r.Demands {
@@ -172,7 +173,7 @@ func TestBitsHoldWhereAgentsSearchFromBothEndsAndFlowsAreBlended(t *testing.T) {
 		t.Fatal("the agents share trees")
 	}
 	blends := 0
-	for range 20 {
+	for range 40 {
 		if run.Step(); run.Board.Notice[atBlend] > 0 && run.Board.Notice[atBlend] < 1 {
 			blends++
 		}
@@ -180,7 +181,7 @@ func TestBitsHoldWhereAgentsSearchFromBothEndsAndFlowsAreBlended(t *testing.T) {
 	if blends == 0 {
 		t.Fatal("no flows are blended")
 	}
-	roundstest.Check(t, New, p, 21)
+	roundstest.Check(t, New, p, 41)
 }
 
 func TestAWholeFatTreeIsSolvedByTheOpening(t *testing.T) {

@@ -77,7 +77,7 @@ func (t *update) beginShortening() bool {
 			t.bias[e] = math.Log(max(atTarget/(volume*tollShare*target), firstPrice*t.pathPrice(e)))
 		}
 	}
-	t.post.crowd = t.post.flow
+	t.post.crowd, t.excess = t.post.flow, firstExcess*target
 	t.publishTolls(1)
 	t.Shortening = true
 	return true
@@ -143,7 +143,8 @@ func (t *update) publishTolls(waste float64) {
 	whole, floor := volume+tolls/target, floorShare*costGap*tolls/target
 	for e, inverse := range g.Inverse {
 		price[e] *= inverse / whole
-		n.length[e] = price[e] + (floor/float64(g.Links)*inverse+toll*g.Weight[e])/whole
+		// A length that is rounded down only weakens the floor under the cost.
+		n.length[e] = truncated(price[e]+(floor/float64(g.Links)*inverse+toll*g.Weight[e])/whole, lengthBits(costGap*costGap))
 	}
 	*t.toll, *t.volume, *t.paid = toll/whole, (volume+floor)/whole, (volume*mean+tolls)/whole
 	*t.soft = max(*t.congestion-target, 0) + max(target-mean, finestGap*target)*volume/whole

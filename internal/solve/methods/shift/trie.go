@@ -1,100 +1,141 @@
 package shift
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // A trie stores the paths from one source, with common prefixes stored once, so
 // that one pass prices them all. A path is the index of its last node. Node 0 is
 // the empty path, and a node comes after its parent.
-type trie struct {
-	nodes []trieNode
-	// children has each node's first child, and its next sibling.
-	children []children
+type trie []trieNode
+
+type trieNode struct{ parent, link int32 }
+
+// price sets cost[path] for every path. It adds from the source on, as
+// Dijkstra's algorithm does, so equal paths get equal bits.
+func (t trie) price(length, cost []float64) {
+	cost = cost[:len(t)]
+	cost[0] = 0
+	for i := 1; i < len(cost); i++ {
+		cost[i] = cost[t[i].parent] + length[t[i].link]
+	}
 }
 
-type (
-	trieNode struct{ parent, link int32 }
-	children struct{ child, sibling int32 }
-)
+// A load is what agents post for every link of one path: the change of their flow,
+// their momentum, and their best flow less the latest.
+type load struct{ flow, momentum, best int64 }
 
-func newTrie(room int) trie { return trie{make([]trieNode, 1, room+1), make([]children, 1, room+1)} }
+// spread adds loads[path] to every link of every path, and zeroes loads.
+func (t trie) spread(loads []load, flow, momentum, best []int64) {
+	loads = loads[:len(t)]
+	for i := len(t) - 1; i > 0; i-- {
+		x := &loads[i]
+		if x.flow|x.momentum|x.best == 0 {
+			continue
+		}
+		up, e := &loads[t[i].parent], t[i].link
+		up.flow += x.flow
+		up.momentum += x.momentum
+		up.best += x.best
+		flow[e] += x.flow
+		momentum[e] += x.momentum
+		best[e] += x.best
+		*x = load{}
+	}
+	loads[0] = load{}
+}
+
+// A trieBuilder adds paths to one trie at a time. Its hash table finds a node's
+// children, so that a trie at rest need not store them.
+type trieBuilder struct {
+	trie
+	// The first indexed nodes are in the table. A bucket's nodes are chained from
+	// head through next, and end at 0.
+	indexed    int
+	head, next []int32
+}
+
+// begin turns to t.
+func (b *trieBuilder) begin(t trie) { b.trie, b.indexed = t, 0 }
+
+func (b *trieBuilder) bucket(node trieNode) *int32 {
+	hash := (uint64(node.parent)<<32 | uint64(node.link)) * 0x9e3779b97f4a7c15
+	return &b.head[hash>>32*uint64(len(b.head))>>32]
+}
+
+// index makes a table with room for at least twice the present nodes.
+func (b *trieBuilder) index() {
+	size := 2 << bits.Len(uint(len(b.trie)))
+	b.head, b.next = slices.Grow(b.head[:0], size)[:size], slices.Grow(b.next[:0], size)[:size]
+	clear(b.head)
+	for i := 1; i < len(b.trie); i++ {
+		head := b.bucket(b.trie[i])
+		b.next[i], *head = *head, int32(i)
+	}
+	b.indexed = len(b.trie)
+}
 
 // extend returns the path that continues path over link.
-func (t *trie) extend(path, link int32) int32 {
-	for child := t.children[path].child; child != 0; child = t.children[child].sibling {
-		if t.nodes[child].link == link {
-			return child
+func (b *trieBuilder) extend(path, link int32) int32 {
+	if b.indexed == 0 || b.indexed == len(b.next) {
+		b.index()
+	}
+	node := trieNode{path, link}
+	head := b.bucket(node)
+	for i := *head; i != 0; i = b.next[i] {
+		if b.trie[i] == node {
+			return i
 		}
 	}
-	child := int32(len(t.nodes))
-	t.nodes = append(t.nodes, trieNode{path, link})
-	t.children = append(t.children, children{sibling: t.children[path].child})
-	t.children[path].child = child
+	child := int32(len(b.trie))
+	b.next[child], *head = *head, child
+	b.trie = append(b.trie, node)
+	b.indexed++
 	return child
 }
 
 // add returns the path over these links.
-func (t *trie) add(links []int32) (path int32) {
+func (b *trieBuilder) add(links []int32) (path int32) {
 	for _, e := range links {
-		path = t.extend(path, e)
+		path = b.extend(path, e)
 	}
 	return path
 }
 
-// appendLinks appends a path's links, from the source on.
-func (t *trie) appendLinks(links []int32, path int32) []int32 {
-	start := len(links)
-	for ; path != 0; path = t.nodes[path].parent {
-		links = append(links, t.nodes[path].link)
-	}
-	slices.Reverse(links[start:])
-	return links
-}
-
-// price sets cost[path] for every path. It adds from the source on, as
-// Dijkstra's algorithm does, so equal paths get equal bits.
-func (t *trie) price(length, cost []float64) {
-	cost = cost[:len(t.nodes)]
-	cost[0] = 0
-	for i := 1; i < len(cost); i++ {
-		cost[i] = cost[t.nodes[i].parent] + length[t.nodes[i].link]
-	}
-}
-
-// spread adds load[path] to every link of every path, and zeroes load.
-func (t *trie) spread(load, flow []int64) {
-	for i := len(t.nodes) - 1; i > 0; i-- {
-		x := load[i]
-		load[i] = 0
-		load[t.nodes[i].parent] += x
-		flow[t.nodes[i].link] += x
-	}
-	load[0] = 0
-}
-
-// compact drops the nodes that no share uses, and renumbers the shares' paths.
-func (t *trie) compact(shares []share, best []saved, renamed []int32) {
-	renamed = renamed[:len(t.nodes)]
+// compact drops the nodes that no path of the group uses, and renumbers the others.
+func (g *group) compact(renamed []int32) {
+	t := g.paths
+	// renamed is shifted by one, which lets split keep its name.
+	renamed = renamed[:len(t)+1]
 	clear(renamed)
-	for _, s := range shares {
-		renamed[s.path] = 1
+	for _, path := range g.whole {
+		renamed[path+1] = 1
 	}
-	for _, s := range best {
-		renamed[s.path] = 1
+	for _, s := range g.shares {
+		renamed[s.path+1] = 1
 	}
-	for i := len(t.nodes) - 1; i > 0; i-- {
-		renamed[t.nodes[i].parent] |= renamed[i]
+	for _, s := range g.saved {
+		renamed[s.path+1] = 1
 	}
-	old := t.nodes
-	t.nodes, t.children, t.children[0], renamed[0] = t.nodes[:1], t.children[:1], children{}, 0
-	for i := 1; i < len(old); i++ {
-		if renamed[i] != 0 {
-			renamed[i] = t.extend(renamed[old[i].parent], old[i].link)
-		}
+	for i := len(t) - 1; i > 0; i-- {
+		renamed[t[i].parent+1] |= renamed[i+1]
 	}
-	for i := range shares {
-		shares[i].path = renamed[shares[i].path]
+	renamed[0], renamed[1] = split, 0
+	kept := int32(1)
+	for i := 1; i < len(t); i++ {
+		used := renamed[i+1]
+		t[kept], renamed[i+1] = trieNode{renamed[t[i].parent+1], t[i].link}, kept
+		kept += used
 	}
-	for i := range best {
-		best[i].path = renamed[best[i].path]
+	g.paths = t[:kept]
+	for i, path := range g.whole {
+		g.whole[i] = renamed[path+1]
+	}
+	for i := range g.shares {
+		g.shares[i].path = renamed[g.shares[i].path+1]
+	}
+	for i := range g.saved {
+		g.saved[i].path = renamed[g.saved[i].path+1]
 	}
 }

@@ -29,12 +29,17 @@ const (
 	averageSpan, longestAverage, probeSoftness = 8.0, 50.0, 12
 	// They are probed about probesPerSpan times in the rounds that they span.
 	probesPerSpan = 4
+	// Cuts are tried in the first earlyCuts rounds, and then once in cutInterval.
+	earlyCuts, cutInterval = 8, 3
+	// A length has spareBits more than the gap asks for, and a steepness has
+	// steepnessBits.
+	spareBits, steepnessBits = 5, 3
 )
 
 // These are the parts of the gap that the least bias, the floor under all lengths
 // and the margin for new paths may cost, and the part of it by which one agent may
 // round a link's flow.
-const biasShare, floorShare, marginShare, negligibleShare = 0.45, 0.02, 0.13, 0.01
+const biasShare, floorShare, marginShare, negligibleShare = 0.45, 0.05, 0.13, 0.015
 
 // The moves.
 const (
@@ -43,8 +48,12 @@ const (
 	// crowdMemory is how much of a link's crowd is still expected a round later.
 	// Every link also expects leastCrowd of the gap.
 	crowdMemory, leastCrowd = 0.45, 0.2
-	// searchersPerLink sets how many agents still look for paths near the optimum.
-	searchersPerLink = 25
+	// About searchersPerLink agents for each link look for paths, and searchShare of
+	// the gap of all others.
+	searchersPerLink, searchShare = 20, 0.4
+	// Until the excess is measured under lengths that follow the flow, it counts as
+	// these parts of the congestion.
+	firstExcess, secondExcess = 0.1, 0.3
 	// slackShare is the most of its saving that a new path gives up at one node, and
 	// receiverShare the most that a move gives up by not going to the cheapest path.
 	slackShare, receiverShare = 0.12, 0.8

@@ -15,14 +15,15 @@ type workspace struct {
 	// what is known about those.
 	stamp, viewStamp int64
 	source           int32
-	// next and saved collect the group's new shares, and those of its best flow.
-	next  []share
-	saved []saved
-	// These are by trie node. load and momentum are all zero between groups.
-	cost           []float64
-	load, momentum []int64
-	detourAt       []knownDetour
-	renamed        []int32
+	// paths, next and saved collect the group's new trie, shares and best flow.
+	paths         trieBuilder
+	next          []share
+	saved, pruned []saved
+	// These are by trie node. loads is all zero between groups.
+	cost     []float64
+	loads    []load
+	detourAt []knownDetour
+	renamed  []int32
 	// known has the paths lately found to each node. walks counts down, and
 	// stamps those that only one part may use.
 	known []knownPath
@@ -70,32 +71,31 @@ func (w *workspace) look(metric *graph.Metric, own []solver.Commodity, pairwise 
 	*cost = sum
 }
 
-// begin prices a group's paths.
-func (w *workspace) begin(g *group, n *notice) {
+// begin turns to a group.
+func (w *workspace) begin(g *group) {
 	w.stamp++
 	w.source = g.own[0].From
-	w.makeRoom(len(g.paths.nodes))
-	g.paths.price(n.length, w.cost)
+	w.paths.begin(g.paths)
+	w.makeRoom()
 	w.next, w.saved = w.next[:0], w.saved[:0]
 }
 
-// end posts what a group's agents hold and propose, and stores their new shares.
-func (w *workspace) end(g *group, p post) {
+// end posts what a group's agents propose, adds their changes to the shard's flow,
+// and stores their paths.
+func (w *workspace) end(g *group, flow []int64, p post) {
 	w.postDetours(p)
-	g.paths.spread(w.load, p.flow)
-	g.paths.spread(w.momentum, p.lane(momentumLane))
-	g.shares, g.saved = append(g.shares[:0], w.next...), append(g.saved[:0], w.saved...)
-	if len(g.paths.nodes) >= g.compactAt {
+	w.paths.spread(w.loads, flow, p.lane(momentumLane), p.best)
+	if g.paths = w.paths.trie; len(g.paths) >= g.compactAt {
 		if g.compactAt > 0 {
-			w.renamed = grown(w.renamed, len(g.paths.nodes))
-			g.paths.compact(g.shares, g.saved, w.renamed)
+			w.renamed = grown(w.renamed, len(g.paths)+1)
+			g.compact(w.renamed)
 		}
-		g.compactAt = 3*len(g.paths.nodes)/2 + 16
+		g.paths, g.compactAt = stored(g.paths, g.paths), len(g.paths)+len(g.paths)/2+16
 	}
 }
 
-// makeRoom lets the tables by trie node hold at least so many, and keeps their content.
-func (w *workspace) makeRoom(nodes int) {
-	w.cost, w.detourAt = grown(w.cost, nodes), grown(w.detourAt, nodes)
-	w.load, w.momentum = grown(w.load, nodes), grown(w.momentum, nodes)
+// makeRoom lets the tables by trie node cover the trie, and keeps their content.
+func (w *workspace) makeRoom() {
+	nodes := len(w.paths.trie)
+	w.cost, w.loads, w.detourAt = grown(w.cost, nodes), grown(w.loads, nodes), grown(w.detourAt, nodes)
 }
