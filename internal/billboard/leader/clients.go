@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcfboard/mcfboard/billboard/record"
 	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
+	"github.com/mcfboard/mcfboard/internal/protocol/stage"
 	"github.com/mcfboard/mcfboard/internal/protocol/wire"
 	"github.com/mcfboard/mcfboard/network"
 )
@@ -178,7 +179,7 @@ func (l *Leader) refusePut(run *ledger.Run, m *wire.Put) error {
 	case !run.Takes(m) || l.putting[chunk{m.Blob, m.Offset}]:
 		return nil
 	case m.Blob.Kind == wire.Update && m.Offset == 0:
-		return l.limits.admits(m, m.Blob.Size+run.Stage.Input.ID.Size)
+		return cmp.Or(stage.TakesChanges(run.Stage), l.limits.admits(m, m.Blob.Size+run.Stage.Input.ID.Size))
 	}
 	return l.limits.forbids(m)
 }

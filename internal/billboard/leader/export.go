@@ -1,6 +1,7 @@
 package leader
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/mcfboard/mcfboard/internal/billboard/ledger"
@@ -21,6 +22,9 @@ type export struct {
 func (l *Leader) export(run *ledger.Run, m *wire.AskExport, reply answer) {
 	if run.Phase == ledger.Uploading {
 		reply(nil, network.Invalidf("run %s is still being submitted", run.ID))
+		return
+	} else if run.LeastExport() > wire.MaxBlob {
+		reply(nil, fmt.Errorf("run %s has more than the %d bytes that a back-up takes for each run", run.ID, wire.MaxBlob))
 		return
 	}
 	e, offset := l.exports[run.ID], m.Offset

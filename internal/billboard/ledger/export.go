@@ -27,6 +27,18 @@ func (l *Ledger) Export(run *Run) []byte {
 	return wire.Marshal(&e)
 }
 
+// LeastExport returns a size that the run's export reaches: that of its largest blobs.
+func (r *Run) LeastExport() (bytes int) {
+	routes := r.Routes
+	if r.Solved != nil {
+		routes = r.Solved.Routes
+	}
+	for _, id := range slices.Concat(routes, r.Checkpoints) {
+		bytes += id.Size
+	}
+	return bytes + r.Stage.Input.ID.Size
+}
+
 func decodeExport(data []byte) (run *Run, e exported, err error) {
 	run = new(Run)
 	if err = wire.Unmarshal(data, &e); err == nil {

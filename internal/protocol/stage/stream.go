@@ -47,6 +47,9 @@ func SubmitStream(ctx context.Context, id string, in *network.Stream, spec wire.
 		Input: wire.Blob{ID: wire.BlobID{Place: at, Kind: wire.Input}}, Nodes: len(net.Nodes), Links: len(net.Links),
 		Commodities: in.Len(), TotalDemand: total, Attributes: hasLabels(net), Model: model && in.Gravity() != nil,
 	}}}
+	if err := TakesChanges(s.Create.Stage); err != nil && spec.Wait {
+		return nil, err
+	}
 	used := slices.DeleteFunc(slices.Clone(sources), func(source solver.Span) bool { return source.Lo == source.Hi })
 	shards := rounds.SplitSources(used, shardCount(spec, in.Len(), len(used)))
 	if s.Create.Stage.Model {
@@ -65,6 +68,17 @@ func SubmitStream(ctx context.Context, id string, in *network.Stream, spec wire.
 		s.Create.Chunk, err = s.Chunk(0)
 	}
 	return s, err
+}
+
+// maxChanged is the most demands of a model that a leader expands, to apply a change.
+const maxChanged = 50_000_000
+
+// TakesChanges says why a stage is too large for a change, if it is.
+func TakesChanges(s wire.Stage) error {
+	if s.Model && s.Commodities > maxChanged {
+		return network.Invalidf("a run of %d demands takes no changes: the leader would hold them all, and it takes %d", s.Commodities, maxChanged)
+	}
+	return nil
 }
 
 // countSources checks the demands. It returns where each node's lie in the order
