@@ -78,6 +78,8 @@ type childConfig struct {
 	Methods     addedMethods
 	// Servers has the replicas to which an agent process connects, the preferred first.
 	Servers []string
+	// Nice is by how many steps it lowers its priority.
+	Nice int
 }
 
 // childReport is what a launched replica tells.
@@ -162,6 +164,9 @@ func (l *Local) specs() []supervisor.Spec {
 	var specs []supervisor.Spec
 	add := func(role transport.Role, name string, servers, env []string) {
 		config := childConfig{Name: name, Credentials: l.secrets.For(role), Folder: l.folder, Methods: methodsOfParent(), Servers: servers}
+		if role == transport.Agent {
+			config.Nice = agentNice(l.config.Agents, runtime.GOMAXPROCS(0))
+		}
 		specs = append(specs, supervisor.Spec{Role: string(role), Name: name, Config: config, Env: env})
 	}
 	for _, name := range replicaNames(l.folder.Replicas) {

@@ -99,6 +99,9 @@ func (c *child) serve(ctx context.Context) error {
 	if c.Credentials.Role == transport.Billboard {
 		return c.serveBillboard(ctx)
 	}
+	if c.Nice > 0 {
+		lowerPriority(c.Nice)
+	}
 	conn, err := c.book.connect(ctx, c.Name, c.Servers, c.Credentials)
 	if err != nil {
 		return err

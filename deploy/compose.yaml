@@ -41,6 +41,8 @@ services:
     <<: *process
     command: agent
     secrets: [agent]
+    # A replica has 1024, and must not miss its heartbeats however many agents there are.
+    cpu_shares: 128
     environment:
       MCFBOARD_CLUSTER: b1,b2,b3
       MCFBOARD_CREDENTIALS: /run/secrets/agent
