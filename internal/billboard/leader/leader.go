@@ -47,6 +47,8 @@ type Config struct {
 	Retain time.Duration
 	// FewProcesses is how many agent processes the leader serves without its followers.
 	FewProcesses int
+	// BalanceSpan is the least time over which owners' speeds are compared, at first.
+	BalanceSpan time.Duration
 }
 
 // The defaults of [Config], and how often to call [Leader.Tick].
@@ -54,6 +56,7 @@ const (
 	DefaultAgentTimeout    = 3 * time.Second
 	DefaultCheckpointTurns = 512
 	DefaultFewProcesses    = 8
+	DefaultBalanceSpan     = time.Second
 	TickEvery              = 10 * time.Millisecond
 )
 
@@ -95,6 +98,7 @@ func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
 	config.AgentTimeout = cmp.Or(config.AgentTimeout, DefaultAgentTimeout)
 	config.CheckpointTurns = cmp.Or(config.CheckpointTurns, DefaultCheckpointTurns)
 	config.FewProcesses = cmp.Or(config.FewProcesses, DefaultFewProcesses)
+	config.BalanceSpan = cmp.Or(config.BalanceSpan, DefaultBalanceSpan)
 	l := &Leader{
 		config: config, env: env, ledger: state, limits: env.Limits(), ticked: now, runs: map[string]*runState{}, putting: map[chunk]bool{},
 		ended: map[string]time.Time{}, deleted: map[string]deletion{}, exports: map[string]*export{},
@@ -103,7 +107,8 @@ func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
 	env.Broadcast(&wire.NewLeader{})
 	for _, run := range state.Open() {
 		l.members.expect(run.Owners, 0)
-		rs := newRunState(now, run)
+		rs := l.newRunState(now, run)
+		rs.balance.shares = sharesOf(run.Owners)
 		rs.inherited, rs.failover = true, run.Epoch > 0
 		l.runs[run.ID] = rs
 	}

@@ -185,14 +185,14 @@ func TestShardsAreSpreadByCoresWithTheFewestMoves(t *testing.T) {
 		moves int
 	}{{1, "[12]", 12}, {1, "[6 6]", 6}, {4, "[2 2 8]", 8}, {1, "[2 2 7 1]", 1}} {
 		c.join(wire.Key{byte(i)}, &wire.Hello{Cores: step.cores}, 0)
-		next, counts, moves := c.assign(owners, true), make([]int, i+1), 0
+		next, counts, moves := c.assign(owners, true, nil), make([]int, i+1), 0
 		for s, owner := range next {
 			counts[slices.Index(c.list, c.byID[owner.ID])]++
 			if owner != owners[s] {
 				moves++
 			}
 		}
-		if owners = next; fmt.Sprint(counts) != step.want || moves != step.moves || !slices.Equal(c.assign(owners, true), owners) {
+		if owners = next; fmt.Sprint(counts) != step.want || moves != step.moves || !slices.Equal(c.assign(owners, true, nil), owners) {
 			t.Errorf("%v after %d moves, want %s after %d and then no more", counts, moves, step.want, step.moves)
 		}
 	}

@@ -1,6 +1,7 @@
 package leader
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -112,15 +113,11 @@ func (c *members) orphaned(owners []wire.Owner) bool {
 	return slices.ContainsFunc(owners, func(o wire.Owner) bool { return c.byID[o.ID] == nil })
 }
 
-// assign gives every shard an owner, in proportion to cores and with the fewest
-// moves. A living owner loses shards only if even is set. It requires
+// assign gives every shard an owner, in proportion to [members.weights] and with the
+// fewest moves. A living owner loses shards only if even is set. It requires
 // c.present() > 0.
-func (c *members) assign(owners []wire.Owner, even bool) []wire.Owner {
-	held := map[wire.AgentID]int{}
-	for _, owner := range owners {
-		held[owner.ID]++
-	}
-	room := c.quotas(len(owners), held)
+func (c *members) assign(owners []wire.Owner, even bool, shares map[wire.AgentID]int) []wire.Owner {
+	room := c.quotas(len(owners), sharesOf(owners), shares)
 	next := make([]wire.Owner, len(owners))
 	for s, owner := range owners {
 		if c.byID[owner.ID] != nil && (!even || room[owner.ID] > 0) {
@@ -138,13 +135,36 @@ func (c *members) assign(owners []wire.Owner, even bool) []wire.Owner {
 	return next
 }
 
-// quotas deals out shards one by one, each to the process that it burdens least.
-// A tie goes to the one that holds the shard already.
-func (c *members) quotas(shards int, held map[wire.AgentID]int) map[wire.AgentID]int {
-	quota := map[wire.AgentID]int{}
+// weights returns the processes' speeds, in some unit. That is a process's share if it
+// has one. Otherwise its cores count, each as the mean core of those with a share.
+func (c *members) weights(shares map[wire.AgentID]int) map[wire.AgentID]int {
+	shards, cores := 0, 0
+	for _, m := range c.list {
+		if m.present() && shares[m.id] > 0 {
+			shards, cores = shards+shares[m.id], cores+m.cores
+		}
+	}
+	weights := make(map[wire.AgentID]int, len(c.list))
+	for _, m := range c.list {
+		weights[m.id] = cmp.Or(shares[m.id]*cores, m.cores*max(shards, 1))
+	}
+	return weights
+}
+
+// quotas deals out shards one by one, each to the process that it burdens least. One
+// with a share gets its first before all else, so that its time stays known. A tie goes
+// to the one that holds the shard already.
+func (c *members) quotas(shards int, held, shares map[wire.AgentID]int) map[wire.AgentID]int {
+	quota, weights := map[wire.AgentID]int{}, c.weights(shares)
+	burden := func(m *member) int64 {
+		if quota[m.id] == 0 && shares[m.id] > 0 {
+			return 0
+		}
+		return int64(quota[m.id] + 1)
+	}
 	for range shards {
 		quota[c.best(func(a, b *member) bool {
-			if loadA, loadB := (quota[a.id]+1)*b.cores, (quota[b.id]+1)*a.cores; loadA != loadB {
+			if loadA, loadB := burden(a)*int64(weights[b.id]), burden(b)*int64(weights[a.id]); loadA != loadB {
 				return loadA < loadB
 			}
 			return held[a.id]-quota[a.id] > held[b.id]-quota[b.id]

@@ -25,8 +25,9 @@ type gather struct {
 	// repeated has Leader.uptime at the last repeat of a large notice to an owner.
 	repeated map[wire.AgentID]time.Duration
 
-	// missing has the owners that have not posted.
+	// missing has the owners that have not posted, and compute the times of the others.
 	missing map[wire.AgentID]bool
+	compute map[wire.AgentID]time.Duration
 	sum     []int64
 	record  record.Round
 }
@@ -68,6 +69,7 @@ func (l *Leader) announce(now time.Time, run *ledger.Run, rs *runState) {
 	clear(sum)
 	last, pause := g.notice, repeatAfter(run.Last)
 	*g = gather{notice: notice, began: g.began, announced: l.uptime, repeat: l.uptime + pause, pause: pause, checked: -1, missing: missing, sum: sum}
+	g.compute = make(map[wire.AgentID]time.Duration, len(missing))
 	l.askAdders(g)
 	l.broadcast(notice, last)
 }
@@ -143,6 +145,7 @@ func (l *Leader) count(now time.Time, m *wire.Sum) error {
 	}
 	for _, term := range m.Terms {
 		delete(g.missing, term.Owner)
+		g.compute[term.Owner] = max(term.Compute, 0)
 		g.record.PostBytes += term.Bytes
 		from := l.members.byID[term.Owner]
 		if from == nil {
@@ -190,18 +193,14 @@ func (l *Leader) proposeRound(now time.Time, run *ledger.Run, rs *runState, entr
 	r := &entry.Record
 	r.Seconds, r.Leader, r.Commit = now.Sub(rs.origin).Seconds(), l.config.Name, rs.commit.Seconds()
 	r.Failover, r.Reassigned = rs.failover, rs.reassigned
-	rs.failover, rs.reassigned = false, false
+	rs.failover = false
 	entry.Stamp = now
 	entry.Close = len(run.Updates) > 0 && run.Updates[0].Nonce == rs.validated
 	if entry.Checkpoint = l.checkpointDue(now, run, rs); entry.Checkpoint {
 		rs.saved = now
 	}
-	if rs.balanced != l.members.version && l.members.settled() && l.able(run).present() > 0 {
-		rs.balanced = l.members.version
-		if owners := l.able(run).assign(run.Owners, true); !slices.Equal(owners, run.Owners) {
-			entry.Owners, rs.reassigned = owners, true
-		}
-	}
+	entry.Owners = l.nextOwners(now, run, rs)
+	rs.reassigned = entry.Owners != nil
 	l.commit(entry, func(applied time.Time) { rs.proposing, rs.commit = false, applied.Sub(now) })
 }
 

@@ -32,6 +32,7 @@ type runState struct {
 	validated uint64
 	// balanced is members.version when shards were last spread evenly.
 	balanced int
+	balance  balance
 	// saved is when checkpoints were last called for.
 	saved time.Time
 
@@ -66,12 +67,12 @@ const (
 )
 
 // newRunState sets a run's clock going from where it stood.
-func newRunState(now time.Time, run *ledger.Run) *runState {
+func (l *Leader) newRunState(now time.Time, run *ledger.Run) *runState {
 	elapsed := time.Duration(run.Last.Seconds * float64(time.Second))
 	if outage := now.Sub(run.Stamp); run.Last.Board > 0 && outage > 0 && outage < countedOutage {
 		elapsed += outage
 	}
-	return &runState{origin: now.Add(-elapsed), saved: now, restoring: run.Spec.Restore}
+	return &runState{origin: now.Add(-elapsed), saved: now, restoring: run.Spec.Restore, balance: balance{spanTime: l.config.BalanceSpan}}
 }
 
 // advance does whatever is due for a run. It may be called at any time.
@@ -83,7 +84,7 @@ func (l *Leader) advance(now time.Time, id string) {
 	}
 	if rs == nil || rs.restoring && !run.Spec.Restore {
 		l.members.expect(run.Owners, l.uptime)
-		rs = newRunState(now, run)
+		rs = l.newRunState(now, run)
 		l.runs[id] = rs
 	}
 	if _, outdated := revisionFor(run); run.NeedsAgents() && !outdated {
@@ -130,7 +131,7 @@ func (l *Leader) move(now time.Time, run *ledger.Run, rs *runState) {
 		if able := l.able(run); able.present() > 0 && able.orphaned(run.Owners) {
 			l.env.Log("reassigning shards", "run", run.ID)
 			rs.reassigned = true
-			l.propose(rs, &wire.Assign{Place: run.Place(), Epoch: run.Epoch, Owners: able.assign(run.Owners, false)})
+			l.propose(rs, &wire.Assign{Place: run.Place(), Epoch: run.Epoch, Owners: able.assign(run.Owners, false, rs.balance.shares)})
 		}
 	}
 }
@@ -166,7 +167,7 @@ func (l *Leader) start(now time.Time, run *ledger.Run, rs *runState) {
 		rs.origin = now
 	}
 	entry.Seconds = now.Sub(rs.origin).Seconds()
-	entry.Owners, rs.balanced, rs.saved = l.able(run).assign(entry.Owners, true), l.members.version, now
+	entry.Owners, rs.balanced, rs.saved = l.able(run).assign(entry.Owners, true, rs.balance.shares), l.members.version, now
 	l.propose(rs, entry)
 }
 

@@ -72,6 +72,7 @@ func (w *world) elect() {
 	r.term, w.leader = t, t
 	w.terms = append(slices.DeleteFunc(w.terms, func(t *term) bool { return t.dead }), t)
 	config := leader.Config{Name: t.name, AgentTimeout: agentTimeout, CheckpointTurns: w.checkpointTurns, FewProcesses: w.fewProcesses}
+	config.BalanceSpan = time.Millisecond
 	t.Leader = leader.New(w.now, config, t, r.ledger)
 	var tick func(time.Time)
 	tick = func(now time.Time) {
@@ -164,6 +165,9 @@ type agent struct {
 
 func (w *world) startAgent(name string) {
 	a := &agent{process: process{w: w, name: name}, server: w.anyServer()}
+	if w.chance(w.slowAgents) {
+		a.slowness = 10
+	}
 	binary.LittleEndian.PutUint64(a.key[:], w.rng.Uint64())
 	a.host = host.New(a, a.key.ID(), name, 1+w.rng.IntN(4)/3)
 	w.logf("%s starts as %d", name, a.key.ID())

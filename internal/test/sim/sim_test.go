@@ -30,6 +30,7 @@ const faultsEnd, deadline = 20 * time.Second, 3 * time.Minute
 func play(t testing.TB, seed int, trace bool) *world {
 	w := &world{t: t, rng: rand.New(rand.NewPCG(uint64(seed), 0)), trace: trace, now: startTime, faults: map[string]int{}}
 	w.drop, w.repeat, w.delay = 0.2*w.rng.Float64()*w.rng.Float64(), 0.2*w.rng.Float64(), 0.2*w.rng.Float64()*w.rng.Float64()
+	w.slowAgents = 0.3
 	w.checkpointTurns = 1 + w.rng.IntN(12)
 	w.fewProcesses = []int{1, 1, 2, leader.DefaultFewProcesses}[w.rng.IntN(4)]
 	for i := range 3 {

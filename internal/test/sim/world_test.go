@@ -26,6 +26,8 @@ type world struct {
 
 	// The chances that a message is lost, repeated or very late.
 	drop, repeat, delay float64
+	// slowAgents is the chance that an agent process is slow.
+	slowAgents float64
 	// links has those that are limited, by the name of their receiver.
 	links map[string]*link
 	// faults counts what has happened, by kind.
@@ -146,6 +148,8 @@ type process struct {
 	name  string
 	dead  bool
 	wakes time.Time
+	// slowness is how many times its usual time a job takes in addition.
+	slowness int
 }
 
 func (p *process) do(input func(now time.Time)) {
@@ -165,7 +169,7 @@ func (p *process) later(d time.Duration, input func(now time.Time)) {
 
 // Go takes a while, now and then longer than any timeout.
 func (p *process) Go(work func() func(time.Time)) {
-	d := p.w.upTo(10 * time.Millisecond)
+	d := p.w.upTo(10*time.Millisecond) * time.Duration(1+p.slowness)
 	if p.w.chance(p.w.delay / 10) {
 		p.w.fault("slow job")
 		d = p.w.upTo(3 * agentTimeout)
@@ -180,6 +184,8 @@ func (p *process) Log(message string, args ...any) {
 		p.w.faults["takeover"]++
 	case "a follower did not deliver posts, and adds none for a while":
 		p.w.faults["adder left out"]++
+	case "moving shards from slow agent processes":
+		p.w.faults["move from a slow process"]++
 	case "post rejected", "sum rejected":
 		p.w.t.Fatalf("%s: %s %v", p.name, message, args)
 	}
