@@ -84,14 +84,14 @@ func (t *term) serve() {
 	t.mu.Unlock()
 	go t.appendProposals()
 
-	ticker := time.NewTicker(leader.TickEvery)
-	defer ticker.Stop()
+	timer := time.NewTimer(leader.TickEvery)
+	defer timer.Stop()
 	for {
 		select {
 		case <-t.ctx.Done():
 			return
-		case <-ticker.C:
-			t.do(t.leader.Tick)
+		case <-timer.C:
+			t.do(func(now time.Time) { timer.Reset(t.leader.Tick(now)) })
 		}
 	}
 }

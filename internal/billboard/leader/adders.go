@@ -9,7 +9,7 @@ import (
 )
 
 // With many owners, followers add up the posts and the leader receives their sums.
-// A repeated notice is answered directly, so an adder that fails costs one repeat.
+// A repeated notice is answered directly, so an adder that fails costs a repeat or two.
 
 // An adder is a follower that has offered to add posts.
 type adder struct {
@@ -19,6 +19,9 @@ type adder struct {
 	// penalty is how long it was last left out, in multiples of the delay that it caused,
 	// and asked counts the sums that it was asked for since.
 	penalty, asked int
+	// missed is the index of the last notice on which it did not deliver a post, or 0 if it
+	// has delivered all on a later one.
+	missed uint64
 }
 
 const (
@@ -108,10 +111,24 @@ func (l *Leader) chooseAdder(owner wire.AgentID, adders []string) byte {
 	return byte(1 + uint64(owner>>1)%uint64(len(adders))) // the lowest bit is always set
 }
 
-// leaveOut stops using an owner's adder for a while, since it did not deliver a post.
+// acquit forgets the misses of the adders that have delivered all of a gather.
+func (l *Leader) acquit(g *gather) {
+	for _, name := range g.notice.Adders {
+		if a := l.adder(name); a.missed != g.notice.Index {
+			a.missed = 0
+		}
+	}
+}
+
+// leaveOut stops using an owner's adder for a while, if it has not delivered a post in
+// two rounds running. In one slow round a repeat may overtake a post that is on its way.
 func (l *Leader) leaveOut(g *gather, owner wire.AgentID) {
 	a := l.adder(g.notice.AdderFor(owner))
 	if a == nil || l.uptime < a.back {
+		return
+	}
+	first := a.missed == 0 || a.missed == g.notice.Index
+	if a.missed = g.notice.Index; first {
 		return
 	}
 	if a.asked >= forgivenAfter {

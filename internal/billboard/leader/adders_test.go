@@ -97,14 +97,35 @@ func TestASumCountsOnlyIfNoneOfItsPostsHas(t *testing.T) {
 	}
 }
 
+// miss plays a round in which the post of process 1 comes only upon a repeat.
+func (d *fixture) miss(t *testing.T, run *ledger.Run) {
+	d.sum(run, 2)
+	var told []wire.Message
+	for len(told) == 0 {
+		told = d.pass(TickEvery, "b2", "b3")
+	}
+	if len(told) != 1 || !told[0].(*wire.Notice).Repeat {
+		t.Fatalf("the silent owner was told %+v", told)
+	}
+	d.from(1, &wire.Post{Place: run.Place(), Epoch: run.Epoch, Again: true})
+}
+
+func TestAnAdderIsForgivenOneSlowRoundAtATime(t *testing.T) {
+	d, run := newManyFixture(t, "b2", "b3")
+	for range 3 {
+		if d.miss(t, run); d.adderOf(1) != "b2" {
+			t.Fatalf("the post goes to %q next", d.adderOf(1))
+		}
+		d.sum(run, 1, 2)
+	}
+}
+
 func TestAnAdderThatFailsIsLeftOutForEverLonger(t *testing.T) {
 	d, run := newManyFixture(t, "b2", "b3")
-	for _, absence := range []time.Duration{time.Second, 2 * time.Second} {
-		d.sum(run, 2)
-		if told := d.pass(firstRepeat, "b2", "b3"); len(told) != 1 || !told[0].(*wire.Notice).Repeat {
-			t.Fatalf("the silent owner was told %+v", told)
-		}
-		d.from(1, &wire.Post{Place: run.Place(), Epoch: run.Epoch, Again: true})
+	// A repeat comes after twice the time of the round before.
+	for _, absence := range []time.Duration{firstPenalty * 2 * firstRepeat, 2 * firstPenalty * 2 * firstRepeat} {
+		d.miss(t, run)
+		d.miss(t, run)
 		if d.adderOf(1) != "b3" {
 			t.Fatalf("the post goes to %q next", d.adderOf(1))
 		}

@@ -51,7 +51,7 @@ type Config struct {
 	BalanceSpan time.Duration
 }
 
-// The defaults of [Config], and how often to call [Leader.Tick].
+// The defaults of [Config], and the least time between calls of [Leader.Tick].
 const (
 	DefaultAgentTimeout    = 3 * time.Second
 	DefaultCheckpointTurns = 512
@@ -119,8 +119,22 @@ func New(now time.Time, config Config, env Env, state *ledger.Ledger) *Leader {
 // maxTick is the most that one tick adds to Leader.uptime.
 const maxTick = 10 * TickEvery
 
-// Tick notices lost processes, repeats notices and keeps time limits.
-func (l *Leader) Tick(now time.Time) {
+// tickAfter is a quarter of the shortest round, within limits. Waking up is most of
+// what a leader does in a long one.
+func (l *Leader) tickAfter() time.Duration {
+	pause := maxTick / 2
+	for _, run := range l.ledger.Open() {
+		if run.Spec.Interval > 0 {
+			return TickEvery
+		}
+		pause = min(pause, time.Duration(min(run.Last.Gather/4, 1)*float64(time.Second)))
+	}
+	return max(pause, TickEvery)
+}
+
+// Tick notices lost processes, repeats notices and keeps time limits. It returns
+// when to call it next.
+func (l *Leader) Tick(now time.Time) time.Duration {
 	l.uptime += min(now.Sub(l.ticked), maxTick)
 	l.ticked = now
 	for _, lost := range l.members.expire(l.uptime, l.config.AgentTimeout) {
@@ -131,6 +145,7 @@ func (l *Leader) Tick(now time.Time) {
 	l.releaseHeld()
 	l.expire(now)
 	l.advanceAll(now)
+	return l.tickAfter()
 }
 
 func (l *Leader) advanceAll(now time.Time) {

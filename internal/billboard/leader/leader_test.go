@@ -117,6 +117,18 @@ func TestAnAgentReachesOnlyItsOwnShards(t *testing.T) {
 	}
 }
 
+func TestALeaderWakesLessInLongRounds(t *testing.T) {
+	d, run := newFixture(t)
+	for gather, want := range map[float64]time.Duration{0: TickEvery, 0.125: time.Second / 32, 60: maxTick / 2} {
+		if run.Last.Gather = gather; d.Tick(d.now) != want {
+			t.Errorf("after a round of %v s it sleeps for %v", gather, d.Tick(d.now))
+		}
+	}
+	if run.Spec.Interval = time.Millisecond; d.Tick(d.now) != TickEvery {
+		t.Error("a paced round would end late")
+	}
+}
+
 func TestAPostCountsOnceAndOnlyForTheNoticeThatIsOut(t *testing.T) {
 	d, run := newFixture(t)
 	one := wire.AppendSum(nil, []int64{1})

@@ -157,6 +157,7 @@ func (l *Leader) count(now time.Time, m *wire.Sum) error {
 		}
 	}
 	if g.complete() {
+		l.acquit(g)
 		g.record.Gather = now.Sub(g.began).Seconds()
 		l.advance(now, m.Run)
 	}

@@ -23,11 +23,10 @@ func TestTheClusterSolvesWhatOneProcessCannotHold(t *testing.T) {
 	file, result := filepath.Join(folder, "hubs.json"), filepath.Join(folder, "result.json")
 	start(t, nil, "generate", "scale-free", "--nodes", "1500", "--demands", "none", "--out", file).exits(0)
 	job := []string{file, "--demands", "gravity", "--gap", "0.5", "--no-shorten", "--out", result}
-	alone := capped(t, mebibytes, append([]string{"solve"}, job...)...)
-	if alone.wait() == 0 {
-		t.Fatalf("solve fits in %d MiB, so the test needs a larger instance", mebibytes)
+	// Go's runtime dies of a refused mapping in several ways, and prints its goroutines.
+	if alone := capped(t, mebibytes, append([]string{"solve"}, job...)...); alone.wait() == 0 || !strings.Contains(alone.stderr.String(), "runtime.") {
+		t.Fatalf("solve has not run out of %d MiB, so the test needs a larger instance", mebibytes)
 	}
-	alone.says("memory")
 	capped(t, mebibytes, append([]string{"run", "--agent-processes", "8", "--compare", "none"}, job...)...).exits(0)
 	if report := capped(t, mebibytes, "verify", file, "--demands", "gravity", "--result", result).exits(0); !strings.Contains(report, "2248500") {
 		t.Errorf("verify has not seen all demands: %s", report)

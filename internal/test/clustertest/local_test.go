@@ -74,6 +74,7 @@ func TestFaultsChangeNothing(t *testing.T) {
 			}
 		},
 		"pause the leader": func(r *run) {
+			time.Sleep(time.Second) // a founder that starts late has no vote for two of Raft's timeouts
 			leader := r.latest().Leader
 			r.signalChild(leader, syscall.SIGSTOP)
 			r.replaces(leader)
