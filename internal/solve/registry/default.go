@@ -23,7 +23,7 @@ func defaultEntries() []Entry {
 		{
 			Name: DefaultBillboard, Family: "default", Source: "mcfboard", Features: WarmStart | Objectives,
 			Summary: "all agents shift flow to cheaper paths at once; the board sets the step",
-			Method:  newDefaultMethod, Revision: 2,
+			Method:  newDefaultMethod, Revision: 3,
 		},
 	}
 }

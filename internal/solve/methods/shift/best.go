@@ -8,11 +8,30 @@ import "slices"
 //
 // Where many links are tight, the latest flow circles about the optimum, and some
 // link is always too full. A blend of it with the best flow then beats both.
+//
+// A part's best flow is its saved shares times the notice's fade, and the rest of its
+// amount lies as its latest flow does. A blend so only lowers the fade, and a part
+// that stays as it is has nothing to rewrite.
 
 // A saved is one path of a part in the best flow. Parts are numbered in their group.
 type saved struct {
 	part, path int32
 	flow       float64
+}
+
+// leastFade keeps saved shares within the range of a post. It is a power of two.
+const leastFade = 1.0 / 16
+
+// Blends would keep every path for ever. So now and then agents post their best flow
+// as it would be without its small shares, and drop those if the board blends that.
+const (
+	pruneOffered = 1 + iota
+	pruneAccepted
+)
+
+// rewrites reports whether the saved shares of all parts change on this notice.
+func (n *notice) rewrites() bool {
+	return n.head[atPrune] == pruneAccepted || n.head[atNextFade] != n.head[atFade]*(1-n.head[atBlend])
 }
 
 // stillSaved returns a group's saved shares, unless the notice makes the latest flow the best.
@@ -23,72 +42,81 @@ func (n *notice) stillSaved(g *group) []saved {
 	return g.saved
 }
 
-// savedFor takes a part's entries, if any, off the front of a list.
-func savedFor(list []saved, part int32) (mine, rest []saved) {
-	i := 0
-	for i < len(list) && list[i].part == part {
-		i++
+// savedBefore takes the entries of the parts before this one off the front of a list.
+func savedBefore(list *[]saved, part int32) []saved {
+	count := 0
+	for count < len(*list) && (*list)[count].part < part {
+		count++
 	}
-	return list[:i], list[i:]
+	return cut(list, count)
 }
 
-// appendBest appends a part's best flow as it is on this notice. earlier is what the
-// part had saved, and latest what the notice's steps make of the shares that it held.
-func (m *method) appendBest(list []saved, n *notice, part int32, earlier []saved, held, latest []share) []saved {
-	blend, first := n.head[atBlend], len(list)
-	switch {
-	case len(earlier) == 0:
-		for _, s := range latest {
-			list = append(list, saved{part, s.path, s.flow})
+// appendBest appends all of a part's best flow as it is on this notice, unfaded.
+// earlier is what the part had saved, and latest what the notice's steps make of the
+// shares that it held.
+func (m *method) appendBest(list []saved, n *notice, p part, number int32, earlier []saved, held, latest []share) []saved {
+	first, blend, fade := len(list), n.head[atBlend], n.head[atFade]
+	rest := 1.0
+	for _, s := range earlier {
+		if n.head[atPrune] != pruneAccepted || !m.prunes(p, s, fade, held) {
+			list = append(list, saved{number, s.path, s.flow * fade * (1 - blend)})
+			rest -= s.flow * fade / p.amount
 		}
-		return list
-	case blend == 0:
-		return append(list, earlier...)
 	}
-	list = m.pruned(list, earlier, held)
-	for i := range list[first:] {
-		list[first+i].flow *= 1 - blend
+	if rest > savedDust {
+		list = addSaved(list, first, number, held, rest*(1-blend))
 	}
-	for _, s := range latest {
-		if i := slices.IndexFunc(list[first:], func(old saved) bool { return old.path == s.path }); i >= 0 {
-			list[first+i].flow += blend * s.flow
+	return addSaved(list, first, number, latest, blend)
+}
+
+// savedDust is what rounding may leave of a part whose saved shares carry it all.
+const savedDust = 1e-13
+
+// addSaved adds a fraction of some shares to list[first:], where equal paths become one.
+func addSaved(list []saved, first int, number int32, shares []share, fraction float64) []saved {
+	for i := range shares {
+		path, flow := shares[i].path, fraction*shares[i].flow
+		if flow == 0 {
+			continue
+		}
+		if j := slices.IndexFunc(list[first:], func(s saved) bool { return s.path == path }); j >= 0 {
+			list[first+j].flow += flow
 		} else {
-			list = append(list, saved{part, s.path, blend * s.flow})
+			list = append(list, saved{number, path, flow})
 		}
 	}
 	return list
 }
 
-// pruned appends a part's saved shares without the small ones on paths that it has
-// left, and scales up the others. Blends would otherwise keep every path for ever.
-func (m *method) pruned(out, best []saved, mine []share) []saved {
-	var total, kept float64
+// faded rewrites a part's whole best flow as the saved shares that go with mine.
+func faded(best []saved, mine []share, fade float64) []saved {
+	kept := best[:0]
 	for _, s := range best {
-		total += s.flow
-	}
-	first, small := len(out), min(pruneShare*m.Options.Gap, mostPruned)*total
-	for _, s := range best {
-		if s.flow >= small || slices.ContainsFunc(mine, func(held share) bool { return held.path == s.path }) {
-			out = append(out, s)
-			kept += s.flow
+		if len(mine) > 1 || s.path != mine[0].path {
+			s.flow /= fade
+			kept = append(kept, s)
 		}
 	}
-	if kept < total/2 {
-		return append(out[:first], best...)
-	}
-	for i := range out[first:] {
-		out[first+i].flow *= total / kept
-	}
-	return out
+	return kept
 }
 
-// postBest posts how a part's pruned best flow differs from its latest.
-func (m *method) postBest(w *workspace, best []saved, mine []share) {
-	w.pruned = m.pruned(w.pruned[:0], best, mine)
-	for _, s := range w.pruned {
-		w.loads[s.path].best += m.scale.Fix(s.flow)
+// prunes reports whether a saved share is small, and on a path that its part has left.
+func (m *method) prunes(p part, s saved, fade float64, mine []share) bool {
+	return s.flow*fade < m.pruneBelow*p.amount && !slices.ContainsFunc(mine, func(held share) bool { return held.path == s.path })
+}
+
+// postBest posts how a part's best flow differs from its latest, times leastFade/fade.
+// A sign of -1 takes that post back.
+func (m *method) postBest(w *workspace, n *notice, p part, best []saved, mine []share, sign int64) {
+	var total float64
+	for _, s := range best {
+		if n.head[atPrune] != pruneOffered || !m.prunes(p, s, n.head[atNextFade], mine) {
+			w.loads[s.path].best += sign * m.scale.Fix(leastFade*s.flow)
+			total += s.flow
+		}
 	}
-	for _, s := range mine {
-		w.loads[s.path].best -= m.scale.Fix(s.flow)
+	total *= leastFade / p.amount
+	for i := range mine {
+		w.loads[mine[i].path].best -= sign * m.scale.Fix(total*mine[i].flow)
 	}
 }

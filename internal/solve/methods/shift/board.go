@@ -38,7 +38,8 @@ func one(v *[]float64) *float64 { return &cut(v, 1)[0] }
 func (m *method) First(prices []float64) *rounds.Board {
 	b := &rounds.Board{Notice: make([]float64, m.noticeSize()), Memory: make([]float64, memoryScalars+3*m.g.Links)}
 	n, memory := m.notice(b.Notice), m.memory(b.Memory)
-	*memory.sharpness, *memory.gain = firstSharpness, 1
+	*memory.sharpness, *memory.gain = firstSharpness, firstGain
+	n.head[atFade], n.head[atNextFade] = 1, 1
 	copy(n.length, m.g.Inverse)
 	if prices != nil && m.g.Volume(prices) > 0 {
 		// What proved the last bound is likely to prove a good one now, and new
@@ -98,6 +99,7 @@ func (m *method) Next(b *rounds.Board, sum []int64) *rounds.Board {
 	} else {
 		t.relieve(shortest)
 	}
+	t.publishFade()
 	m.finish(t.notice, next.Round)
 	return next
 }
@@ -164,7 +166,7 @@ func (t *update) step(excess float64) (drive float64) {
 	if t.Round == 2 {
 		t.excess = max(excess, secondExcess**t.paid)
 	}
-	step := t.search(t.old.head[atAlpha])
+	step := t.search(t.old.head[atAlpha] * (1 + evenCaution*t.evenness()))
 	if step >= longStep {
 		*t.gain = min(*t.gain*gainGrowth, mostGain)
 	} else {
@@ -184,6 +186,7 @@ func (t *update) publishCrowd(alpha, gap float64, exponential []float64) {
 		if inverse > 0 {
 			swing := alpha * (inverse*t.crowd[e] + leastCrowd*gap**t.congestion) / *t.gain
 			n.steepness[e] = truncated(swing*exponential[e]/n.length[e], steepnessBits)
+			n.room[e] = truncated((max(t.Congestion-t.flow[e]*inverse, 0)+leastRoom*gap*t.Congestion)/inverse, 0)
 		}
 	}
 	n.head[atAlpha], n.head[atMeanCost] = alpha, *t.paid/t.TotalDemand

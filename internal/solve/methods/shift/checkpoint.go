@@ -7,10 +7,10 @@ import (
 	"math"
 )
 
-// A checkpoint is its version, then for each group its trie, its parts and its saved
+// A checkpoint is its version and the fade, then for each group its trie, its parts and its saved
 // shares. A part is 1 more than its only path, or 0 and its shares. A run that has an
 // older checkpoint begins its step again.
-const checkpointVersion = 3
+const checkpointVersion = 4
 
 // The flags in a share's first byte, above its lane.
 const (
@@ -22,12 +22,12 @@ const (
 func (s *shard) Checkpoint() []byte {
 	// Writing each group twice spares a large shard the copies of a growing buffer.
 	var scratch []byte
-	size := 1
+	size := 1 + 8
 	for i := range s.groups {
 		scratch = s.groups[i].appendTo(scratch[:0])
 		size += len(scratch)
 	}
-	b := append(make([]byte, 0, size), checkpointVersion)
+	b := appendFloat(append(make([]byte, 0, size), checkpointVersion), s.fade)
 	for i := range s.groups {
 		b = s.groups[i].appendTo(b)
 	}
@@ -81,7 +81,8 @@ func (s *shard) Restore(checkpoint []byte) error {
 	if version := r.bytes(1)[0]; !r.failed && version != checkpointVersion {
 		return fmt.Errorf("the checkpoint of shift has version %d, and this mcfboard reads version %d", version, checkpointVersion)
 	}
-	s.flow = nil
+	s.flow, s.best, s.fade = nil, nil, r.float()
+	r.failed = r.failed || !(s.fade >= leastFade && s.fade <= 1)
 	for i := range s.groups {
 		s.restoreGroup(&r, &s.groups[i])
 	}
@@ -110,7 +111,7 @@ func (s *shard) restoreGroup(r *reader, g *group) {
 			g.whole, r.parts = append(g.whole, r.part(p)), append(r.parts, p)
 		}
 	}
-	g.shares, g.saved = stored(nil, r.shares), r.saved()
+	g.shares, g.saved = stored(nil, r.shares), r.saved(s.fade)
 }
 
 // carries reports whether total is the part's amount, but for rounding.
@@ -144,7 +145,7 @@ func (r *reader) part(p part) int32 {
 }
 
 // saved reads the saved shares of some of the parts.
-func (r *reader) saved() []saved {
+func (r *reader) saved(fade float64) []saved {
 	if r.failed {
 		return nil
 	}
@@ -156,14 +157,12 @@ func (r *reader) saved() []saved {
 	}
 	for rest := list; len(rest) > 0 && !r.failed; {
 		p := r.parts[rest[0].part]
-		var mine []saved
 		var total float64
-		mine, rest = savedFor(rest, rest[0].part)
-		for _, s := range mine {
+		for _, s := range savedBefore(&rest, rest[0].part+1) {
 			r.failed = r.failed || r.ends[s.path] != p.to || !(s.flow > 0)
 			total += s.flow
 		}
-		r.failed = r.failed || !p.carries(total)
+		r.failed = r.failed || !p.carries(max(fade*total, p.amount))
 	}
 	return list
 }

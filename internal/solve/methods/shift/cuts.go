@@ -52,19 +52,20 @@ func (m *method) rank(n *notice, length []float64, round int) {
 
 // postCrossings adds the agents' demands to the cuts that they must cross. It
 // posts differences, which the board sums along each order.
-func (m *method) postCrossings(ranks []int32, own []solver.Commodity, p post) {
-	for order := range orders {
-		rank, crossing := ranks[order*m.g.Nodes:][:m.g.Nodes], p.crossing[order*m.g.Nodes:][:m.g.Nodes]
-		from, scale := rank[own[0].From], m.scale
-		var leaving int64
-		for i := range own {
+func (m *method) postCrossings(ranks [][orders]int32, own []solver.Commodity, p post) {
+	from, crossing, nodes := ranks[own[0].From], p.crossing, m.g.Nodes
+	var leaving [orders]int64
+	for i := range own {
+		all := m.scale.Fix(own[i].Amount)
+		for order, to := range &ranks[own[i].To] {
 			// The mask leaves out a target that is ranked before the source.
-			to := rank[own[i].To]
-			units := scale.Fix(own[i].Amount) & int64((from-to)>>31)
-			crossing[to] -= units
-			leaving += units
+			units := all & int64((from[order]-to)>>31)
+			crossing[order*nodes+int(to)] -= units
+			leaving[order] += units
 		}
-		crossing[from] += leaving
+	}
+	for order, units := range leaving {
+		crossing[order*nodes+int(from[order])] += units
 	}
 }
 

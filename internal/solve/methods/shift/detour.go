@@ -43,40 +43,41 @@ type knownDetour struct {
 func (w *workspace) newDetour(n *notice, dear, cheap int32) detour {
 	d := w.differ(dear, cheap)
 	from, to := w.measure(n, w.detourLinks[d.lo:d.mid]), w.measure(n, w.detourLinks[d.mid:d.hi])
-	// Moves that relieve the same link share a lane, and so a step.
-	d.lane = int32(n.draw(drawLane, 0, from.dearest) * moveLanes)
+	// Moves that may overfill the same link share a lane, and so a step. A rush to one
+	// narrow link then holds up few other moves.
+	d.lane = int32(n.draw(drawLane, 0, to.tightest) * moveLanes)
 	d.negligible = n.head[atNegligible] * min(from.narrowest, to.narrowest)
 	// This is Newton's step on the logarithms of the two lengths, shared among
 	// the crowd by moveWeight.
 	if ratio := math.Log(from.length / to.length); ratio > 0 {
-		d.moveWeight = min(1, ratio)
+		d.moveWeight = min(1, weightPerRatio*ratio)
 		d.rate = min(1, d.moveWeight*ratio/(from.stiffness/from.length+to.stiffness/to.length))
 	}
 	return d
 }
 
 // A side sums up the links that only one path of a detour has. Its stiffness is
-// Σ length·steepness.
+// Σ length·steepness, and its tightest link has the least room.
 type side struct {
 	length, stiffness, narrowest float64
-	dearest                      int32
+	tightest                     int32
 }
 
 func (w *workspace) measure(n *notice, links []int32) side {
 	// These numbers are positive, so their bits compare as they do, without branches.
-	var dearest uint64
+	// The low bits of a room are free for its link.
 	var sum, stiffness float64
-	narrowest := uint64(math.MaxUint64)
+	narrowest, tightest := uint64(math.MaxUint64), uint64(math.MaxUint64)
 	lengths := n.length
-	steepnesses, capacities := n.steepness[:len(lengths)], w.g.Capacity[:len(lengths)]
+	steepnesses, rooms, capacities := n.steepness[:len(lengths)], n.room[:len(lengths)], w.g.Capacity[:len(lengths)]
 	for _, e := range links {
 		length := lengths[e]
 		sum += length
 		stiffness += length * steepnesses[e]
-		dearest = max(dearest, math.Float64bits(length)>>32<<32|uint64(e))
+		tightest = min(tightest, math.Float64bits(rooms[e])|uint64(e))
 		narrowest = min(narrowest, math.Float64bits(capacities[e]))
 	}
-	return side{length: sum, stiffness: stiffness, narrowest: math.Float64frombits(narrowest), dearest: int32(dearest)}
+	return side{length: sum, stiffness: stiffness, narrowest: math.Float64frombits(narrowest), tightest: int32(tightest)}
 }
 
 // differ lists the links that only one of two paths has.

@@ -8,7 +8,7 @@ import (
 
 // The proposals are summed in lanes: moves in the first few, and momentum in the last.
 const (
-	moveLanes    = 4
+	moveLanes    = 8
 	momentumLane = moveLanes
 	lanes        = moveLanes + 1
 )
@@ -34,6 +34,11 @@ const (
 	// atBlend is how much of the flow after this notice's steps goes into the best
 	// flow: 0 leaves that as it is, and 1 replaces it.
 	atBlend
+	// Saved shares count atFade times before that blend, and atNextFade times after it.
+	atFade
+	atNextFade
+	// atPrune is 0, pruneOffered or pruneAccepted.
+	atPrune
 	// atPostBest is 1 if agents post their best flow too.
 	atPostBest
 	// atPairwise is 1 if each agent searches from both its ends, and 0 if the
@@ -54,17 +59,19 @@ type notice struct {
 	// length is each link's price, and steepness how far the logarithm of
 	// that moves if the link's whole crowd does.
 	length, steepness []float64
+	// room is roughly the flow that each link can gain before it is the fullest.
+	room []float64
 	// ranks has each node's place in each order. probe is all zero, or other
 	// lengths, at most 1, that may prove a better bound.
 	ranks, probe []float64
 }
 
-func (m *method) noticeSize() int { return noticeHead + lanes + 3*m.g.Links + orders*m.g.Nodes }
+func (m *method) noticeSize() int { return noticeHead + lanes + 4*m.g.Links + orders*m.g.Nodes }
 
 func (m *method) notice(v []float64) *notice {
 	return &notice{
 		head: cut(&v, noticeHead), step: cut(&v, lanes),
-		length: cut(&v, m.g.Links), steepness: cut(&v, m.g.Links),
+		length: cut(&v, m.g.Links), steepness: cut(&v, m.g.Links), room: cut(&v, m.g.Links),
 		ranks: cut(&v, orders*m.g.Nodes), probe: cut(&v, m.g.Links),
 	}
 }
@@ -104,7 +111,7 @@ type post struct {
 	cost, probeCost *total
 	// flow is the flow on each link, and crowd the flow that wants to enter or leave it.
 	flow, crowd []int64
-	// best is the best flow less the latest, if the notice asks for it.
+	// best is the best flow less the latest, times leastFade/fade, if the notice asks for it.
 	best []int64
 	// change holds, lane after lane, the proposed change of each link's flow.
 	change []int64

@@ -10,16 +10,17 @@ import (
 
 // openGroup is the agents' first step. An agent without a start takes its shortest
 // path or, if its demand is divided, all nearly shortest ones.
-func (m *method) openGroup(w *workspace, g *group, n *notice, shared *derived, sums post) {
-	m.look(w, n, shared, g.own, sums)
-	sums.leaving[w.source] += int64(len(g.own))
-	g.paths = slices.Grow(g.paths, min(len(g.own), m.g.Nodes)*5/4)
+func (t *turn) openGroup(g *group) {
+	w, n := t.w, t.n
+	t.look(g.own)
+	t.post.leaving[w.source] += int64(len(g.own))
+	g.paths = slices.Grow(g.paths, min(len(g.own), t.g.Nodes)*5/4)
 	w.paths.begin(g.paths)
 	// The parts are written back in place, each after it has been read.
 	whole, shares := g.whole, g.shares
 	g.whole, g.shares = g.whole[:0], nil
 	for i := range g.own {
-		p, parts := m.divide(&g.own[i])
+		p, parts := t.divide(&g.own[i])
 		switch mine := cut(&whole, int(parts)); {
 		case mine[0] != 0:
 			for _, path := range mine {

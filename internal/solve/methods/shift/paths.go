@@ -25,7 +25,7 @@ type walk struct {
 }
 
 // keptSlacks is how many paths to each node are remembered. It is a power of two.
-const keptSlacks = 4
+const keptSlacks = 8
 
 type knownPath struct {
 	stamp int64
@@ -48,7 +48,7 @@ func (w *workspace) nearPath(n *notice, along *walk, v int32, l slack) int32 {
 	if v == w.source {
 		return 0
 	}
-	known := &w.known[v*keptSlacks+int32(l)&(keptSlacks-1)]
+	known := &w.known[int(l&(keptSlacks-1))*w.g.Nodes+int(v)]
 	if known.stamp == along.stamp && known.slack == l {
 		return known.path
 	}

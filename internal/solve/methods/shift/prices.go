@@ -37,14 +37,38 @@ func (t *update) weigh(alpha float64) (weight []float64, volume, mean, toll floa
 	return weight, volume, mean / volume, toll
 }
 
+// evenness is about the fraction of the links that share the average price. It is 0
+// while paths are shortened.
+//
+// Where it is high, the optimal prices are all near one another, and lengths that
+// follow the flow as sharply as elsewhere would only swing about them.
+func (t *update) evenness() float64 {
+	var sum, squares float64
+	for e, c := range t.g.Capacity {
+		weight := t.average[e] * c
+		sum, squares = sum+weight, squares+weight*weight
+	}
+	if squares == 0 || *t.target > 0 {
+		return 0
+	}
+	return sum * sum / squares / float64(t.g.Links)
+}
+
+// alpha returns α until the gap is met. It follows the best congestion: under the
+// latest, one overfull link would soften all lengths, and so let the next overfill.
+func (t *update) alpha() float64 {
+	return *t.sharpness / (1 + evenSoftening*t.evenness()) / t.Congestion
+}
+
 // tighten raises the sharpness at first. Then it moves the bias, and lets the
 // sharpness follow the drive.
 func (t *update) tighten(drive, gap float64) {
 	if *t.sharpness < usualSharpness {
-		*t.sharpness = min(*t.sharpness*(1+drive), usualSharpness)
+		*t.sharpness = min(*t.sharpness*(1+sharpening*drive), usualSharpness)
 		return
 	}
-	t.moveBias(t.old.head[atAlpha], drive*max(biasRate/(1+float64(t.Round)/biasHalving), leastBiasRate), gap)
+	rate := max(biasRate/(1+float64(t.Round)/biasHalving), leastBiasRate) / (1 + evenDrag*t.evenness())
+	t.moveBias(t.old.head[atAlpha], drive*rate, gap)
 	growth := 1 + max(drive-steadyDrive, -mostSoftening)
 	*t.sharpness = min(max(*t.sharpness*growth, usualSharpness), mostSharpness)
 }
@@ -102,11 +126,12 @@ func (t *update) leastBias(alpha, gap float64) float64 {
 // publish writes the lengths and all else that agents need into the notice.
 func (t *update) publish(gap float64) {
 	g, n, congestion := t.g, t.notice, *t.congestion
-	alpha := *t.sharpness / congestion
+	alpha := t.alpha()
 	weight, volume, mean, _ := t.weigh(alpha)
 	*t.paid, *t.soft = mean, max(congestion-mean, finestGap*mean)
 	// The floor keeps paths short and steady where all links are slack.
-	floor := floorShare * truncated(gap, 0) / float64(g.Links)
+	lenience := min(lenientRounds/float64(t.Round), 1)
+	floor := max(lenience*firstFloorShare, floorShare) * truncated(gap, 0) / float64(g.Links)
 	bits := lengthBits(gap)
 	recent := min(max(averageSpan/float64(t.Round), 1/longestAverage), 1)
 	for e, inverse := range g.Inverse {
@@ -114,7 +139,7 @@ func (t *update) publish(gap float64) {
 		t.average[e] += recent * (n.length[e] - t.average[e])
 	}
 	t.publishCrowd(alpha, gap, n.length)
-	n.head[atMargin], n.head[atChance] = marginShare*gap, searchShare*gap
+	n.head[atMargin], n.head[atChance] = max(lenience*firstMarginShare, marginShare)*gap, searchShare*gap
 	n.head[atNegligible] = negligibleShare * gap * congestion
 	// The lengths swing about the optimal prices, so their average proves more.
 	// It is worth the agents' time once the softness no longer dominates the gap,
@@ -125,8 +150,8 @@ func (t *update) publish(gap float64) {
 			n.probe[e] = truncated(length/highest, bits)
 		}
 	}
-	if t.Round < earlyCuts || t.Round%cutInterval == 0 {
-		t.rank(n, t.average, t.Round)
+	if t.Round%int(1+evenCutPause*t.evenness()+float64(t.Round)/cutRounds) == 0 {
+		t.rank(n, n.length, t.Round)
 	} else {
 		copy(n.ranks, t.old.ranks)
 	}

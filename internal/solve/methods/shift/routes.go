@@ -36,10 +36,8 @@ func (r *router) collect(m *method, g *group, n *notice) {
 		if p.index == 0 {
 			first, r.ends = len(r.shares), append(r.ends, 0)
 		}
-		var earlier []saved
-		earlier, list = savedFor(list, number)
 		r.latest = take(r.latest[:0], held, n.step)
-		r.best = m.appendBest(r.best[:0], n, number, earlier, held, r.latest)
+		r.best = m.appendBest(r.best[:0], n, p, number, savedBefore(&list, number+1), held, r.latest)
 		for _, s := range r.best {
 			r.shares = withShare(r.shares, first, share{path: s.path, flow: s.flow})
 		}

@@ -19,6 +19,7 @@ type direction struct {
 }
 
 func (t *update) directionOf(change []int64, alpha, toll float64) (d direction) {
+	d.pushes = make([]push, 0, len(change))
 	for e, units := range change {
 		if units != 0 {
 			flow := alpha * t.scale.Float(units)
@@ -30,7 +31,7 @@ func (t *update) directionOf(change []int64, alpha, toll float64) (d direction) 
 }
 
 // descents is how often each lane's step is revised.
-const descents = 3
+const descents = 2
 
 // search chooses each lane's step in [0, 1] so that the potential, Σ exp(exponent)
 // and the tolls, is least. It goes by coordinate descent from the best joint step

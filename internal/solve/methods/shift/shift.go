@@ -32,7 +32,9 @@ type method struct {
 	scale rounds.Scale
 	// largestPart is the amount above which a demand is divided.
 	largestPart float64
-	workspaces  sync.Pool
+	// pruneBelow is the fraction of a part under which a saved share may be dropped.
+	pruneBelow float64
+	workspaces sync.Pool
 
 	// index is built when an agent first needs it. latest is what
 	// any shard last asked for, which the others will want next.
@@ -44,6 +46,7 @@ type method struct {
 // New sets up the method for one network.
 func New(c rounds.Common) (rounds.Method, error) {
 	m := &method{Common: c, g: c.Graph, scale: rounds.ScaleFor(c.TotalDemand), largestPart: solver.LargeDemand(c.Graph, c.TotalDemand)}
+	m.pruneBelow = min(pruneShare*c.Options.Gap, mostPruned)
 	m.workspaces.New = func() any { return newWorkspace(c.Graph) }
 	m.index = sync.OnceValue(func() *graph.Index { return graph.NewIndex(m.g, min(c.Commodities, m.g.Nodes)) })
 	return m, nil
@@ -56,8 +59,9 @@ func (m *method) Patience() int { return 1000 }
 type derived struct {
 	// probe is nil if the notice has none.
 	length, probe *graph.Metric
-	ranks         []int32
-	from          *notice
+	// ranks is by node.
+	ranks [][orders]int32
+	from  *notice
 }
 
 func (m *method) derive(n *notice) *derived {
@@ -67,7 +71,7 @@ func (m *method) derive(n *notice) *derived {
 		return d
 	}
 	d := &derived{
-		length: m.index().NewMetric(), ranks: make([]int32, len(n.ranks)),
+		length: m.index().NewMetric(), ranks: make([][orders]int32, m.g.Nodes),
 		from: &notice{probe: slices.Clone(n.probe), ranks: slices.Clone(n.ranks)},
 	}
 	d.length.Set(n.length)
@@ -76,7 +80,7 @@ func (m *method) derive(n *notice) *derived {
 		d.probe.SetForDistances(n.probe)
 	}
 	for i, rank := range n.ranks {
-		d.ranks[i] = int32(rank)
+		d.ranks[i%m.g.Nodes][i/m.g.Nodes] = int32(rank)
 	}
 	m.latest = d
 	return d

@@ -2,6 +2,7 @@ package shift
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"strconv"
 	"testing"
@@ -183,6 +184,73 @@ func TestBitsHoldWhereAgentsSearchFromBothEndsAndFlowsAreBlended(t *testing.T) {
 	}
 	roundstest.Check(t, New, p, 41)
 }
+
+// scaleFree returns a network on which nearly all links end up tight.
+func scaleFree(t *testing.T, nodes int) *network.Instance {
+	t.Helper()
+	topology, err := generate.ScaleFree(nodes, 2, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	in, err := topology.Uniform()
+	if err != nil {
+		t.Fatal(err)
+	}
+	degree := make([]float64, nodes)
+	for _, link := range in.Links {
+		degree[link.From]++
+	}
+	for i, d := range in.Demands {
+		in.Demands[i].Amount = degree[d.From] * degree[d.To]
+	}
+	return in
+}
+
+func TestBitsHoldWhereSavedSharesFadeAndArePruned(t *testing.T) {
+	const steps = 35
+	p := problem(t, scaleFree(t, 36), option.Options{Gap: 0.003, NoShorten: true})
+	method, err := New(rounds.CommonOf(p))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var fades, prunes bool
+	for run := rounds.NewLocal(method, p, 1); run.Board.Round < steps; run.Step() {
+		fades = fades || run.Board.Notice[atNextFade] < 1
+		prunes = prunes || run.Board.Notice[atPrune] == pruneAccepted
+	}
+	if !fades || !prunes {
+		t.Fatalf("shares fade: %v; they are pruned: %v", fades, prunes)
+	}
+	roundstest.Check(t, New, p, steps)
+}
+
+func TestAScaleFreeNetworkTakesFewRoundsAndLittleMemory(t *testing.T) {
+	const mostRounds, mostBytes = 90, 100
+	p := problem(t, scaleFree(t, 400), option.Options{NoShorten: true})
+	method, err := New(rounds.CommonOf(p))
+	if err != nil {
+		t.Fatal(err)
+	}
+	agents, board := method.Agents(p.Commodities, nil), method.First(nil)
+	for board.Verdict(p.Options) == "" {
+		if board.Round == mostRounds {
+			t.Fatalf("the gap is %g after %d rounds", board.Sample().Gap(), board.Round)
+		}
+		sum := make([]int64, method.Width())
+		agents.Step(board.Notice, sum)
+		board = rounds.Advance(method, p.Options, board, sum)
+	}
+	s := agents.(*shard)
+	size := bytesOf(s.shares) + bytesOf(s.saved)
+	for _, g := range s.groups {
+		size += bytesOf(g.paths) + bytesOf(g.whole)
+	}
+	if size > mostBytes*len(p.Commodities) {
+		t.Errorf("an agent takes %d bytes", size/len(p.Commodities))
+	}
+}
+
+func bytesOf[T any](s []T) int { return cap(s) * int(reflect.TypeFor[T]().Size()) }
 
 func TestAWholeFatTreeIsSolvedByTheOpening(t *testing.T) {
 	tree, err := generate.FatTree(12, false)

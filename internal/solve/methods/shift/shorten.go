@@ -66,7 +66,7 @@ func (t *update) beginShortening() bool {
 	if !(cost > 0 && cost < math.MaxFloat64) {
 		return false
 	}
-	alpha := *t.sharpness / *t.congestion
+	alpha := t.alpha()
 	weight, volume, _, _ := t.weigh(alpha)
 	target := t.LowerBound + targetShare*(t.limit()-t.LowerBound)
 	*t.target, *t.tollUnit, *t.began, *t.meanCost = target, cost, float64(t.Round), t.g.Cost(t.flow)

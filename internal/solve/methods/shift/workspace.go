@@ -15,10 +15,10 @@ type workspace struct {
 	// what is known about those.
 	stamp, viewStamp int64
 	source           int32
-	// paths, next and saved collect the group's new trie, shares and best flow.
-	paths         trieBuilder
-	next          []share
-	saved, pruned []saved
+	// paths collects the group's new trie, and next and saved the whole shard's shares.
+	paths trieBuilder
+	next  []share
+	saved []saved
 	// These are by trie node. loads is all zero between groups.
 	cost     []float64
 	loads    []load
@@ -77,14 +77,13 @@ func (w *workspace) begin(g *group) {
 	w.source = g.own[0].From
 	w.paths.begin(g.paths)
 	w.makeRoom()
-	w.next, w.saved = w.next[:0], w.saved[:0]
 }
 
-// end posts what a group's agents propose, adds their changes to the shard's flow,
+// end posts what a group's agents propose, adds their changes to the shard's sums,
 // and stores their paths.
-func (w *workspace) end(g *group, flow []int64, p post) {
+func (w *workspace) end(g *group, flow, best []int64, p post) {
 	w.postDetours(p)
-	w.paths.spread(w.loads, flow, p.lane(momentumLane), p.best)
+	w.paths.spread(w.loads, flow, p.lane(momentumLane), best)
 	if g.paths = w.paths.trie; len(g.paths) >= g.compactAt {
 		if g.compactAt > 0 {
 			w.renamed = grown(w.renamed, len(g.paths)+1)
