@@ -16,14 +16,18 @@ type hierarchy struct {
 	edge []int32
 	// terminals are the nodes that forbid transit. They have no rank.
 	terminals []int32
-	// height is the longest chain of edges.
+	// The ranks from eliminated on are the core, which is mostly empty. Its ith node has
+	// the arcs firstArc[i]:firstArc[i+1].
+	eliminated int
+	firstArc   []int32
+	// height is the longest chain of edges below the core, plus the core's size.
 	height int
 }
 
-// newHierarchy eliminates nodes by least degree. It returns nil once that takes
-// more than budget steps or leaves more than maxEdges edges, as it does in large
-// graphs without small separators.
-func newHierarchy(g *Graph, budget, maxEdges int) *hierarchy {
+// newHierarchy eliminates nodes by least degree, up to maxDegree. It returns nil once
+// that takes more than budget steps or leaves more than maxEdges edges, as it does in
+// large graphs without small separators.
+func newHierarchy(g *Graph, budget, maxEdges, maxDegree int) *hierarchy {
 	h := &hierarchy{rank: slices.Repeat([]int32{-1}, g.Nodes), first: []int32{0}}
 	around := transitNeighbours(g)
 	var queue byDegree
@@ -43,6 +47,9 @@ func newHierarchy(g *Graph, budget, maxEdges int) *hierarchy {
 		if h.rank[v] >= 0 || key != degreeKey(len(around[v]), v) {
 			continue
 		}
+		if len(around[v]) > maxDegree {
+			break
+		}
 		h.rank[v], h.order = int32(len(h.order)), append(h.order, v)
 		h.upper = append(h.upper, around[v]...)
 		h.first = append(h.first, int32(len(h.upper)))
@@ -59,6 +66,8 @@ func newHierarchy(g *Graph, budget, maxEdges int) *hierarchy {
 			return nil
 		}
 	}
+	h.eliminated = len(h.order)
+	h.addCore(g, around)
 	h.finish(g)
 	return h
 }
@@ -108,11 +117,12 @@ func (h *hierarchy) finish(g *Graph) {
 	for r, v := range slices.Backward(h.order) {
 		above := h.upper[h.first[r]:h.first[r+1]]
 		slices.SortFunc(above, func(a, b int32) int { return int(h.rank[a] - h.rank[b]) })
-		if len(above) > 0 {
+		if len(above) > 0 && r < h.eliminated {
 			depth[v] = depth[above[0]] + 1
 			h.height = max(h.height, depth[v])
 		}
 	}
+	h.height += len(h.core())
 	h.edge = make([]int32, g.Links)
 	for e := range h.edge {
 		low, high := h.rank[g.From[e]], h.rank[g.To[e]]

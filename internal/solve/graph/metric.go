@@ -8,7 +8,7 @@ import (
 // An Index answers many shortest-path queries under each of many lengths. Where
 // the graph has small separators, as backbones and roads do, a query is one pass
 // over an array, several times faster than Dijkstra's algorithm. Elsewhere it is
-// Dijkstra's algorithm. An Index never changes, so goroutines may share it.
+// Dijkstra's algorithm, on a small core if there is one. An Index never changes, so goroutines may share it.
 type Index struct {
 	g *Graph
 	h *hierarchy
@@ -20,7 +20,14 @@ const dijkstraSteps = 30
 // NewIndex prepares for about so many sources under each set of lengths.
 func NewIndex(g *Graph, sources int) *Index {
 	perTree := dijkstraSteps*g.Nodes + g.Links
-	return &Index{g, newHierarchy(g, sources*perTree/2, perTree/2)}
+	budget, maxEdges := sources*perTree/2, perTree/2
+	if h := newHierarchy(g, budget, maxEdges, g.Nodes); h != nil || sources < coreSources {
+		return &Index{g, h}
+	}
+	if h := newHierarchy(g, budget, maxEdges, coreDegree); h != nil && len(h.core()) <= h.eliminated {
+		return &Index{g, h}
+	}
+	return &Index{g, nil}
 }
 
 // A Metric is an Index under one set of lengths. Goroutines may share it between
@@ -33,6 +40,8 @@ type Metric struct {
 	// count only if sweep is set.
 	up, down []float64
 	sweep    bool
+	// arcs has the same for the core, node by node.
+	arcs []coreArc
 }
 
 // NewMetric returns a Metric that needs a call of Set.
@@ -40,6 +49,7 @@ func (x *Index) NewMetric() *Metric {
 	m := &Metric{Index: x, Length: make([]float64, x.g.Links)}
 	if x.h != nil {
 		m.up, m.down = make([]float64, len(x.h.upper)), make([]float64, len(x.h.upper))
+		m.arcs = make([]coreArc, x.h.firstArc[len(x.h.core())])
 	}
 	return m
 }
@@ -83,7 +93,7 @@ func (m *Metric) customize() {
 		}
 	}
 	// A way through a node shortens the edge between any two of its upper neighbours.
-	for r := range h.order {
+	for r := range h.eliminated {
 		for i, end := h.first[r], h.first[r+1]; i < end-1; i++ {
 			k := h.first[h.rank[h.upper[i]]]
 			for j := i + 1; j < end; j++ {
@@ -94,6 +104,7 @@ func (m *Metric) customize() {
 			}
 		}
 	}
+	m.listCoreArcs()
 }
 
 // resolves reports whether even the shortest link exceeds the rounding error of
@@ -152,10 +163,11 @@ func (w *View) Look(m *Metric, source int32) {
 			}
 		}
 	}
-	// Every shortest path climbs and then descends, so one descent ends them all.
+	w.crossCore()
+	// Every shortest path climbs, crosses the core and descends, so one descent ends them all.
 	upper, down := h.upper, m.down[:len(h.upper)]
-	i := len(upper) - 1
-	for r, v := range slices.Backward(h.order) {
+	i := int(h.first[h.eliminated]) - 1
+	for r, v := range slices.Backward(h.order[:h.eliminated]) {
 		best := math.Float64bits(dist[v])
 		for first := int(h.first[r]); i >= first; i-- {
 			best = min(best, math.Float64bits(dist[upper[i]]+down[i]))
@@ -169,12 +181,12 @@ func (w *View) Look(m *Metric, source int32) {
 	}
 }
 
-// climb relaxes the edges above v. Their ends all lie on one chain.
+// climb relaxes the edges above v. Their ends all lie on one chain, or in the core.
 func (w *View) climb(v int32) {
 	h, up, dist := w.metric.h, w.metric.up, w.Dist
 	for {
 		lo, hi := h.first[h.rank[v]], h.first[h.rank[v]+1]
-		if lo == hi {
+		if lo == hi || int(h.rank[v]) >= h.eliminated {
 			return
 		}
 		for i, here := lo, dist[v]; i < hi; i++ {

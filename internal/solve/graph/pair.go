@@ -85,5 +85,5 @@ func (w *View) LookTo(m *Metric, source, target int32) {
 	}
 }
 
-// Fast reports whether the Index beats Dijkstra's algorithm on this graph.
-func (x *Index) Fast() bool { return x.h != nil }
+// Fast reports whether the Index does without Dijkstra's algorithm on this graph.
+func (x *Index) Fast() bool { return x.h != nil && len(x.h.core()) == 0 }
