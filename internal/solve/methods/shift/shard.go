@@ -60,7 +60,7 @@ func (s *shard) Step(vector []float64, sums []int64) {
 		// Nothing is added to it.
 		s.best = t.post.best
 	}
-	w.next, w.saved = w.next[:0], w.saved[:0]
+	w.next, w.saved = emptied(w.next, len(s.shares)), emptied(w.saved, len(s.saved))
 	for i := range s.groups {
 		g := &s.groups[i]
 		if n.head[atCuts] != 0 {
@@ -102,6 +102,15 @@ func (s *shard) takeShares(w *workspace) {
 		g := &s.groups[i]
 		g.shares, g.saved = cut(&shares, len(g.shares)), cut(&saved, len(g.saved))
 	}
+}
+
+// emptied returns an empty list with room for somewhat more than count items, in old's
+// memory if that has it. Growing by appends would copy a large list many times.
+func emptied[T any](old []T, count int) []T {
+	if cap(old) < count+count/8 {
+		return make([]T, 0, count+count/2)
+	}
+	return old[:0]
 }
 
 // exchange returns fresh's items to keep, and memory to spare. It copies them if
