@@ -139,7 +139,7 @@ func (t *update) publish(gap float64) {
 		t.average[e] += recent * (n.length[e] - t.average[e])
 	}
 	t.publishCrowd(alpha, gap, n.length)
-	n.head[atMargin], n.head[atChance] = max(lenience*firstMarginShare, marginShare)*gap, searchShare*gap
+	n.head[atMargin], n.head[atChance] = max(lenience*firstMarginShare, marginShare)*gap, (searchShare+evenSearchShare*t.evenness())*gap
 	n.head[atNegligible] = negligibleShare * gap * congestion
 	// The lengths swing about the optimal prices, so their average proves more.
 	// It is worth the agents' time once the softness no longer dominates the gap,

@@ -63,8 +63,9 @@ const (
 	// Every link also expects leastCrowd of the gap.
 	crowdMemory, leastCrowd = 0.45, 0.2
 	// About searchersPerLink agents for each link look for paths, and searchShare of
-	// the gap of all others.
-	searchersPerLink, searchShare = 14, 0.125
+	// the gap of all others. Where all links are priced alike, most flow has to move for
+	// small savings, and evenSearchShare more of the gap look.
+	searchersPerLink, searchShare, evenSearchShare = 14, 0.125, 1.5
 	// Until the excess is measured under lengths that follow the flow, it counts as
 	// these parts of the congestion.
 	firstExcess, secondExcess = 0.1, 0.3
