@@ -29,6 +29,8 @@ type runFollower struct {
 	// instance is that of the result, where it takes that to say who gets less.
 	instance *network.Instance
 	steps    []record.Step
+	// lastNote is the run's latest, which its step may repeat.
+	lastNote string
 	// collection is nil unless the agents are handing in their paths. onLast, unless
 	// it is nil, is called when they begin to for the last step.
 	collection *activity
@@ -129,7 +131,7 @@ func (f *runFollower) onStep(s record.Step) {
 	for _, reason := range s.Skipped {
 		f.note("skipped %s", reason)
 	}
-	if s.Note != "" {
+	if s.Note != "" && s.Note != f.lastNote {
 		f.note("%s", s.Note)
 	}
 	if s.Step > 0 {
@@ -176,10 +178,13 @@ func (f *runFollower) watch(ctx context.Context, client *coordinator.Client, id 
 		f.onStep(s)
 	}
 	waited := -1 // a refused change ends and begins the same wait
+	standing := ""
 	f.run, err = client.Watch(ctx, id, coordinator.Watcher{Round: f.onRound, Step: onStep, Collecting: f.onCollecting, State: func(run record.Run) {
-		if run.Note != "" {
+		if run.Note != "" && run.Note != standing {
+			f.lastNote = run.Note
 			f.note("%s", run.Note)
 		}
+		standing = run.Note
 		if run.State == record.Waiting && run.Step != waited {
 			waited = run.Step
 			if err := f.writeInterim(ctx, client, id); err != nil {

@@ -135,7 +135,7 @@ func TestRunsUnderWayGoOnToAVerifiedAnswer(t *testing.T) {
 		_, said := mcfboard(t, c.code, "run", "--resume", "--data-dir", unpack(t, c.algorithm), "--agent-processes", "1", "--compare", "none", "--out", out)
 		mcfboard(t, 0, "verify", file(c.instance), "--result", out)
 		changed := must(registry.Find(c.algorithm)).Revision != 0
-		if strings.Contains(said, "began again") != changed {
+		if told := strings.Count(said, "began again"); told > 1 || (told == 1) != changed {
 			t.Errorf("%s has changed: %v; but the run says\n%s", c.algorithm, changed, said)
 		}
 		if c.undisturbed == "" || changed {
