@@ -90,8 +90,8 @@ func (b *bench) machine() (string, error) {
 }
 
 func (b *bench) core() (string, error) {
-	t := newTable("Instance", "Clp", "HiGHS", "`solve` to 0.01%", "`solve` to 0.0001%", "`run` to 1%", "Passes for 0.01%")
-	var ratios [3][]float64
+	t := newTable("Instance", "Clp", "HiGHS", "`solve` to 0.01%", "`solve` to 0.0001%", "`run` to 1%", "With `--no-paths`", "Passes for 0.01%")
+	var ratios [4][]float64
 	for _, name := range coreSet {
 		input := b.repetita(name)
 		mps, err := b.prepare("lp.mps", append([]string{"convert"}, input...)...)
@@ -105,7 +105,7 @@ func (b *bench) core() (string, error) {
 			return "", err
 		}
 		row, passes := []string{name, clp.String(), highs.String()}, 0.0
-		for i, j := range []job{solve(input, "--gap", "1e-4"), solve(input, "--gap", "1e-6"), cluster(input)} {
+		for i, j := range []job{solve(input, "--gap", "1e-4"), solve(input, "--gap", "1e-6"), cluster(input), cluster(input, "--no-paths")} {
 			ours, err := b.median(repeats, j)
 			if err != nil {
 				return "", err
@@ -120,7 +120,11 @@ func (b *bench) core() (string, error) {
 		}
 		t.row(append(row, fmt.Sprintf("%.0f", passes))...)
 	}
-	t.row("Geometric mean", "", "", times(geometricMean(ratios[0])), times(geometricMean(ratios[1])), times(geometricMean(ratios[2])), "")
+	means := []string{"Geometric mean", "", ""}
+	for _, column := range ratios {
+		means = append(means, times(geometricMean(column)))
+	}
+	t.row(append(means, "")...)
 	return t.String(), nil
 }
 
