@@ -56,7 +56,9 @@ func (f *updateFlags) change(cmd *cobra.Command, net *network.Instance) (change.
 
 func (r *changeReader) readMatrix() error {
 	options := r.input.options
-	in, _, err := inputAwait(r.cmd.Context(), r.cmd, func(*activity) (*network.Instance, []string, error) { return format.LoadFor(r.net, options, r.matrix...) })
+	in, _, err := inputAwait(r.cmd.Context(), r.cmd, func(*activity) (*network.Instance, []string, error) {
+		return format.LoadFor(r.net, options, r.matrix...)
+	})
 	if err != nil {
 		return err
 	}
