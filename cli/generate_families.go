@@ -10,9 +10,6 @@ import (
 	"github.com/mcfboard/mcfboard/network/generate"
 )
 
-// generateMostDemands is the limit of package generate.
-const generateMostDemands = 1 << 24
-
 // generateTraffic is the flags that put demands on a topology.
 type generateTraffic struct {
 	model            string
@@ -30,6 +27,15 @@ func (f *generateTraffic) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.amount, "amount", 1, "multiply every demand by this")
 }
 
+// generateTooManyPairs adds advice to the error of demands between all pairs. Where
+// there is a pair, only their number can cause one.
+func generateTooManyPairs(t *generate.Topology, err error) error {
+	if err == nil || len(t.Terminals) < 2 {
+		return err
+	}
+	return fmt.Errorf("%w; write the network alone with --demands none, and give --demands gravity to the command that reads it", err)
+}
+
 func (f *generateTraffic) apply(cmd *cobra.Command, t *generate.Topology) (in *network.Instance, err error) {
 	several := cmd.Flags().Changed("permutations")
 	if several && !cmd.Flags().Changed("demands") {
@@ -44,17 +50,16 @@ func (f *generateTraffic) apply(cmd *cobra.Command, t *generate.Topology) (in *n
 		err = network.Invalidf("--permutations does not go with --demands %s", f.model)
 	case f.model == "gravity":
 		in, err = t.Gravity(f.seed)
+		err = generateTooManyPairs(t, err)
 	case f.model == "uniform":
 		in, err = t.Uniform()
+		err = generateTooManyPairs(t, err)
 	case f.model == "none" && cmd.Flags().Changed("amount"):
 		err = network.Invalidf("--amount does not go with --demands none")
 	case f.model == "none":
 		in = t.Bare()
 	default:
 		err = network.Invalidf("there is no traffic model %q; choose gravity, uniform, permutation or none", f.model)
-	}
-	if n := len(t.Terminals); err != nil && !several && n*(n-1) > generateMostDemands && (f.model == "gravity" || f.model == "uniform") {
-		err = fmt.Errorf("%w; write the network alone with --demands none, and give --demands gravity to the command that reads it", err)
 	}
 	if err != nil {
 		return nil, err
