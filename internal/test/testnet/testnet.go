@@ -38,9 +38,11 @@ func Root(t testing.TB) string {
 
 // Binary returns the path of an mcfboard built from this tree. go.mod lists the
 // command as a tool, so the Go build cache keeps it, and only the first call
-// after a change links it.
+// after a change links it. Calls take turns, or one package's tests would start the
+// file while another's build still writes it.
 func Binary(t testing.TB) string {
 	t.Helper()
+	defer lockTree(t)()
 	build := exec.Command("go", "tool", "-n", "mcfboard")
 	build.Dir, build.Stderr = Root(t), os.Stderr
 	out, err := build.Output()
